@@ -1,0 +1,4 @@
+//! Text to declarations.
+
+pub mod ast;
+pub mod parser;

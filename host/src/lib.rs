@@ -1,0 +1,3 @@
+//! Script C and C++ libraries from Lua.
+
+mod runtime;

@@ -1,0 +1,1 @@
+//! The bridge between Lua and C values.
