@@ -1,0 +1,142 @@
+//! What Lua sees of a record, and how its objects begin and end.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Address, Bits, Form, FunctionId, Namespace, Place, Property, RecordId, TypeId};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Class {
+    /// The Lua name.
+    pub name: String,
+    pub place: Place,
+    pub doc: Option<String>,
+    /// Known only through `%import`: a module that defines the class itself takes precedence.
+    pub is_imported: bool,
+    /// This class's own members, in declaration order, anonymous structs and unions flattened. Inherited ones are
+    /// found through the bases. Operators have SWIG's names (`__add`, `__eq`, `__call`, `__tostring`, `__getitem`,
+    /// `__setitem`), and members that are not found are looked for in what `__deref__` (`operator->`) returns.
+    pub members: Vec<(String, Member)>,
+    /// Static members, enumerators and nested classes. An object has these too.
+    pub statics: Namespace,
+    /// Overloads with a [`Role::Construct`](super::Role::Construct) parameter or an owned result.
+    pub constructors: Vec<FunctionId>,
+    /// The class may also be called with nothing, another object or a table, which uses its `lifecycle`.
+    pub has_implicit_constructors: bool,
+    /// Why there is no constructor: abstract, private, `%nodefaultctor`.
+    pub no_constructor_reason: Option<String>,
+    pub lifecycle: Lifecycle,
+    /// The class stands for a block of these (`%array_class`, `%pointer_class`), and converts to a pointer to one.
+    pub element: Option<TypeId>,
+    /// `%types`: pointers to this class are accepted, unchanged, as pointers to these.
+    pub converts_to: Vec<TypeId>,
+    /// For a record with no layout: a `size_t[2]` that holds its size and alignment.
+    pub measure: Option<Address>,
+    /// For each base with no known offset: a `Base *f(Derived *)`.
+    pub upcasts: Vec<(RecordId, Address)>,
+    /// Present for a director, and for a dynamic class that is constructed or copied memberwise.
+    pub vtables: Option<Box<Vtables>>,
+    /// Lua may override its virtual methods.
+    pub is_director: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Member {
+    Field(VisibleField),
+    /// Overloads, each with the object as its first parameter.
+    Methods(Vec<FunctionId>),
+    /// Its functions take the object first.
+    Property(Property),
+    Unavailable(String),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct VisibleField {
+    pub ty: TypeId,
+    pub offset: u64,
+    pub bits: Option<Bits>,
+    /// `%immutable`. A const type is read-only by itself.
+    pub is_immutable: bool,
+    pub form: Form,
+    pub doc: Option<String>,
+}
+
+/// The default is a C struct's.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Lifecycle {
+    /// `void f(T *)`, on zeroed memory.
+    pub construct: Special,
+    /// `void f(T *, const T *)`, on zeroed memory.
+    pub copy: Special,
+    /// `void f(T *, const T *)`.
+    pub assign: Special,
+    /// `void f(T *)`, which leaves the memory.
+    pub destroy: Special,
+    /// How an owned object ends.
+    pub delete: Deleter,
+    /// Memory comes from `operator new`, not `malloc`.
+    pub uses_operator_new: bool,
+}
+
+/// A special member function.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum Special {
+    /// Nothing to do, or a copy of the bytes.
+    #[default]
+    Trivial,
+    /// rhost applies the same operation to each base and field, and sets the vtable pointers. Needs a layout and no
+    /// virtual base.
+    Memberwise,
+    Call(Address),
+    /// Deleted, inaccessible or unknown, with the reason.
+    Unavailable(String),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum Deleter {
+    /// `destroy`, then free the memory. An opaque record is left alone, with a warning.
+    #[default]
+    Default,
+    /// A function of one pointer that does both: `%destructor`, `%extend`, a virtual deleting destructor, an opaque
+    /// type's sole `%delobject`.
+    Function(FunctionId),
+    /// Never destroyed: `%nodefaultdtor`, an inaccessible destructor.
+    Never,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Vtables {
+    /// The `_ZTV` symbol that holds them all, which a library may or may not export.
+    pub symbol: String,
+    /// One for each vtable pointer in a complete object.
+    pub tables: Vec<Vtable>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Vtable {
+    /// Of the vtable pointer, in the complete object.
+    pub offset: u64,
+    /// In bytes from the start of [`Vtables::symbol`].
+    pub address_point: u64,
+    /// The words before the address point: type information, offset to top, virtual base and call offsets.
+    pub prefix_words: u32,
+    pub slots: Vec<Slot>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Slot {
+    /// One that Lua may override, protected ones too. `function` gives the signature and roles.
+    Method {
+        name: String,
+        function: FunctionId,
+        is_pure: bool,
+    },
+    CompleteDestructor,
+    DeletingDestructor,
+    /// One that stays as it is.
+    Fixed,
+}
