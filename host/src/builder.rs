@@ -1,0 +1,127 @@
+//! A host's limits and permissions.
+
+use std::time::Duration;
+
+use mlua::Lua;
+
+use crate::limits::{self, Clock};
+use crate::{Host, Result};
+
+/// Sets a [`Host`]'s limits and permissions. One builder can make any number of hosts.
+///
+/// ```
+/// use std::time::Duration;
+///
+/// let host = rhost::Host::builder()
+///     .restricted(true)
+///     .memory_limit(16 << 20)
+///     .time_limit(Duration::from_secs(5))
+///     .build()?;
+/// assert_eq!(host.eval::<i64>("6 * 7")?, 42);
+/// # Ok::<(), rhost::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Builder {
+    memory_limit: Option<usize>,
+    time_limit: Option<Duration>,
+    restricted: bool,
+    allow_compiler: bool,
+    allow_thread_callbacks: bool,
+    /// Remember where each object was made, for `rhost test --leaks`.
+    pub(crate) track_origins: bool,
+}
+
+impl Builder {
+    /// Limits the bytes that the VM holds, with the structs and arrays that scripts make. What a bound library
+    /// allocates is not counted.
+    ///
+    /// ```
+    /// let host = rhost::Host::builder().memory_limit(1 << 20).build()?;
+    /// let error = host.eval::<String>("('x'):rep(2 << 20)").unwrap_err();
+    /// assert_eq!(error.kind(), rhost::ErrorKind::MemoryLimit);
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
+    pub fn memory_limit(mut self, bytes: usize) -> Self {
+        self.memory_limit = Some(bytes);
+        self
+    }
+
+    /// Limits the wall-clock time of each call of a [`Host`] method. `pcall`, coroutines and finalizers do not
+    /// escape it. A C function, Lua's own pattern matching included, is not interrupted: the script stops after it.
+    ///
+    /// ```
+    /// let host = rhost::Host::builder().time_limit(std::time::Duration::from_millis(20)).build()?;
+    /// let error = host.eval::<()>("while true do end").unwrap_err();
+    /// assert_eq!(error.kind(), rhost::ErrorKind::TimeLimit);
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
+    pub fn time_limit(mut self, limit: Duration) -> Self {
+        self.time_limit = Some(limit);
+        self
+    }
+
+    /// Lets scripts reach only the modules that they are given: no `io`, `os`, `debug`, files, binary chunks,
+    /// C modules, `rhost.bind`, or casts and views of unknown size.
+    ///
+    /// A bound library is trusted code. A script can do whatever the library's functions can.
+    ///
+    /// ```
+    /// let host = rhost::Host::builder().restricted(true).build()?;
+    /// assert!(host.eval::<bool>("io == nil and not pcall(require, 'os')")?);
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
+    pub fn restricted(mut self, restricted: bool) -> Self {
+        self.restricted = restricted;
+        self
+    }
+
+    /// Lets rhost start the system's compiler for code inside an interface, such as `%inline` functions. Without
+    /// this, using a declaration that needs such code is an error.
+    ///
+    /// ```
+    /// let host = rhost::Host::builder().allow_compiler(true).build()?;
+    /// host.bind(rhost::Binding::from_source("%module m\n%inline %{ int twice(int x) { return 2 * x; } %}"))?;
+    /// assert_eq!(host.eval::<i64>("m.twice(21)")?, 42);
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
+    pub fn allow_compiler(mut self, allow: bool) -> Self {
+        self.allow_compiler = allow;
+        self
+    }
+
+    /// Lets libraries call Lua functions from their own threads, while the script is in a C call or in
+    /// `rhost.poll`. Without this, such a callback returns zero and is reported as an error.
+    pub fn allow_thread_callbacks(mut self, allow: bool) -> Self {
+        self.allow_thread_callbacks = allow;
+        self
+    }
+
+    /// Makes a host with a VM of its own.
+    pub fn build(&self) -> Result<Host> {
+        // SAFETY: mlua's concern is `debug` and C modules. A host that is not restricted calls any C code anyway.
+        let lua = unsafe { Lua::unsafe_new() };
+        limits::cap_at_physical_memory(&lua)?;
+        self.attach(lua)
+    }
+
+    /// Makes a host in an existing VM. Limits and restrictions apply to the whole VM.
+    ///
+    /// ```
+    /// let lua = rhost::mlua::Lua::new();
+    /// let _host = rhost::Host::builder().restricted(true).attach(lua.clone())?;
+    /// assert!(!lua.globals().contains_key("io")?);
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
+    pub fn attach(&self, lua: Lua) -> Result<Host> {
+        //INSTALL
+        if self.restricted {
+            limits::restrict(&lua)?;
+        }
+        let clock = self.time_limit.map(|limit| Clock::install(&lua, limit)).transpose()?;
+        if let Some(bytes) = self.memory_limit {
+            limits::limit_memory(&lua, bytes)?;
+        }
+        Ok(Host { lua, clock, restricted: self.restricted })
+    }
+}

@@ -1,0 +1,174 @@
+//! Says where the script was when C crashed: the signal, the C function and the Lua traceback.
+//!
+//! The report is made in a signal handler, with the heap perhaps corrupt, so nothing here allocates or takes a lock.
+//! It is written piece by piece, the surest first, in case reading Lua's stack faults too.
+
+use std::ffi::{CStr, c_char, c_int};
+use std::os::fd::RawFd;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32};
+
+use mlua::ffi::{self, lua_Debug, lua_State};
+
+use super::coroutines;
+
+/// What `rhost test` sends a worker that is out of time.
+pub const TIME_OUT: c_int = libc::SIGXCPU;
+
+const CRASHES: [(c_int, &str); 7] = [
+    (libc::SIGSEGV, "SIGSEGV (segmentation fault)"),
+    (libc::SIGBUS, "SIGBUS (bus error)"),
+    (libc::SIGILL, "SIGILL (illegal instruction)"),
+    (libc::SIGFPE, "SIGFPE (arithmetic error)"),
+    (libc::SIGABRT, "SIGABRT (aborted)"),
+    (libc::SIGTRAP, "SIGTRAP (trap)"),
+    (libc::SIGSYS, "SIGSYS (bad system call)"),
+];
+
+/// The most frames shown for one Lua thread.
+const FRAMES: c_int = 30;
+
+static REPORT_TO: AtomicI32 = AtomicI32::new(libc::STDERR_FILENO);
+/// The worker's process id, or 0 outside `rhost test`.
+static WORKER: AtomicU32 = AtomicU32::new(0);
+static HAS_REPORTED: AtomicBool = AtomicBool::new(false);
+
+/// Reports crashes to stderr.
+pub fn install() {
+    // The handler needs a stack of its own when C overflows the real one. Rust's is too small for a traceback.
+    static mut STACK: [u8; 1 << 17] = [0; 1 << 17];
+    let stack = libc::stack_t { ss_sp: (&raw mut STACK).cast(), ss_flags: 0, ss_size: 1 << 17 };
+    // SAFETY: only the kernel and the handlers use the static.
+    unsafe { libc::sigaltstack(&stack, std::ptr::null_mut()) };
+    for (signal, _) in CRASHES {
+        set_handler(signal, on_crash, libc::SA_ONSTACK | libc::SA_RESETHAND);
+    }
+}
+
+/// Reports to the supervisor instead, and adds where the test was at a time-out or an `exit`.
+pub fn report_to_supervisor(channel: RawFd) {
+    REPORT_TO.store(channel, Relaxed);
+    WORKER.store(std::process::id(), Relaxed);
+    set_handler(TIME_OUT, on_time_out, libc::SA_ONSTACK | libc::SA_RESETHAND);
+    // SAFETY: registers a function that never unwinds.
+    unsafe { libc::atexit(on_exit) };
+}
+
+/// Returns the handler that was there before.
+pub fn set_handler(signal: c_int, handler: extern "C" fn(c_int), flags: c_int) -> libc::sighandler_t {
+    // SAFETY: all zeros is a valid `sigaction` with an empty mask, and our handlers are async-signal-safe.
+    unsafe {
+        let [mut action, mut previous]: [libc::sigaction; 2] = std::mem::zeroed();
+        action.sa_sigaction = handler as libc::sighandler_t;
+        action.sa_flags = flags;
+        libc::sigaction(signal, &action, &mut previous);
+        previous.sa_sigaction
+    }
+}
+
+pub fn describe_signal(signal: c_int) -> String {
+    let others = [(libc::SIGKILL, "SIGKILL"), (libc::SIGTERM, "SIGTERM"), (libc::SIGINT, "SIGINT")];
+    let more = [(libc::SIGPIPE, "SIGPIPE"), (libc::SIGALRM, "SIGALRM"), (libc::SIGHUP, "SIGHUP")];
+    let known = CRASHES.iter().chain(&others).chain(&more).find(|(number, _)| *number == signal);
+    known.map_or_else(|| format!("signal {signal}"), |(_, name)| (*name).to_owned())
+}
+
+/// Ends the process as the signal would have, so that a shell and a core dump see the true cause.
+pub fn die_by(signal: c_int) {
+    // SAFETY: both are async-signal-safe. In a handler the signal is blocked, and strikes when the handler returns.
+    unsafe {
+        libc::signal(signal, libc::SIG_DFL);
+        libc::raise(signal);
+    }
+}
+
+extern "C" fn on_crash(signal: c_int) {
+    if WORKER.load(Relaxed) == 0 {
+        let name = CRASHES.iter().find(|(number, _)| *number == signal).map_or("a signal", |(_, name)| name);
+        write(&[b"rhost: crashed with ", name.as_bytes()]);
+    }
+    report_place();
+    // SAFETY: `fflush` is not async-signal-safe, but the process is ending, and the alarm ends a deadlock.
+    unsafe {
+        libc::signal(libc::SIGALRM, libc::SIG_DFL);
+        libc::alarm(2);
+        libc::fflush(std::ptr::null_mut());
+    }
+    die_by(signal);
+}
+
+extern "C" fn on_time_out(_: c_int) {
+    report_place();
+    // SAFETY: async-signal-safe.
+    unsafe { libc::_exit(1) }
+}
+
+extern "C" fn on_exit() {
+    if coroutines::running().next().is_some() {
+        report_place();
+    }
+}
+
+/// Finishes a line that names an event, and adds the traceback.
+fn report_place() {
+    let is_forked_from_worker = ![0, std::process::id()].contains(&WORKER.load(Relaxed));
+    if is_forked_from_worker || HAS_REPORTED.swap(true, Relaxed) {
+        return;
+    }
+    //RUNNING
+    write(&[b"\n"]);
+    for (index, thread) in coroutines::running().enumerate() {
+        write(&[if index == 0 { b"stack traceback:\n" } else { b"resumed from:\n" }]);
+        write_frames(thread);
+    }
+}
+
+fn write_frames(thread: *mut lua_State) {
+    for level in 0..=FRAMES {
+        // SAFETY: the thread is alive, zeros are a valid record, and these options neither push nor allocate.
+        let frame = unsafe {
+            let mut frame: lua_Debug = std::mem::zeroed();
+            if ffi::lua_getstack(thread, level, &mut frame) == 0 {
+                return;
+            }
+            ffi::lua_getinfo(thread, c"Sln".as_ptr(), &mut frame);
+            frame
+        };
+        if level == FRAMES { write(&[b"\t...\n"]) } else { write_frame(&frame) }
+    }
+}
+
+fn write_frame(frame: &lua_Debug) {
+    // SAFETY: `lua_getinfo` filled these fields with null or C strings that live as long as the frame.
+    let text = |text: *const c_char| if text.is_null() { &[][..] } else { unsafe { CStr::from_ptr(text) }.to_bytes() };
+    let source = text(frame.short_src.as_ptr());
+    write(&[b"\t", source]);
+    if frame.currentline > 0 {
+        write_line_number(frame.currentline);
+    }
+    match (text(frame.name), text(frame.what)) {
+        (b"", b"main") => write(&[b": in main chunk\n"]),
+        (b"", b"C") => write(&[b": in ?\n"]),
+        (b"", _) => {
+            write(&[b": in function <", source]);
+            write_line_number(frame.linedefined);
+            write(&[b">\n"]);
+        }
+        (name, _) => write(&[b": in function '", name, b"'\n"]),
+    }
+}
+
+fn write_line_number(line: c_int) {
+    use std::io::Write;
+    let mut text = std::io::Cursor::new([0; 16]);
+    if write!(text, ":{line}").is_ok() {
+        write(&[&text.get_ref()[..text.position() as usize]]);
+    }
+}
+
+fn write(parts: &[&[u8]]) {
+    for part in parts {
+        // SAFETY: the bytes are readable. A failure cannot be reported.
+        unsafe { libc::write(REPORT_TO.load(Relaxed), part.as_ptr().cast(), part.len()) };
+    }
+}

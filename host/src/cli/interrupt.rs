@@ -1,0 +1,45 @@
+//! Ctrl-C. The first raises a Lua error in the script, so that it unwinds and the VM closes. A second, for a script
+//! that caught the error or is stuck in C, ends the process.
+
+use std::ffi::c_int;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+use mlua::ffi::{self, lua_Debug, lua_State};
+
+use super::{coroutines, crash};
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// Catches the next SIGINT, unless the process was started with it ignored, as a shell's background job is.
+pub fn arm() {
+    INTERRUPTED.store(false, Relaxed);
+    // With no SA_RESTART, a C call that sleeps or reads returns early.
+    if crash::set_handler(libc::SIGINT, on_interrupt, libc::SA_RESETHAND) == libc::SIG_IGN {
+        // SAFETY: sets a disposition.
+        unsafe { libc::signal(libc::SIGINT, libc::SIG_IGN) };
+    }
+}
+
+/// Whether Ctrl-C came since [`arm`]. If the script has not met it yet, it no longer will.
+pub fn take() -> bool {
+    INTERRUPTED.swap(false, Relaxed)
+}
+
+extern "C" fn on_interrupt(_: c_int) {
+    INTERRUPTED.store(true, Relaxed);
+    for thread in coroutines::running() {
+        // SAFETY: the thread is running, and `lua_sethook` is made to be called from a signal handler.
+        unsafe { ffi::lua_sethook(thread, Some(stop), ffi::LUA_MASKCOUNT, 1) };
+    }
+}
+
+unsafe extern "C-unwind" fn stop(state: *mut lua_State, _: *mut lua_Debug) {
+    // SAFETY: a hook may raise, and this frame has nothing to drop.
+    unsafe {
+        ffi::lua_sethook(state, None, 0, 0);
+        if INTERRUPTED.load(Relaxed) {
+            ffi::luaL_error(state, c"interrupted!".as_ptr());
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! The command line's grammar.
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+
+/// Script C and C++ libraries from Lua, straight from their headers or SWIG interfaces.
+#[derive(Parser)]
+#[command(name = "rhost", version)]
+pub struct CommandLine {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Log searches, binds, calls and ownership changes to stderr (RHOST_LOG takes a finer filter)
+    #[arg(short, long, global = true, overrides_with = "verbose")]
+    pub verbose: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a Lua script
+    Run {
+        /// The script, or - to read it from stdin
+        script: PathBuf,
+        #[command(flatten)]
+        bindings: Bindings,
+        /// What the script gets in `arg` and `...`
+        #[arg(last = true, value_name = "ARG")]
+        arguments: Vec<OsString>,
+    },
+    /// Evaluate Lua line by line
+    Repl {
+        #[command(flatten)]
+        bindings: Bindings,
+    },
+    /// Run the tests in *_test.lua and *_spec.lua files
+    Test(TestOptions),
+    /// List what an interface binds, and why the rest cannot be used
+    Check {
+        #[command(flatten)]
+        subject: Subject,
+        #[arg(long, value_enum, default_value_t = CheckFormat::Text)]
+        format: CheckFormat,
+    },
+    /// Save an interface as one file that loads with no headers and no compiler
+    Compile {
+        #[command(flatten)]
+        subject: Subject,
+        /// The file to write
+        #[arg(short, long, value_name = "FILE.rhi")]
+        output: PathBuf,
+    },
+    /// Print the documentation of an interface, as Lua sees it
+    Doc {
+        #[command(flatten)]
+        subject: Subject,
+        #[arg(long, value_enum, default_value_t = DocFormat::Markdown)]
+        format: DocFormat,
+    },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// The interface that a command is about.
+#[derive(Args)]
+pub struct Subject {
+    /// A SWIG interface, a header or a compiled interface
+    #[arg(value_name = "IFACE")]
+    pub interface: PathBuf,
+    #[command(flatten)]
+    pub bindings: Bindings,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Binding")]
+pub struct Bindings {
+    /// Load a library: a path, a file name (libfoo.so) or a bare name (z)
+    #[arg(long = "bind", value_name = "LIB", value_hint = ValueHint::FilePath)]
+    pub libraries: Vec<PathBuf>,
+    /// Make a module from a SWIG interface, a header or a compiled interface
+    #[arg(long = "iface", value_name = "FILE")]
+    pub interfaces: Vec<PathBuf>,
+    /// Search this folder for includes
+    #[arg(short = 'I', value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub include_dirs: Vec<PathBuf>,
+    /// Define a macro
+    #[arg(short = 'D', value_name = "NAME[=VALUE]")]
+    pub defines: Vec<String>,
+    /// Take libraries, include folders and macros from pkg-config
+    #[arg(long = "pkg", value_name = "NAME")]
+    pub packages: Vec<String>,
+    /// Read interfaces as C++
+    #[arg(long = "c++", overrides_with = "cxx")]
+    pub cxx: bool,
+    /// Never start a compiler
+    #[arg(long, overrides_with = "no_cc")]
+    pub no_cc: bool,
+}
+
+#[derive(Args)]
+pub struct TestOptions {
+    /// Test files, and folders to search [default: the current folder]
+    #[arg(value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Run only the tests whose full name contains TEXT
+    #[arg(long, value_name = "TEXT")]
+    pub filter: Option<String>,
+    /// Fail a test that takes longer than S seconds
+    #[arg(long, value_name = "S", default_value = "60", value_parser = seconds)]
+    pub timeout: Duration,
+    /// Run N files at once [default: the number of cores]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    /// Run only part I of N, counted from 1
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    pub shard: Option<Shard>,
+    /// Fail a test that leaves C objects behind
+    #[arg(long)]
+    pub leaks: bool,
+    #[arg(long, value_enum, default_value_t = TestFormat::Pretty)]
+    pub format: TestFormat,
+    /// Be one of the processes that run the tests.
+    #[arg(long, hide = true)]
+    pub worker: bool,
+    #[command(flatten)]
+    pub bindings: Bindings,
+}
+
+#[derive(Clone, Copy)]
+pub struct Shard {
+    /// Counted from 0.
+    pub index: usize,
+    pub count: usize,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum TestFormat {
+    Pretty,
+    Tap,
+    Junit,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum CheckFormat {
+    Text,
+    Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum DocFormat {
+    Markdown,
+    Luals,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("expected a number of seconds above 0")
+}
+
+fn shard(text: &str) -> Result<Shard, &'static str> {
+    match text.split_once('/').map(|(part, count)| (part.parse::<usize>(), count.parse())) {
+        Some((Ok(part), Ok(count))) if (1..=count).contains(&part) => Ok(Shard { index: part - 1, count }),
+        _ => Err("expected I/N with I from 1 to N, such as 2/4"),
+    }
+}

@@ -1,0 +1,57 @@
+//! `rhost run`.
+
+use std::ffi::OsString;
+use std::io::Read;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+use std::process::ExitCode;
+
+use mlua::{Lua, Variadic};
+
+use super::options::Bindings;
+use super::session::Session;
+use super::{FAILED, crash, flush_c_streams, interrupt, io_error, print_diagnostics, report};
+use crate::Result;
+use crate::script::Script;
+
+pub fn run(path: &Path, bindings: &Bindings, arguments: &[OsString]) -> Result<ExitCode> {
+    let is_stdin = path == Path::new("-");
+    let script = if is_stdin { read_stdin()? } else { Script::read(path)? };
+    let session = Session::new(bindings, (!is_stdin).then_some(path), false)?;
+    session.bind(bindings, print_diagnostics)?;
+
+    interrupt::arm();
+    let outcome = session.host.with_limits(|lua| {
+        let arguments = set_arguments(lua, path, arguments)?;
+        script.compile(lua, true)?.call::<()>(arguments)
+    });
+    let was_interrupted = interrupt::take();
+    let Err(error) = outcome else { return Ok(ExitCode::SUCCESS) };
+    // Before closing, as a destructor may crash.
+    report(&error);
+    drop(session);
+    if was_interrupted {
+        flush_c_streams();
+        crash::die_by(libc::SIGINT);
+    }
+    Ok(ExitCode::from(FAILED))
+}
+
+fn read_stdin() -> Result<Script> {
+    let mut bytes = Vec::new();
+    std::io::stdin().read_to_end(&mut bytes).map_err(io_error("read the script from stdin"))?;
+    Ok(Script::new("=stdin".into(), bytes))
+}
+
+/// Sets `arg`, and returns the values of `...`.
+fn set_arguments(lua: &Lua, script: &Path, arguments: &[OsString]) -> mlua::Result<Variadic<mlua::LuaString>> {
+    let arguments = arguments.iter().map(|argument| lua.create_string(argument.as_bytes()));
+    let arguments = arguments.collect::<mlua::Result<Variadic<_>>>()?;
+    let table = lua.create_sequence_from(arguments.iter())?;
+    let program = std::env::args_os().next().unwrap_or_default();
+    for (index, word) in [(-2, program.as_bytes()), (-1, b"run"), (0, script.as_os_str().as_bytes())] {
+        table.raw_set(index, lua.create_string(word)?)?;
+    }
+    lua.globals().set("arg", table)?;
+    Ok(arguments)
+}

@@ -1,0 +1,105 @@
+//! The one host of an `rhost` process, set up to behave as the `lua` command does.
+
+use std::cell::Cell;
+use std::ffi::c_void;
+use std::io::Write;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use mlua::{Function, Lua, ffi};
+
+use super::options::Bindings;
+use super::{coroutines, crash};
+use crate::{Host, Result};
+
+pub struct Session {
+    pub host: Host,
+    /// mlua's allocator and its data, put back before closing so that mlua frees the data.
+    allocator: (ffi::lua_Alloc, *mut c_void),
+}
+
+impl Session {
+    /// Starts the VM, with modules to be found beside `script`, and crashes to be reported.
+    pub fn new(bindings: &Bindings, script: Option<&Path>, track_origins: bool) -> Result<Self> {
+        // SAFETY: mlua's concern is `debug` and C modules. The user's own script may call any C code anyway.
+        let lua = unsafe { Lua::unsafe_new() };
+        coroutines::track(&lua)?;
+        crash::install();
+        print_warnings_on_request(&lua);
+        let multiarch = format!("{}-linux-gnu", std::env::consts::ARCH);
+        let search_in: Function = lua.load(include_str!("session.lua")).set_name("=rhost.session").call(multiarch)?;
+        if let Some(folder) = script.and_then(Path::parent) {
+            let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+            search_in.call::<()>(lua.create_string(folder.as_os_str().as_bytes())?)?;
+        }
+
+        let mut builder = Host::builder().allow_compiler(!bindings.no_cc).allow_thread_callbacks(true);
+        builder.track_origins = track_origins;
+        let host = builder.attach(lua)?;
+        let allocator = use_plain_allocator(host.lua())?;
+        Ok(Self { host, allocator })
+    }
+
+    /// Makes the modules that the command line names, and hands `warn` each one's warnings.
+    pub fn bind(&self, bindings: &Bindings, mut warn: impl FnMut(&str)) -> Result<()> {
+        //BIND
+        Ok(())
+    }
+
+    /// A function that gives any value as readable text.
+    pub fn value_printer(&self) -> mlua::Result<Function> {
+        let lua = self.host.lua();
+        let describe = lua.create_function(|_, _: mlua::Value| Ok(None::<String>))?; //DESCRIBE
+        lua.load(include_str!("show.lua")).set_name("=rhost.show").call(describe)
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        // SAFETY: both allocators end in `malloc` and `free`.
+        unsafe { ffi::lua_setallocf(self.host.lua().state(), self.allocator.0, self.allocator.1) };
+    }
+}
+
+/// Swaps in Lua's usual allocator. mlua's keeps accounts that the command has no use for, and aborts the process when
+/// memory runs out, where Lua would raise an error.
+fn use_plain_allocator(lua: &Lua) -> mlua::Result<(ffi::lua_Alloc, *mut c_void)> {
+    unsafe extern "C" fn allocate(_: *mut c_void, block: *mut c_void, _: usize, size: usize) -> *mut c_void {
+        // SAFETY: Lua passes null or a live block.
+        unsafe {
+            if size == 0 {
+                libc::free(block);
+                return std::ptr::null_mut();
+            }
+            if block.is_null() { libc::malloc(size) } else { libc::realloc(block, size) }
+        }
+    }
+
+    // With no limit, mlua assumes that allocations cannot fail, and leaves them unprotected.
+    lua.set_memory_limit(usize::MAX)?;
+    let mut data = std::ptr::null_mut();
+    // SAFETY: the binary keeps Rust's default allocator, so the blocks made so far came from `malloc` too.
+    unsafe {
+        let previous = ffi::lua_getallocf(lua.state(), &mut data);
+        ffi::lua_setallocf(lua.state(), allocate, std::ptr::null_mut());
+        Ok((previous, data))
+    }
+}
+
+/// `warn("@on")` turns warnings on, as in the `lua` command.
+fn print_warnings_on_request(lua: &Lua) {
+    let (is_on, is_mid_line) = (Cell::new(false), Cell::new(false));
+    lua.set_warning_function(move |_, text, has_more| {
+        let is_first = !is_mid_line.replace(has_more);
+        match text {
+            "@on" | "@off" if is_first && !has_more => is_on.set(text == "@on"),
+            _ if !is_on.get() || (is_first && !has_more && text.starts_with('@')) => {}
+            _ => {
+                let (start, end) = (if is_first { "Lua warning: " } else { "" }, if has_more { "" } else { "\n" });
+                // There is nowhere to report that stderr is closed.
+                let _ = write!(std::io::stderr(), "{start}{text}{end}");
+            }
+        }
+        Ok(())
+    });
+}

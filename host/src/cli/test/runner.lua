@@ -1,0 +1,275 @@
+-- Runs one test file: collects its blocks and tests under busted's names, chooses among them, and runs each.
+
+---@class rhost.Leak
+---@field serial integer
+---@field disowned boolean
+---@field text string
+
+---@class rhost.Worker
+---@field file function
+---@field assert table
+---@field show fun(value: any): string
+---@field filter string?
+---@field begun table<string, boolean> The keys of the tests that an earlier worker has run.
+---@field is_in_shard fun(rank: integer): boolean
+---@field matching fun(count: integer)
+---@field begin fun(name: string, has_more: boolean, key: string?, line: integer?)
+---@field pass fun()
+---@field skip fun(reason: string)
+---@field fail fun(message: string)
+---@field next_serial (fun(): integer)? The number that the next C object will get. Only with `--leaks`.
+---@field leaks (fun(): rhost.Leak[])? Only with `--leaks`.
+local worker = ...
+
+---@class rhost.Block
+---@field name string With the names of the blocks around it.
+---@field path rhost.Block[] From the file's own block down to this one.
+---@field hooks table<string, function[]>
+---@field is_open boolean? Its `setup` has run, and its `teardown` has not.
+---@field problem any What its `setup` raised.
+
+---@class rhost.Test
+---@field name string
+---@field key string? Tells apart tests of one name, and is valid UTF-8.
+---@field line integer
+---@field block rhost.Block
+---@field body function?
+---@field problem string? What a broken `describe` raised.
+
+-- A test may replace any global.
+local collectgarbage, error, getmetatable, ipairs = collectgarbage, error, getmetatable, ipairs
+local setmetatable, tostring, type, xpcall = setmetatable, tostring, type, xpcall
+local concat, sort, unpack = table.concat, table.sort, table.unpack
+local getinfo, traceback = debug.getinfo, debug.traceback
+
+-- Output reaches the supervisor in order, and before any crash.
+io.stdout:setvbuf("no")
+
+--- The metatable of what `pending` raises inside a test.
+local Skip = {}
+
+--- Calls a function, and returns nothing, a `Skip` or an error's text with its traceback.
+---@param action function
+---@return string|table|nil
+local function attempt(action)
+  local ok, problem = xpcall(action, function(raised)
+    if getmetatable(raised) == Skip then return raised end
+    return traceback(type(raised) == "string" and raised or worker.show(raised), 2)
+  end)
+  if not ok then return problem end
+end
+
+---@param parent rhost.Block?
+---@param name string
+---@return rhost.Block
+local function new_block(parent, name)
+  local block = { name = name, hooks = { setup = {}, teardown = {}, before_each = {}, after_each = {} } }
+  block.path = parent and { unpack(parent.path) } or {}
+  block.path[#block.path + 1] = block
+  return block
+end
+
+---@type rhost.Test[]
+local tests = {}
+---@type rhost.Block? The block being collected; nil once tests run.
+local collecting = new_block(nil, "")
+---@type function[]? What the running test gave to `finally`.
+local finalizers = nil
+
+--- Checks a call of `describe` or its kin, and returns the block that it belongs to.
+---@param word string
+---@param body any
+---@return rhost.Block
+local function enclosing(word, body)
+  if not collecting then error(("'%s' cannot be called while a test runs"):format(word), 3) end
+  if type(body) ~= "function" then error(("'%s' needs a function, got %s"):format(word, type(body)), 3) end
+  return collecting
+end
+
+---@param block rhost.Block
+---@param name any
+---@return string
+local function full_name(block, name)
+  return block.name == "" and tostring(name) or block.name .. " " .. tostring(name)
+end
+
+local words = { assert = worker.assert }
+
+function words.describe(name, body)
+  local parent = enclosing("describe", body)
+  collecting = new_block(parent, full_name(parent, name))
+  local problem = attempt(body)
+  if problem then
+    local line = getinfo(2, "l").currentline
+    tests[#tests + 1] = { name = collecting.name, block = collecting, problem = problem, line = line }
+  end
+  collecting = parent
+end
+
+function words.it(name, body)
+  local block = enclosing("it", body or error)
+  tests[#tests + 1] = { name = full_name(block, name), block = block, body = body, line = getinfo(2, "l").currentline }
+end
+
+function words.pending(name)
+  if not collecting then error(setmetatable({ reason = tostring(name or "") }, Skip)) end
+  tests[#tests + 1] = { name = full_name(collecting, name), block = collecting, line = getinfo(2, "l").currentline }
+end
+
+function words.finally(action)
+  if not finalizers then error("'finally' can only be called in a test", 2) end
+  finalizers[#finalizers + 1] = action
+end
+
+for _, word in ipairs { "setup", "teardown", "before_each", "after_each" } do
+  words[word] = function(hook)
+    local hooks = enclosing(word, hook).hooks[word]
+    hooks[#hooks + 1] = hook
+  end
+end
+
+words.context, words.spec, words.test = words.describe, words.it, words.it
+words.lazy_setup, words.strict_setup = words.setup, words.setup
+words.lazy_teardown, words.strict_teardown = words.teardown, words.teardown
+
+--- The tests that this worker runs, in the file's order.
+---@return rhost.Test[]
+local function choose()
+  local uses, keys, matching = {}, {}, {}
+  for _, test in ipairs(tests) do
+    uses[test.name] = (uses[test.name] or 0) + 1
+    local name = test.name:gsub("[%%\128-\255]", function(byte) return ("%%%02X"):format(byte:byte()) end)
+    test.key = name .. "#" .. uses[test.name]
+    if test.problem or not worker.filter or test.name:find(worker.filter, 1, true) then
+      matching[#matching + 1], keys[#keys + 1] = test, test.key
+    end
+  end
+  worker.matching(#matching)
+
+  -- Shards go by sorted name, as a file that loops with `pairs` defines its tests in another order each time.
+  sort(keys)
+  local is_wanted, chosen = {}, {}
+  for rank, key in ipairs(keys) do is_wanted[key] = worker.is_in_shard(rank - 1) and not worker.begun[key] end
+  for _, test in ipairs(matching) do
+    if is_wanted[test.key] then chosen[#chosen + 1] = test end
+  end
+  return chosen
+end
+
+--- Runs hooks until one fails.
+---@param hooks function[]
+---@return string|table|nil problem
+local function prepare(hooks)
+  for _, hook in ipairs(hooks) do
+    local problem = attempt(hook)
+    if problem then return problem end
+  end
+end
+
+--- Runs every hook, and adds what they raise to `problems`.
+---@param hooks function[]
+---@param problems any[]
+local function clean_up(hooks, problems)
+  for _, hook in ipairs(hooks) do problems[#problems + 1] = attempt(hook) end
+end
+
+--- Runs the `setup` of each block around a test that has not had it. A failed one fails all of its tests.
+---@param test rhost.Test
+---@return string|table|nil problem
+local function open_blocks(test)
+  for _, block in ipairs(test.block.path) do
+    if not block.is_open then block.is_open, block.problem = true, prepare(block.hooks.setup) end
+    if block.problem then return block.problem end
+  end
+end
+
+--- Describes the objects that outlived a test. What its hooks made may stay in a variable for the next test.
+---@param hooks_start integer
+---@param body_start integer
+---@param body_end integer
+---@return string?
+local function find_leaks(hooks_start, body_start, body_end)
+  -- A finalizer may let go of further objects.
+  local leaks, count_before
+  repeat
+    count_before = leaks and #leaks
+    collectgarbage()
+    leaks = worker.leaks()
+  until #leaks == 0 or #leaks == count_before
+
+  local lines = {}
+  for _, leak in ipairs(leaks) do
+    local is_from_body = leak.serial >= body_start and leak.serial < body_end
+    if is_from_body or (leak.disowned and leak.serial >= hooks_start) then lines[#lines + 1] = "  " .. leak.text end
+  end
+  if #lines == 0 then return nil end
+  return ("leaked %d object%s:\n%s"):format(#lines, #lines > 1 and "s" or "", concat(lines, "\n"))
+end
+
+--- Runs a test between its `before_each` and `after_each` hooks.
+---@param test rhost.Test
+---@return any[] problems
+local function run_test(test)
+  local next_serial, path = worker.next_serial or function() return 0 end, test.block.path
+  local problems, depth, hooks_start = {}, 0, next_serial()
+  finalizers = {}
+  while depth < #path and not problems[1] do
+    depth = depth + 1
+    problems[1] = prepare(path[depth].hooks.before_each)
+  end
+  local body_start = next_serial()
+  if not problems[1] then problems[1] = attempt(test.body) end
+  local body_end = next_serial()
+  for index = #finalizers, 1, -1 do problems[#problems + 1] = attempt(finalizers[index]) end
+  finalizers = nil
+  for index = depth, 1, -1 do clean_up(path[index].hooks.after_each, problems) end
+  if worker.leaks and not problems[1] then problems[1] = find_leaks(hooks_start, body_start, body_end) end
+  return problems
+end
+
+--- Ends the step with what it raised, if anything.
+---@param problems any[]
+local function conclude(problems)
+  local failures, skip = {}, nil
+  for _, problem in ipairs(problems) do
+    if type(problem) == "table" then skip = problem else failures[#failures + 1] = problem end
+  end
+  if #failures > 0 then
+    worker.fail(concat(failures, "\n"))
+  elseif skip then
+    worker.skip(skip.reason)
+  else
+    worker.pass()
+  end
+end
+
+--- Runs the `teardown` of each block that the next test is not in.
+---@param test rhost.Test
+---@param following rhost.Test?
+local function close_blocks(test, following)
+  for depth = #test.block.path, 1, -1 do
+    local block = test.block.path[depth]
+    if block.is_open and not (following and following.block.path[depth] == block) then
+      block.is_open = false
+      local problems = {}
+      worker.begin(full_name(block, "(teardown)"), following ~= nil)
+      clean_up(block.hooks.teardown, problems)
+      conclude(problems)
+    end
+  end
+end
+
+for name, value in pairs(words) do _G[name] = value end
+package.loaded.busted, package.loaded.luassert = words, worker.assert
+
+local load_problem = attempt(worker.file)
+collecting = nil
+if load_problem then return conclude { load_problem } end
+local chosen = choose()
+for index, test in ipairs(chosen) do
+  local following = chosen[index + 1]
+  worker.begin(test.name, following ~= nil, test.key, test.line > 0 and test.line or nil)
+  local problem = test.problem or not test.body and { reason = "" } or open_blocks(test)
+  conclude(problem and { problem } or run_test(test))
+  close_blocks(test, following)
+end

@@ -1,0 +1,267 @@
+//! Runs one test file in as many workers as it takes.
+
+use std::collections::VecDeque;
+use std::io::{self, PipeReader, Read, Write};
+use std::os::fd::{AsRawFd, OwnedFd, RawFd};
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, ExitStatus};
+use std::time::{Duration, Instant};
+
+use super::protocol::{self, Event, Job, Step, Verdict};
+use crate::cli::options::TestOptions;
+use crate::cli::{crash, io_error};
+use crate::{Error, ErrorKind, Result};
+
+/// How much of a step's output is kept: its end.
+const MOST_OUTPUT: usize = 64 << 10;
+/// How long a worker that is out of time has to say where it was.
+const GRACE: Duration = Duration::from_secs(2);
+/// How often a silent worker is checked on. A process that it forked can hold its socket open after it dies.
+const TICK: Duration = Duration::from_millis(20);
+
+#[derive(Default)]
+pub struct FileResult {
+    pub file: PathBuf,
+    pub tests: Vec<TestResult>,
+    /// See [`Event::Matching`].
+    pub matching: usize,
+    pub warnings: String,
+}
+
+pub struct TestResult {
+    pub step: Step,
+    pub verdict: Verdict,
+    /// What a failed test wrote to stdout and stderr.
+    pub output: String,
+    pub duration: Duration,
+}
+
+pub fn run_file(file: &Path, position: usize, options: &TestOptions) -> Result<FileResult> {
+    let mut result = FileResult { file: file.to_owned(), ..FileResult::default() };
+    loop {
+        let begun = result.tests.iter().filter_map(|test| test.step.key.clone()).collect();
+        let job = Job { file: file.into(), position, begun };
+        let mut worker = Worker::start(&job, options.timeout).map_err(io_error("start a test worker"))?;
+        if !supervise(&mut worker, &mut result)? {
+            return Ok(result);
+        }
+    }
+}
+
+/// Records what a worker does, and returns whether it left tests for another.
+fn supervise(worker: &mut Worker, result: &mut FileResult) -> Result<bool> {
+    let lost = io_error("follow a test worker");
+    let mut step = Step { name: "(binding)".into(), ..Step::default() };
+    let mut warnings = String::new();
+    while let Some(event) = worker.next_event().map_err(&lost)? {
+        match event {
+            Event::Unusable(message) => return Err(Error::new(ErrorKind::Interface, message)),
+            Event::Warning(text) => warnings += &text,
+            Event::Matching(count) => (result.matching, result.warnings) = (count, warnings.clone()),
+            Event::Begin(next) => {
+                step = next;
+                worker.start_step();
+            }
+            Event::End(verdict) => {
+                // Should the worker die before the next step, no test is to blame.
+                let between = Step { name: format!("(after {})", step.name), ..Step::default() };
+                let step = std::mem::replace(&mut step, between);
+                if step.key.is_some() || !matches!(verdict, Verdict::Passed) {
+                    result.tests.push(worker.end_step(step, verdict));
+                }
+            }
+            Event::Finished => {
+                worker.has_finished = true;
+                step = Step { name: "(exiting)".into(), ..Step::default() };
+            }
+        }
+        worker.acknowledge();
+    }
+    let status = worker.child.wait().map_err(&lost)?;
+    if worker.has_finished && status.success() {
+        return Ok(false);
+    }
+    let (verdict, has_more) = (Verdict::Failed(worker.describe_death(status)), step.has_more);
+    result.tests.push(worker.end_step(step, verdict));
+    Ok(has_more)
+}
+
+struct Worker {
+    child: Child,
+    /// `None` once it has closed.
+    channel: Option<UnixStream>,
+    /// The worker's stdout and stderr; `None` once they have closed.
+    printed: Option<PipeReader>,
+    /// From the channel, and not yet an event.
+    received: Vec<u8>,
+    output: VecDeque<u8>,
+    dropped_output: usize,
+    step_start: Instant,
+    timeout: Duration,
+    is_out_of_time: bool,
+    has_finished: bool,
+}
+
+impl Worker {
+    fn start(job: &Job, timeout: Duration) -> io::Result<Self> {
+        let ((channel, their_channel), (printed, their_output)) = (UnixStream::pair()?, io::pipe()?);
+        let mut arguments: Vec<_> = std::env::args_os().skip(1).collect();
+        let after_subcommand = arguments.iter().position(|argument| argument == "test").map_or(0, |index| index + 1);
+        arguments.insert(after_subcommand, "--worker".into());
+        let child = Command::new(std::env::current_exe()?)
+            .args(arguments)
+            .stdin(OwnedFd::from(their_channel))
+            .stdout(their_output.try_clone()?)
+            .stderr(their_output)
+            .process_group(0)
+            .spawn()?;
+        // If this fails the worker has died, which is reported as any death is.
+        let _ = protocol::send(&channel, job);
+        Ok(Self {
+            child,
+            channel: Some(channel),
+            printed: Some(printed),
+            received: Vec::new(),
+            output: VecDeque::new(),
+            dropped_output: 0,
+            step_start: Instant::now(),
+            timeout,
+            is_out_of_time: false,
+            has_finished: false,
+        })
+    }
+
+    /// `None` when the worker has died.
+    fn next_event(&mut self) -> io::Result<Option<Event>> {
+        loop {
+            let is_dead = self.child.try_wait()?.is_some();
+            // With both closed, its end is moments away.
+            let is_ending = self.channel.is_none() && self.printed.is_none();
+            let heard = self.read(if is_dead {
+                Duration::ZERO
+            } else if is_ending {
+                TICK / 20
+            } else {
+                TICK
+            })?;
+            if let Some(event) = self.take_event() {
+                // It printed before it spoke, so the rest of its output is in the pipe by now.
+                self.read(Duration::ZERO)?;
+                return Ok(Some(event));
+            }
+            if is_dead && !heard {
+                return Ok(None);
+            }
+            self.enforce_timeout();
+        }
+    }
+
+    fn take_event(&mut self) -> Option<Event> {
+        // A verdict that crossed the time-out's signal comes too late.
+        if self.received.last() != Some(&b'\n') || self.is_out_of_time {
+            return None;
+        }
+        let event = serde_json::from_slice(&self.received).ok()?;
+        self.received.clear();
+        Some(event)
+    }
+
+    fn acknowledge(&mut self) {
+        if let Some(channel) = &mut self.channel {
+            // If this fails the worker has died, which is reported as any death is.
+            let _ = channel.write_all(b"\n");
+        }
+    }
+
+    /// Reads whatever comes within `patience`, and returns whether the channel had anything.
+    fn read(&mut self, patience: Duration) -> io::Result<bool> {
+        let sources = [self.channel.as_ref().map(AsRawFd::as_raw_fd), self.printed.as_ref().map(AsRawFd::as_raw_fd)];
+        let [has_message, has_output] = poll(sources, patience)?;
+        // As large as a pipe, so that one read empties it.
+        let mut buffer = [0; 64 << 10];
+        if has_output {
+            self.output.extend(read_or_close(&mut self.printed, &mut buffer));
+            let excess = self.output.len().saturating_sub(MOST_OUTPUT);
+            self.output.drain(..excess);
+            self.dropped_output += excess;
+        }
+        if has_message {
+            self.received.extend(read_or_close(&mut self.channel, &mut buffer));
+        }
+        Ok(has_message)
+    }
+
+    fn enforce_timeout(&mut self) {
+        let Some(overdue) = self.step_start.elapsed().checked_sub(self.timeout) else { return };
+        if !std::mem::replace(&mut self.is_out_of_time, true) {
+            // SAFETY: signals our own child.
+            unsafe { libc::kill(self.child.id().cast_signed(), crash::TIME_OUT) };
+        } else if overdue > GRACE {
+            self.kill_group();
+        }
+    }
+
+    /// Ends the worker and whatever it started.
+    fn kill_group(&self) {
+        // SAFETY: signals the process group that was made for our child.
+        unsafe { libc::killpg(self.child.id().cast_signed(), libc::SIGKILL) };
+    }
+
+    fn start_step(&mut self) {
+        self.output.clear();
+        (self.dropped_output, self.step_start) = (0, Instant::now());
+    }
+
+    fn end_step(&mut self, step: Step, verdict: Verdict) -> TestResult {
+        let mut output = String::new();
+        if matches!(verdict, Verdict::Failed(_)) {
+            if self.dropped_output > 0 {
+                output = format!("({} bytes left out)\n", self.dropped_output);
+            }
+            output += &String::from_utf8_lossy(self.output.make_contiguous());
+        }
+        TestResult { step, verdict, output, duration: self.step_start.elapsed() }
+    }
+
+    fn describe_death(&self, status: ExitStatus) -> String {
+        let cause = match (status.signal(), status.code()) {
+            _ if self.is_out_of_time => format!("timed out after {} s", self.timeout.as_secs_f64()),
+            (Some(signal), _) => format!("crashed with {}", crash::describe_signal(signal)),
+            (None, code) => format!("called exit with status {}", code.unwrap_or_default()),
+        };
+        let last_words = String::from_utf8_lossy(&self.received);
+        let lines = last_words.lines().filter(|line| !line.starts_with('{'));
+        cause + &super::without_own_frames(lines)
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        self.kill_group();
+        // It has been killed, so this only reaps it.
+        let _ = self.child.wait();
+    }
+}
+
+/// Which of the descriptors can be read without blocking.
+fn poll(sources: [Option<RawFd>; 2], patience: Duration) -> io::Result<[bool; 2]> {
+    let mut entries = sources.map(|fd| libc::pollfd { fd: fd.unwrap_or(-1), events: libc::POLLIN, revents: 0 });
+    // SAFETY: the array has two entries. `poll` skips those with a negative descriptor.
+    while unsafe { libc::poll(entries.as_mut_ptr(), 2, patience.as_millis() as i32) } < 0 {
+        let error = io::Error::last_os_error();
+        if error.kind() != io::ErrorKind::Interrupted {
+            return Err(error);
+        }
+    }
+    Ok(entries.map(|entry| entry.revents != 0))
+}
+
+fn read_or_close<'a>(source: &mut Option<impl Read>, buffer: &'a mut [u8]) -> &'a [u8] {
+    let count = source.as_mut().and_then(|source| source.read(buffer).ok()).unwrap_or(0);
+    if count == 0 {
+        *source = None;
+    }
+    &buffer[..count]
+}

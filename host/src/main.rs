@@ -1,0 +1,5 @@
+//! The `rhost` command.
+
+fn main() -> std::process::ExitCode {
+    rhost::cli::main()
+}

@@ -1,0 +1,142 @@
+//! Runs the folders in `tests/cases/` and `examples/`, and the examples in the manual.
+//!
+//! A case is a folder with a `run.lua` that must exit with 0, and any of:
+//!
+//! | File | Meaning |
+//! | --- | --- |
+//! | `case.i` | Given to `--iface`. |
+//! | `lib.c`, `lib.cpp` | Built into `libcase.so` and given to `--bind`. |
+//! | `flags` | More arguments for `rhost run`. |
+//! | `expected.txt` | What the script must print. |
+//! | `needs` | System packages that the case needs. Only an ignored test runs it. |
+//! | `swig` | The case must pass under SWIG too. Holds linker flags, if any. |
+//! | `valgrind.supp` | Suppressions, for a `data-` or `cxx-` case that leaks on purpose. |
+//!
+//! `RHOST_CASE=TEXT` keeps the cases and pages whose name contains `TEXT`.
+#![cfg(feature = "cli")]
+
+mod manual;
+#[path = "../support/mod.rs"]
+mod support;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use support::{RHOST, Scratch, check_each, entries, repository, run};
+
+fn name(path: &Path) -> &str {
+    path.file_name().unwrap().to_str().unwrap()
+}
+
+/// Applies `RHOST_CASE`.
+fn is_selected(path: &Path) -> bool {
+    std::env::var("RHOST_CASE").map_or(!path.join("pending").exists(), |text| name(path).contains(&text))
+}
+
+fn cases(keep: impl Fn(&Path) -> bool) -> Vec<PathBuf> {
+    let roots = ["tests/cases", "examples"].map(repository);
+    let mut cases: Vec<_> = roots.iter().filter(|root| root.exists()).flat_map(|root| entries(root)).collect();
+    cases.retain(|case| case.join("run.lua").exists() && keep(case));
+    assert!(!cases.is_empty(), "found no cases");
+    cases.retain(|case| is_selected(case));
+    cases
+}
+
+/// A copy of a case, with its library built.
+struct Case(Scratch);
+
+impl Case {
+    fn prepare(folder: &Path) -> Self {
+        let scratch = Scratch::copy_of(folder);
+        for source in ["lib.c", "lib.cpp"].into_iter().filter(|source| folder.join(source).exists()) {
+            scratch.build(source, "libcase.so");
+        }
+        Self(scratch)
+    }
+
+    fn has(&self, file: &str) -> bool {
+        self.0.path(file).exists()
+    }
+
+    fn words(&self, file: &str) -> Vec<String> {
+        self.0.read(file).unwrap_or_default().split_whitespace().map(String::from).collect()
+    }
+
+    fn arguments(&self) -> Vec<String> {
+        let mut arguments = vec!["run".into(), "run.lua".into()];
+        for (flag, file) in [("--bind", "libcase.so"), ("--iface", "case.i")] {
+            if self.has(file) {
+                arguments.extend([flag.into(), file.into()]);
+            }
+        }
+        arguments.extend(self.words("flags"));
+        arguments
+    }
+
+    fn expect_pass(&self, command: &mut Command) {
+        let finished = run(command).success();
+        if let Some(expected) = self.0.read("expected.txt") {
+            assert!(finished.stdout == expected, "expected:\n{expected}\nprinted:\n{}", finished.stdout);
+        }
+    }
+}
+
+fn run_both_ways(folder: &Path) {
+    let case = Case::prepare(folder);
+    case.expect_pass(case.0.command(RHOST).args(case.arguments()).env_remove("RHOST_CALL"));
+    case.expect_pass(case.0.command("env").args(["RHOST_CALL=libffi", RHOST]).args(case.arguments()));
+}
+
+fn run_under_valgrind(folder: &Path) {
+    let case = Case::prepare(folder);
+    let checks = ["-q", "--error-exitcode=9", "--leak-check=full", "--errors-for-leak-kinds=definite,indirect"];
+    let mut valgrind = case.0.command("valgrind");
+    valgrind.args(checks).arg("--show-leak-kinds=definite,indirect");
+    if case.has("valgrind.supp") {
+        valgrind.arg("--suppressions=valgrind.supp");
+    }
+    case.expect_pass(valgrind.arg(RHOST).args(case.arguments()));
+}
+
+fn run_under_swig(folder: &Path) {
+    let case = Case::prepare(folder);
+    let flags = case.words("flags");
+    let cxx = flags.iter().any(|flag| flag == "--c++");
+    let (compiler, wrapper) = if cxx { ("g++", "wrap.cpp") } else { ("gcc", "wrap.c") };
+    run(case.0.command("swig").arg("-lua").args(cxx.then_some("-c++")).args(["-o", wrapper, "case.i"])).success();
+
+    let code = case.0.read(wrapper).unwrap();
+    let module = code.lines().find_map(|line| line.strip_prefix("#define SWIG_name")).expect("a module name");
+    let module = module.trim().trim_matches('"');
+    let lua_flags = run(case.0.command("pkg-config").args(["--cflags", "lua5.4"])).success().stdout;
+    let mut build = case.0.command(compiler);
+    build.args(["-shared", "-fPIC", wrapper, "-o", &format!("{module}.so")]).args(lua_flags.split_whitespace());
+    if case.has("libcase.so") {
+        build.args(["-L.", "-lcase", "-Wl,-rpath,$ORIGIN"]);
+    }
+    run(build.args(case.words("swig"))).success();
+    case.expect_pass(case.0.command("lua5.4").arg("run.lua"));
+}
+
+#[test]
+fn cases_pass() {
+    check_each(&cases(|case| !case.join("needs").exists()), run_both_ways);
+}
+
+#[test]
+#[ignore = "needs the packages that each case names"]
+fn cases_with_system_packages_pass() {
+    check_each(&cases(|case| case.join("needs").exists()), run_both_ways);
+}
+
+#[test]
+#[ignore = "needs valgrind"]
+fn cases_are_clean_under_valgrind() {
+    check_each(&cases(|case| name(case).starts_with("data-") || name(case).starts_with("cxx-")), run_under_valgrind);
+}
+
+#[test]
+#[ignore = "needs swig, lua5.4, liblua5.4-dev and pkg-config"]
+fn cases_pass_under_swig() {
+    check_each(&cases(|case| case.join("swig").exists()), run_under_swig);
+}
