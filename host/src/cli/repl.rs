@@ -20,7 +20,7 @@ pub fn run(bindings: &Bindings) -> Result<ExitCode> {
     let session = Session::new(bindings, None, false)?;
     session.bind(bindings, print_diagnostics)?;
     let (lua, show) = (session.host.lua(), session.value_printer()?);
-    lua.load("rhost = rhost or require 'rhost'").exec()?;
+    session.host.eval::<()>("rhost = rhost or require 'rhost'")?;
 
     let config = Config::builder().completion_type(CompletionType::List).max_history_size(1000).map_err(unreadable)?;
     let mut editor = Editor::with_config(config.build()).map_err(unreadable)?;

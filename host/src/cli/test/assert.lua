@@ -7,7 +7,6 @@
 local show, differences = ...
 
 local MOST_DIFFERENCES = 20
-local plain_assert = assert
 
 --- Returns whether the arguments pass, and a function that gives what was wanted and what came.
 ---@alias rhost.Check fun(...): boolean, fun(): string, string
@@ -150,4 +149,9 @@ local function after_words(is_negated, call)
   return setmetatable({}, { __index = index, __call = call })
 end
 
-return after_words(false, function(_, ...) return plain_assert(...) end)
+return after_words(false, function(_, ...)
+  local holds, message = ...
+  if holds then return ... end
+  if message == nil then error("assertion failed!", 2) end
+  error(message, 0)
+end)

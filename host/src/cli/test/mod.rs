@@ -117,7 +117,13 @@ fn search(folder: &Path, files: &mut Vec<PathBuf>) -> Result<()> {
 /// Joins the lines of a failure, less the traceback's frames that belong to the test runner.
 fn without_own_frames<'a>(lines: impl Iterator<Item = &'a str>) -> String {
     let is_own = |line: &&str| {
-        let own = ["\trhost.test", "\t[C]: in function 'xpcall'", "\t[C]: in function 'error'", "\t(...tail calls"];
+        let own = [
+            "\trhost.test",
+            "\trhost.session",
+            "\t[C]: in function 'xpcall'",
+            "\t[C]: in function 'error'",
+            "\t(...tail calls",
+        ];
         own.iter().any(|start| line.starts_with(start))
     };
     let mut kept: Vec<_> = lines.filter(|line| !is_own(line)).collect();

@@ -120,7 +120,7 @@ fn one_line(text: &str) -> String {
 }
 
 fn indented(margin: &str, text: &str) -> String {
-    text.lines().map(|line| format!("{margin}{}\n", one_line(line))).collect()
+    text.lines().map(|line| format!("{margin}{}\n", one_line(line).replace('\t', "  "))).collect()
 }
 
 fn details(margin: &str, message: &str, output: &str) -> String {
