@@ -1,0 +1,340 @@
+//! Drivers: the author's typemaps, `%exception` and `%contract`, run around a call that rhost makes.
+//!
+//! The order is SWIG's: `arginit`, `default`, each `checkfn`, `in`, `check`, the call, `out`, `argout`, `freearg`,
+//! `newfree`, `ret`. Whatever has no C code is left to rhost, through the hooks of `rhost_driver.h`.
+
+use std::fmt::Write;
+
+use super::expand::{Expander, Operand, Variables};
+use super::frame::{Frame, Variable};
+use super::local::hoist;
+use super::naming::{exception_variables, symbol_name};
+use super::piece::is_reference;
+use super::spelling::{spell, spell_as_written};
+use super::text::{mentions, quote};
+use super::{Builder, Match, Scope, Typemap, Wrapping, Writer, contract};
+use crate::model::{CustomInput, Driver, Function, PieceId, Role, Transfer, Type, TypeId};
+
+/// Where a `typecheck` that gives no precedence is tried.
+const LAST_PRECEDENCE: u32 = 10_000;
+
+impl Builder {
+    /// Gives `function`, whose built-in roles are settled, its driver, and a custom role to each parameter that an `in`
+    /// or `default` typemap fills in. A typemap that cannot be expanded makes the function unavailable.
+    pub fn drive(&mut self, scope: &mut dyn Scope, function: &mut Function, wrapping: &Wrapping) {
+        assign_roles(function, wrapping);
+        for found in wrapping.matches.iter().filter(|found| found.method == "typecheck" && wrapping.is_overloaded) {
+            let operands = operands(function, wrapping, found);
+            if let Some(Role::Custom(custom)) = function.params.get_mut(found.first).map(|param| &mut param.role) {
+                custom.typecheck = Some(self.typecheck(scope, &found.typemap, operands));
+            }
+        }
+        let writer = self.writer(Some(function.place));
+        let mut expander = Expander::new(self, scope, &writer);
+        expander.call = "RHOST_CALL";
+        let source = Generator::new(expander, function, wrapping).generate();
+        if wrapping.newfree.is_some() && is_text(scope, function.result.ty) {
+            function.result.transfer = Transfer::None;
+        }
+        match source {
+            Ok(source) => function.driver = Some(Box::new(Driver { piece: self.add(source) })),
+            Err(problem) => _ = function.unavailable.get_or_insert(problem),
+        }
+    }
+
+    fn typecheck(&mut self, scope: &mut dyn Scope, typemap: &Typemap, mut operands: Vec<Operand>) -> (PieceId, u32) {
+        let mut writer = self.writer(None);
+        let name = writer.name("typecheck");
+        operands.iter_mut().take(1).for_each(|first| first.expression = "_v".to_owned());
+        let variables = Variables::new(operands).with("input", "rhost_input");
+        let code = Expander::new(self, scope, &writer).standalone(typemap, &variables);
+        writer.line(&format!("static int {name}(lua_State *L, int rhost_input) {{ int _v = 0; {code} return _v; }}"));
+        let precedence = typemap.attribute("precedence").and_then(|text| text.trim().parse().ok());
+        (self.add(writer.finish(&name)), precedence.unwrap_or(LAST_PRECEDENCE))
+    }
+}
+
+fn is_text(scope: &mut dyn Scope, ty: TypeId) -> bool {
+    let types = scope.types();
+    matches!(types.resolve(ty), Type::Pointer(pointee) if *types.resolve(*pointee) == Type::Char)
+}
+
+fn assign_roles(function: &mut Function, wrapping: &Wrapping) {
+    let custom = |inputs, is_optional| Role::Custom(Box::new(CustomInput { inputs, is_optional, typecheck: None }));
+    for found in wrapping.matches.iter().filter(|found| found.method == "in") {
+        let inputs = found.typemap.attribute("numinputs").and_then(|text| text.trim().parse::<u8>().ok()).unwrap_or(1);
+        for (at, param) in function.params.iter_mut().skip(found.first).take(found.count).enumerate() {
+            param.role = custom(if at == 0 { inputs.into() } else { 0 }, param.default.is_some());
+        }
+    }
+    for found in &wrapping.matches {
+        let Some(param) = function.params.get_mut(found.first) else { continue };
+        match (found.method, &mut param.role) {
+            ("default", Role::Custom(custom)) => custom.is_optional = true,
+            ("default", Role::Value) => param.role = custom(1, true),
+            ("typecheck", Role::Value) if wrapping.is_overloaded && param.transfer == Transfer::None => {
+                param.role = custom(1, param.default.is_some());
+            }
+            _ => {}
+        }
+    }
+}
+
+/// SWIG numbers the arguments from 1, and a constructor's object is not one of them.
+fn argument_number(function: &Function, at: usize) -> usize {
+    at + usize::from(!is_constructor(function))
+}
+
+pub(super) fn is_constructor(function: &Function) -> bool {
+    function.params.first().is_some_and(|first| first.role == Role::Construct)
+}
+
+fn operands(function: &Function, wrapping: &Wrapping, found: &Match) -> Vec<Operand> {
+    (found.first..function.params.len()).take(found.count).map(|at| operand(function, wrapping, at)).collect()
+}
+
+fn operand(function: &Function, wrapping: &Wrapping, at: usize) -> Operand {
+    let (param, expression) = (&function.params[at], format!("arg{}", argument_number(function, at)));
+    let declared = wrapping.declared.get(at).copied().unwrap_or(param.ty);
+    Operand { name: param.name.clone().unwrap_or_else(|| expression.clone()), expression, declared, actual: param.ty }
+}
+
+struct Generator<'a> {
+    expander: Expander<'a>,
+    function: &'a Function,
+    wrapping: &'a Wrapping,
+    /// The variables that all of the function's code shares.
+    common: Variables,
+    arguments: Vec<Variable>,
+    result: Option<Variable>,
+}
+
+impl<'a> Generator<'a> {
+    fn new(expander: Expander<'a>, function: &'a Function, wrapping: &'a Wrapping) -> Generator<'a> {
+        let (types, is_cxx) = (expander.scope.types(), expander.builder.is_cxx);
+        let mut arguments = Vec::new();
+        for (at, param) in function.params.iter().enumerate() {
+            let (name, is_custom) = (operand(function, wrapping, at).expression, matches!(param.role, Role::Custom(_)));
+            arguments.push(Variable::new(types, name, at, param.ty, is_cxx, is_custom));
+        }
+        let (slot, ty) = match is_constructor(function) {
+            true => (0, function.params[0].ty),
+            false => (function.params.len(), function.result.ty),
+        };
+        let has_result = *types.resolve(ty) != Type::Void;
+        let result = has_result.then(|| Variable::new(types, "result".to_owned(), slot, ty, is_cxx, false));
+        let is_owned = is_constructor(function) || matches!(function.result.transfer, Transfer::Owned(_));
+        let common = Variables::default()
+            .with("symname", &symbol_name(function, wrapping))
+            .with("result", "result")
+            .with("isvoid", if has_result { "0" } else { "1" })
+            .with("owner", if is_owned { "1" } else { "0" })
+            .with("cleanup", "");
+        Generator { expander, function, wrapping, common, arguments, result }
+    }
+
+    fn generate(mut self) -> Result<String, String> {
+        let before = self.before_call();
+        let argument_locals = self.expander.locals.len();
+        let after = [self.call(), self.push_result(), self.push_outputs()].concat();
+        let freearg = self.each("freearg");
+        let last = self.after_results();
+        if let Some(problem) = self.expander.problem {
+            return Err(problem);
+        }
+        let (before, hoisted) = hoist(&before, |name| mentions(&freearg, name));
+        let mut frame = Frame { variables: self.arguments, locals: hoisted, is_cxx: self.expander.builder.is_cxx };
+        let mut definitions = String::new();
+        for (at, local) in self.expander.locals.into_iter().enumerate() {
+            match !local.is_static() && (at < argument_locals || mentions(&freearg, &local.name)) {
+                true => frame.locals.push(local),
+                false => definitions += &local.definition(),
+            }
+        }
+        match self.result {
+            Some(result) if result.is_plain() && !mentions(&freearg, "result") => definitions += &result.definition(),
+            result => frame.variables.extend(result),
+        }
+        let steps = [frame.initializers(), definitions, before, after].concat();
+        Ok(assemble(self.expander.writer.clone(), &frame, &steps, &freearg, &last))
+    }
+
+    fn find(&self, method: &str, at: usize) -> Option<&'a Match> {
+        self.wrapping.matches.iter().find(|found| found.method == method && found.first == at)
+    }
+
+    fn is_covered(&self, method: &str, at: usize) -> bool {
+        let covers = |found: &Match| found.method == method && (found.first..found.first + found.count).contains(&at);
+        self.wrapping.matches.iter().any(covers)
+    }
+
+    /// The index on Lua's stack of a parameter's first argument.
+    fn input(&self, at: usize) -> u32 {
+        1 + self.function.params.iter().take(at).map(|param| param.inputs()).sum::<u32>()
+    }
+
+    fn variables(&self, at: usize, operands: Vec<Operand>) -> Variables {
+        let (input, transfer) = (self.input(at).to_string(), self.function.params[at].transfer);
+        let is_taken = matches!(transfer, Transfer::Disowned | Transfer::Consumed);
+        let variables = self.common.with_operands(operands).with("input", &input).with("arg", &input);
+        let variables = variables.with("argnum", &argument_number(self.function, at).to_string());
+        variables.with("disown", if is_taken { "SWIG_POINTER_DISOWN" } else { "0" })
+    }
+
+    /// The parameter's typemap, unless the script leaves it to a default argument.
+    fn expand(&mut self, method: &str, at: usize) -> Option<String> {
+        let found = self.find(method, at)?;
+        let variables = self.variables(at, operands(self.function, self.wrapping, found));
+        let code = self.expander.typemap(&found.typemap, &variables);
+        let param = &self.function.params[at];
+        let is_skippable = param.default.is_some() && param.inputs() > 0 && self.find("default", at).is_none();
+        let is_guarded = is_skippable && matches!(param.role, Role::Custom(_)) && !matches!(method, "in" | "arginit");
+        Some(if is_guarded { format!("if (RHOST_GIVEN({})) {{{code}}}", self.input(at)) } else { code })
+    }
+
+    fn each(&mut self, method: &str) -> String {
+        (0..self.function.params.len()).filter_map(|at| self.expand(method, at)).collect()
+    }
+
+    fn before_call(&mut self) -> String {
+        let mut code = self.each("arginit") + &self.each("default");
+        let (mut checks, mut conversions) = (String::new(), String::new());
+        for (at, param) in self.function.params.iter().enumerate() {
+            match &param.role {
+                Role::Custom(custom) => {
+                    checks += &self.check_function(at);
+                    conversions += &self.convert(at, custom);
+                }
+                _ => code += &self.arguments[at].read(),
+            }
+        }
+        code + &checks + &conversions + &self.each("check") + &self.contracts("require")
+    }
+
+    fn check_function(&mut self, at: usize) -> String {
+        let Some(check) = self.find("in", at).and_then(|found| found.typemap.attribute("checkfn")) else {
+            return String::new();
+        };
+        let (input, name) = (self.input(at), quote(&self.function.name));
+        let declared = operand(self.function, self.wrapping, at).declared;
+        let ty = quote(&spell_as_written(self.expander.scope.types(), declared));
+        match self.function.params[at].inputs() {
+            0 => String::new(),
+            _ => format!("if (RHOST_GIVEN({input}) && !{check}(L, {input})) SWIG_fail_arg({name}, {input}, {ty});"),
+        }
+    }
+
+    fn convert(&mut self, at: usize, custom: &CustomInput) -> String {
+        let code = match self.expand("in", at) {
+            Some(code) => code,
+            None if self.is_covered("in", at) => return String::new(),
+            None => {
+                let variables = self.variables(at, vec![operand(self.function, self.wrapping, at)]);
+                self.expander.built_in("in", self.function.params[at].ty, &variables)
+            }
+        };
+        if !custom.is_optional || custom.inputs == 0 {
+            return code;
+        }
+        let count = if self.find("default", at).is_some() { 0 } else { self.find("in", at).map_or(1, |it| it.count) };
+        let defaults = self.arguments.iter().enumerate().skip(at).take(count);
+        let defaults = defaults.map(|(at, variable)| format!("rhost_default(L, RHOST_CALL, {at}); {}", variable.read()));
+        format!("if (RHOST_GIVEN({})) {{{code}}} else {{ {} }}", self.input(at), defaults.collect::<String>())
+    }
+
+    fn contracts(&mut self, clause: &str) -> String {
+        let (function, wrapping, types) = (self.function, self.wrapping, &*self.expander.scope.types());
+        let value_of = |name: &str| {
+            let (variable, ty) = match function.params.iter().position(|param| param.name.as_deref() == Some(name)) {
+                Some(at) => (operand(function, wrapping, at).expression, function.params[at].ty),
+                None if function.name.rsplit("::").next() == Some(name) => ("result".to_owned(), function.result.ty),
+                None => return None,
+            };
+            Some(if is_reference(types, ty) { format!("(*{variable})") } else { variable })
+        };
+        let assertions = |code| contract::assertions(self.expander.writer, code, clause, &value_of);
+        wrapping.contracts.iter().map(assertions).collect()
+    }
+
+    fn call(&mut self) -> String {
+        let mut action: String = self.arguments.iter().map(Variable::write).collect();
+        _ = write!(action, "rhost_invoke(L, RHOST_CALL); {}", self.result.as_ref().map_or(String::new(), Variable::read));
+        if !self.wrapping.throws.is_empty() {
+            action = format!("try {{ {action} }}");
+        }
+        for (ty, typemap) in &self.wrapping.throws {
+            let types = self.expander.scope.types();
+            let thrown = types.pointee(*ty).filter(|_| is_reference(types, *ty)).unwrap_or(*ty);
+            let caught = format!("__typeof__({}) &_e", spell(types, thrown));
+            let operand = Operand { expression: "_e".to_owned(), name: "_e".to_owned(), declared: *ty, actual: *ty };
+            let code = self.expander.typemap(typemap, &self.common.with_operands(vec![operand]));
+            _ = write!(action, " catch ({caught}) {{{code}}}");
+        }
+        action = format!("{{ {action} }}");
+        if let Some(exception) = &self.wrapping.exception {
+            let types = self.expander.scope.types();
+            let variables = exception_variables(self.common.clone(), types, self.function, self.wrapping);
+            action = self.expander.code(exception, &variables.with("action", &action).with("function", &action), true);
+        }
+        action + &self.contracts("ensure")
+    }
+
+    fn expand_on_result(&mut self, typemap: &Typemap) -> String {
+        let actual = if is_constructor(self.function) { self.function.params[0].ty } else { self.function.result.ty };
+        let declared = self.wrapping.declared_result.filter(|_| !is_constructor(self.function)).unwrap_or(actual);
+        let operand = Operand { expression: "result".to_owned(), name: self.function.name.clone(), declared, actual };
+        self.expander.typemap(typemap, &self.common.with_operands(vec![operand]))
+    }
+
+    fn push_result(&mut self) -> String {
+        match (&self.wrapping.out, &self.result) {
+            _ if is_constructor(self.function) => String::new(),
+            (Some(typemap), _) => self.expand_on_result(typemap),
+            (None, Some(result)) => result.write() + "SWIG_arg += rhost_push_result(L, RHOST_CALL);",
+            (None, None) => String::new(),
+        }
+    }
+
+    fn push_outputs(&mut self) -> String {
+        let mut code = String::new();
+        for (at, param) in self.function.params.iter().enumerate() {
+            code += &self.expand("argout", at).unwrap_or_default();
+            if param.is_output() && !self.is_covered("argout", at) {
+                _ = write!(code, "SWIG_arg += rhost_push_output(L, RHOST_CALL, {at});");
+            }
+        }
+        code
+    }
+
+    fn after_results(&mut self) -> String {
+        let result = &self.function.result;
+        let is_new_text = result.transfer == Transfer::Owned(None) && is_text(self.expander.scope, result.ty);
+        let newfree = match &self.wrapping.newfree {
+            Some(typemap) => self.expand_on_result(typemap),
+            None if is_new_text && self.wrapping.out.is_some() => "rhost_free_text(result);".to_owned(),
+            None => String::new(),
+        };
+        newfree + &self.wrapping.ret.as_ref().map_or(String::new(), |typemap| self.expand_on_result(typemap))
+    }
+}
+
+/// `freearg` stands twice: where SWIG has it, and in a function for when the steps end early.
+fn assemble(mut writer: Writer, frame: &Frame, steps: &str, freearg: &str, last: &str) -> String {
+    let [layout, run, clean, driver] = ["frame", "steps", "cleanup", "driver"].map(|part| writer.name(part));
+    let head = format!("(lua_State *L, void *rhost_data) {{ struct {layout} *rhost_frame = (struct {layout} *)rhost_data;");
+    let (freearg, last) = (frame.reach(freearg), frame.reach(last));
+    writer.line(&format!("struct {layout} {{ rhost_state rhost; lua_State *L;{} }};", frame.members()));
+    writer.line(&format!("static int {run}{head} int SWIG_arg = 0; {{ {}", frame.reach(steps)));
+    writer.line(&format!("rhost_frame->rhost.is_clean = 1; {freearg}{last} return SWIG_arg; }}"));
+    writer.line("fail: return lua_error(L); }");
+    let cleanup = if freearg.is_empty() { "0" } else { &clean };
+    if !freearg.is_empty() {
+        writer.line(&format!("static int {clean}{head} int SWIG_arg = 0; {{{freearg}}} return 0;"));
+        writer.line("fail: return lua_error(L); }");
+    }
+    writer.line(&format!(
+        "static int {driver}(lua_State *L, rhost_call *call, int given) {{ \
+         struct {layout} frame = {{{{call, given, 0}}, L}}; return rhost_drive(L, &frame.rhost, &frame, {run}, {cleanup}); }}"
+    ));
+    writer.finish(&driver)
+}
