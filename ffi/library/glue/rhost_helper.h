@@ -1,0 +1,94 @@
+/* What every helper starts with: the table that rhost fills in, and what the generated pieces are written with. */
+#include <assert.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "lua.h"
+
+#ifdef __cplusplus
+#define RHOST_EXPORT extern "C" __attribute__((visibility("default")))
+#else
+#define RHOST_EXPORT __attribute__((visibility("default")))
+#endif
+
+typedef struct rhost_binding {
+  const char *name;
+  void *variable;
+} rhost_binding;
+
+static const rhost_binding rhost_table[] = {
+#define RHOST_BIND(result, name, parameters) {#name, &name},
+#include "rhost_bindings.h"
+#undef RHOST_BIND
+    {0, 0}};
+
+RHOST_EXPORT const rhost_binding *rhost_bindings(void) { return rhost_table; }
+
+/* Tells rhost which module's types are meant. */
+#define RHOST_MODULE ((const void *)rhost_table)
+
+/* The start of a driver's frame. */
+typedef struct rhost_state {
+  rhost_call *call;
+  /* How many arguments the script passed. */
+  int given;
+  /* `freearg` has begun. */
+  int is_clean;
+} rhost_state;
+
+#define RHOST_CALL (rhost_frame->rhost.call)
+#define RHOST_GIVEN(index) (rhost_frame->rhost.given >= (index))
+
+typedef int (*rhost_steps)(lua_State *, void *frame);
+
+/* Gives the number of results, or -1 with an error on the stack. */
+static inline int rhost_run(lua_State *L, rhost_state *state, void *frame, rhost_steps steps, rhost_steps cleanup) {
+  int results = rhost_protect(L, steps, frame);
+  int top = lua_gettop(L);
+  if (cleanup && !state->is_clean) {
+    state->is_clean = 1;
+    if (rhost_protect(L, cleanup, frame) < 0 && results >= 0) return -1;
+    lua_settop(L, top);
+  }
+  return results;
+}
+
+static inline void rhost_copy_text(char *target, size_t size, const char *text) {
+  strncpy(target, text ? text : "", size);
+  if (size) target[size - 1] = 0;
+}
+
+#ifdef __cplusplus
+#include "rhost_cxx.h"
+#else
+
+#define rhost_drive rhost_run
+#define rhost_free_text(text) free(text)
+
+#define RHOST_POINTER_CLASS 5
+#define rhost_is_address(place) (__builtin_classify_type(place) == RHOST_POINTER_CLASS)
+#define rhost_is_pointer(place) \
+  (rhost_is_address(place) && __builtin_types_compatible_p(__typeof__(place), __typeof__((void)0, place)))
+
+/* A pointer itself, or where an array or struct is. */
+#define rhost_locate(place) __builtin_choose_expr(rhost_is_address(place), place, &(place))
+
+/* Assigns a pointer, or copies the array or struct that `source` points at. */
+#define rhost_store(place, source) \
+  memmove((void *)&(place), rhost_is_pointer(place) ? (const void *)&(source) : (const void *)(source), sizeof(place))
+
+/* The script's string does not outlast the call, so a pointer gets a copy. */
+#define rhost_store_text(place, text)                                          \
+  do {                                                                         \
+    if (rhost_is_pointer(place)) {                                             \
+      char *rhost_copy = (text) ? __builtin_strdup(text) : NULL;               \
+      rhost_store(place, rhost_copy);                                          \
+    } else {                                                                   \
+      rhost_copy_text((char *)&(place), sizeof(place), text);                  \
+    }                                                                          \
+  } while (0)
+
+#endif
+
+#include "swig_runtime.h"
+#include "swig_arrays.h"

@@ -1,0 +1,139 @@
+//! The folder of built helpers.
+//!
+//! A file appears there only by being renamed into place, and is checked when it is read, so neither a second process
+//! nor one that was killed can leave anything that is mistaken for a helper.
+
+use std::fs::{self, DirBuilder, File};
+use std::io::{self, Write};
+use std::os::fd::AsRawFd;
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use tempfile::{NamedTempFile, TempDir};
+
+use super::compile::link_libraries;
+use super::dependencies::Dependencies;
+use crate::model::BuiltHelper;
+
+/// What is older than this is removed by the next build.
+const MAX_AGE: Duration = Duration::from_secs(30 * 24 * 60 * 60);
+const DIGEST_LENGTH: usize = 32;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Entry {
+    pub compiler: String,
+    pub dependencies: Dependencies,
+    pub built: BuiltHelper,
+}
+
+pub(super) struct Cache {
+    folder: PathBuf,
+    /// Stands in when the user's folder cannot be written or trusted.
+    _temporary: Option<TempDir>,
+}
+
+/// Of the parts and where each ends, in hexadecimal.
+pub(super) fn digest<'a>(parts: impl Iterator<Item = &'a [u8]>) -> String {
+    let mut hasher = Sha256::new();
+    for part in parts {
+        hasher.update((part.len() as u64).to_le_bytes());
+        hasher.update(part);
+    }
+    hasher.finalize().iter().take(DIGEST_LENGTH / 2).map(|byte| format!("{byte:02x}")).collect()
+}
+
+impl Cache {
+    pub fn open(chosen: Option<&Path>) -> io::Result<Cache> {
+        let base = chosen.map(Path::to_owned).or_else(default_folder).ok_or(io::ErrorKind::NotFound.into());
+        match base.and_then(|base| private_folder(&base)) {
+            Ok(folder) => Ok(Cache { folder, _temporary: None }),
+            Err(cause) => {
+                tracing::warn!(%cause, "no cache folder can be used, so the helper is not kept");
+                let private = fs::Permissions::from_mode(0o700);
+                let temporary = tempfile::Builder::new().prefix("rhost-").permissions(private).tempdir()?;
+                Ok(Cache { folder: temporary.path().to_owned(), _temporary: Some(temporary) })
+            }
+        }
+    }
+
+    pub fn read(&self, key: &str) -> Option<Entry> {
+        let bytes = fs::read(self.folder.join(format!("{key}.entry"))).ok()?;
+        let (check, body) = bytes.split_at_checked(DIGEST_LENGTH)?;
+        rmp_serde::from_slice(body).ok().filter(|_| digest([body].into_iter()).as_bytes() == check)
+    }
+
+    /// A failure costs only another build.
+    pub fn write(&self, key: &str, entry: &Entry) {
+        let written = rmp_serde::to_vec(entry).map_err(io::Error::other).and_then(|body| {
+            let check = digest([&body[..]].into_iter());
+            replace(&self.folder.join(format!("{key}.entry")), &[check.as_bytes(), &body].concat())
+        });
+        if let Err(cause) = written {
+            tracing::warn!(%cause, "the helper cannot be cached");
+        }
+    }
+
+    /// Waits for any other build of the same helper. This saves work; nothing relies on it.
+    pub fn lock(&self, key: &str) -> Option<File> {
+        let file = File::create(self.folder.join(format!("{key}.lock"))).ok()?;
+        // SAFETY: the descriptor is open, and closing it releases the lock.
+        (unsafe { libc::flock(file.as_raw_fd(), libc::LOCK_EX) } == 0).then_some(file)
+    }
+
+    /// A new folder to build in. Clears away what killed builds of this helper left, and whatever is old.
+    pub fn workspace(&self, key: &str) -> io::Result<TempDir> {
+        let prefix = format!("{key}.build-");
+        for entry in fs::read_dir(&self.folder)?.flatten() {
+            let age = entry.metadata().and_then(|file| file.modified()).ok().and_then(|at| at.elapsed().ok());
+            if entry.file_name().to_string_lossy().starts_with(&prefix) || age.is_some_and(|age| age > MAX_AGE) {
+                _ = fs::remove_file(entry.path()).or_else(|_| fs::remove_dir_all(entry.path()));
+            }
+        }
+        tempfile::Builder::new().prefix(&prefix).tempdir_in(&self.folder)
+    }
+
+    /// Writes a helper out beside links to its libraries, for the loader.
+    pub fn install(&self, library: &[u8], libraries: &[PathBuf]) -> io::Result<PathBuf> {
+        let paths = libraries.iter().map(std::path::absolute).collect::<io::Result<Vec<_>>>()?;
+        let parts = paths.iter().map(|path| path.as_os_str().as_encoded_bytes());
+        let folder = self.folder.join(digest(parts.chain([library])));
+        fs::create_dir_all(&folder)?;
+        link_libraries(&folder, &paths)?;
+        let path = folder.join("helper.so");
+        if !fs::read(&path).is_ok_and(|present| present == library) {
+            replace(&path, library)?;
+        }
+        Ok(path)
+    }
+}
+
+fn default_folder() -> Option<PathBuf> {
+    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let user = variable("XDG_CACHE_HOME").filter(|folder| folder.is_absolute());
+    variable("RHOST_CACHE").or_else(|| Some(user.or_else(|| Some(variable("HOME")?.join(".cache")))?.join("rhost")))
+}
+
+/// What is in the folder gets loaded and run, so nobody else may be able to write it, or to swap it for another.
+fn private_folder(base: &Path) -> io::Result<PathBuf> {
+    let folder = std::path::absolute(base)?.join("helpers");
+    DirBuilder::new().recursive(true).mode(0o700).create(&folder)?;
+    // SAFETY: `geteuid` has no preconditions.
+    let user = unsafe { libc::geteuid() };
+    let (own, parent) = (folder.symlink_metadata()?, base.metadata()?);
+    let can_be_swapped = ![user, 0].contains(&parent.uid()) || parent.mode() & 0o1002 == 0o002;
+    if !own.is_dir() || own.uid() != user || own.mode() & 0o022 != 0 || can_be_swapped {
+        return Err(io::Error::other(format!("others can write to {}", folder.display())));
+    }
+    // Fails on a file system that is read-only.
+    fs::set_permissions(&folder, fs::Permissions::from_mode(0o700))?;
+    Ok(folder)
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut file = NamedTempFile::new_in(path.parent().unwrap_or(path))?;
+    file.write_all(bytes)?;
+    file.persist(path).map(drop).map_err(|failure| failure.error)
+}
