@@ -238,7 +238,8 @@ impl<'a> Generator<'a> {
         }
         let count = if self.find("default", at).is_some() { 0 } else { self.find("in", at).map_or(1, |it| it.count) };
         let defaults = self.arguments.iter().enumerate().skip(at).take(count);
-        let defaults = defaults.map(|(at, variable)| format!("rhost_default(L, RHOST_CALL, {at}); {}", variable.read()));
+        let defaults =
+            defaults.map(|(at, variable)| format!("rhost_default(L, RHOST_CALL, {at}); {}", variable.read()));
         format!("if (RHOST_GIVEN({})) {{{code}}} else {{ {} }}", self.input(at), defaults.collect::<String>())
     }
 
@@ -258,7 +259,11 @@ impl<'a> Generator<'a> {
 
     fn call(&mut self) -> String {
         let mut action: String = self.arguments.iter().map(Variable::write).collect();
-        _ = write!(action, "rhost_invoke(L, RHOST_CALL); {}", self.result.as_ref().map_or(String::new(), Variable::read));
+        _ = write!(
+            action,
+            "rhost_invoke(L, RHOST_CALL); {}",
+            self.result.as_ref().map_or(String::new(), Variable::read)
+        );
         if !self.wrapping.throws.is_empty() {
             action = format!("try {{ {action} }}");
         }
@@ -321,7 +326,8 @@ impl<'a> Generator<'a> {
 /// `freearg` stands twice: where SWIG has it, and in a function for when the steps end early.
 fn assemble(mut writer: Writer, frame: &Frame, steps: &str, freearg: &str, last: &str) -> String {
     let [layout, run, clean, driver] = ["frame", "steps", "cleanup", "driver"].map(|part| writer.name(part));
-    let head = format!("(lua_State *L, void *rhost_data) {{ struct {layout} *rhost_frame = (struct {layout} *)rhost_data;");
+    let head =
+        format!("(lua_State *L, void *rhost_data) {{ struct {layout} *rhost_frame = (struct {layout} *)rhost_data;");
     let (freearg, last) = (frame.reach(freearg), frame.reach(last));
     writer.line(&format!("struct {layout} {{ rhost_state rhost; lua_State *L;{} }};", frame.members()));
     writer.line(&format!("static int {run}{head} int SWIG_arg = 0; {{ {}", frame.reach(steps)));

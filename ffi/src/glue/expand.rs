@@ -102,7 +102,8 @@ impl<'a> Expander<'a> {
             return name.to_owned();
         }
         let number = variables.get("argnum").unwrap_or("");
-        let mut unique = if name.contains("$argnum") { name.replace("$argnum", number) } else { format!("{name}{number}") };
+        let mut unique =
+            if name.contains("$argnum") { name.replace("$argnum", number) } else { format!("{name}{number}") };
         while self.locals.iter().any(|known| known.name == unique) {
             unique.push('_');
         }

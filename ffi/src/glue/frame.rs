@@ -65,7 +65,9 @@ impl Variable {
         match self.storage {
             Storage::Plain => format!("rhost_read(RHOST_CALL, {slot}, (void *)&{name});"),
             Storage::Bytes | Storage::Borrowed => format!("rhost_read(RHOST_CALL, {slot}, &rhost_frame->{name});"),
-            Storage::Made { is_by_address } => format!("rhost_read_object(RHOST_CALL, {slot}, {name}, {is_by_address});"),
+            Storage::Made { is_by_address } => {
+                format!("rhost_read_object(RHOST_CALL, {slot}, {name}, {is_by_address});")
+            }
         }
     }
 
@@ -75,7 +77,9 @@ impl Variable {
             Storage::Plain => format!("rhost_write(RHOST_CALL, {slot}, (void *)&{name});"),
             Storage::Bytes => format!("rhost_write(RHOST_CALL, {slot}, &rhost_frame->{name});"),
             Storage::Borrowed => String::new(),
-            Storage::Made { is_by_address } => format!("rhost_write_object(RHOST_CALL, {slot}, {name}, {is_by_address});"),
+            Storage::Made { is_by_address } => {
+                format!("rhost_write_object(RHOST_CALL, {slot}, {name}, {is_by_address});")
+            }
         }
     }
 

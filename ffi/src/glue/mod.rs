@@ -187,6 +187,7 @@ fn standard_includes<'a>(texts: impl Iterator<Item = &'a String>) -> String {
 fn feature_macros(blocks: &str) -> String {
     let lines = blocks.lines().map(str::trim).take_while(|line| !line.starts_with("#i"));
     let is_feature = |name: &str| name.starts_with('_') && (name.ends_with("_SOURCE") || name.ends_with("_BITS"));
-    let defines = lines.filter(|line| line.strip_prefix("#define ").and_then(|rest| rest.split(' ').next()).is_some_and(is_feature));
+    let defines = lines
+        .filter(|line| line.strip_prefix("#define ").and_then(|rest| rest.split(' ').next()).is_some_and(is_feature));
     defines.map(|line| format!("{line}\n")).collect()
 }

@@ -17,7 +17,12 @@ pub(super) fn symbol_name(function: &Function, wrapping: &Wrapping) -> String {
 }
 
 /// Adds those that only `%exception` has.
-pub(super) fn exception_variables(common: Variables, types: &Types, function: &Function, wrapping: &Wrapping) -> Variables {
+pub(super) fn exception_variables(
+    common: Variables,
+    types: &Types,
+    function: &Function,
+    wrapping: &Wrapping,
+) -> Variables {
     let hidden = usize::from(function.is_method || is_constructor(function));
     let params = function.params.iter().enumerate().skip(hidden);
     let params = params.map(|(at, param)| spell_as_written(types, *wrapping.declared.get(at).unwrap_or(&param.ty)));

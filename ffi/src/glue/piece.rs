@@ -11,7 +11,7 @@ use crate::model::{Function, PieceId, Type, TypeId, Types};
 impl Builder {
     /// A function with exactly the C signature of `function`.
     pub fn function(&mut self, scope: &mut dyn Scope, function: &Function, target: Target) -> PieceId {
-        let writer = self.writer(Some(function.place));
+        let mut writer = self.writer(Some(function.place));
         let statements = match target {
             Target::Call(name) if function.variadic.is_some() => {
                 return self.add(writer.finish(&variadic_address(scope.types(), function, &name, self.is_cxx)));
@@ -27,7 +27,12 @@ impl Builder {
                 let expression = format!("({}\n)", writer.located(&code));
                 give_back(scope.types(), function.result.ty, &expression)
             }
-            other => statements(scope.types(), function, &other, self.is_cxx),
+            other => {
+                if let (Target::Call(name) | Target::CallWith(name, _), false) = (&other, self.is_cxx) {
+                    require_declaration(&mut writer, name);
+                }
+                statements(scope.types(), function, &other, self.is_cxx)
+            }
         };
         self.define(scope.types(), function, &statements, writer)
     }
@@ -103,7 +108,8 @@ impl Builder {
     ) -> String {
         let name = target.rsplit(['>', '.', ':']).next().unwrap_or(target).to_owned();
         let actual = function.params.last().map_or(TypeId::VOID, |param| param.ty);
-        let declared = field_type(scope.types(), function, &name).unwrap_or_else(|| with_length(scope.types(), function));
+        let declared =
+            field_type(scope.types(), function, &name).unwrap_or_else(|| with_length(scope.types(), function));
         let mut input = argument(function.params.len().saturating_sub(1));
         if is_reference(scope.types(), actual) && scope.types().strip(declared) == scope.types().strip(actual) {
             input = format!("(&{input})");
@@ -162,10 +168,10 @@ fn statements(types: &Types, function: &Function, target: &Target, is_cxx: bool)
     let list = |from| arguments(types, function, from, is_cxx).join(", ");
     let result = function.result.ty;
     match target {
-        Target::Call(name) => declared(name, is_cxx) + &give_back(types, result, &format!("{name}({})", list(0))),
+        Target::Call(name) => give_back(types, result, &format!("{name}({})", list(0))),
         Target::CallWith(name, defaults) => {
             let all = [arguments(types, function, 0, is_cxx), defaults.clone()].concat().join(", ");
-            declared(name, is_cxx) + &give_back(types, result, &format!("{name}({all})"))
+            give_back(types, result, &format!("{name}({all})"))
         }
         Target::Method(name) => give_back(types, result, &format!("{}({})", member(types, function, name), list(1))),
         Target::Construct => {
@@ -184,8 +190,11 @@ fn statements(types: &Types, function: &Function, target: &Target, is_cxx: bool)
 }
 
 /// C would call an undeclared function as if it returned `int`; naming it makes that an error.
-fn declared(name: &str, is_cxx: bool) -> String {
-    if is_cxx || !is_identifier(name) { String::new() } else { format!("\n#ifndef {name}\n(void){name};\n#endif\n") }
+fn require_declaration(writer: &mut Writer, name: &str) {
+    if is_identifier(name) {
+        writer.line(&format!("#ifndef {name}"));
+        writer.line(&format!("typedef __typeof__({name}) {};\n#endif", writer.name("declared")));
+    }
 }
 
 /// Variable arguments cannot be passed on, so the piece is the function itself.
@@ -203,7 +212,9 @@ fn assignment(types: &Types, function: &Function, target: &str) -> String {
     let last = function.params.len().saturating_sub(1);
     let value = argument(last);
     match function.params.last().map(|param| types.resolve(param.ty)) {
-        Some(Type::Pointer(text)) if *types.resolve(*text) == Type::Char => format!("rhost_store_text({target}, {value});"),
+        Some(Type::Pointer(text)) if *types.resolve(*text) == Type::Char => {
+            format!("rhost_store_text({target}, {value});")
+        }
         Some(Type::Pointer(_)) => format!("rhost_store({target}, {value});"),
         _ => format!("{target} = {value};"),
     }

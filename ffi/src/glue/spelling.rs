@@ -35,7 +35,8 @@ impl Speller<'_> {
     fn declare(&self, mut ty: TypeId, mut declarator: String, depth: usize) -> String {
         let (mut is_const, mut is_volatile) = (false, false);
         loop {
-            let qualifiers = [["", "volatile "], ["const ", "const volatile "]][is_const as usize][is_volatile as usize];
+            let qualifiers =
+                [["", "volatile "], ["const ", "const volatile "]][is_const as usize][is_volatile as usize];
             let (inner, operator) = match &self.types[ty] {
                 Type::Qualified { inner, is_const: adds_const, is_volatile: adds_volatile } => {
                     (is_const, is_volatile, ty) = (is_const | adds_const, is_volatile | adds_volatile, *inner);

@@ -47,7 +47,10 @@ impl Writer {
     }
 
     pub fn finish(mut self, address: &str) -> String {
-        self.line(&format!("RHOST_EXPORT void *{PIECE_PREFIX}{}(void) {{ return (void *){address}; }}\n", self.piece.0));
+        self.line(&format!(
+            "RHOST_EXPORT void *{PIECE_PREFIX}{}(void) {{ return (void *){address}; }}\n",
+            self.piece.0
+        ));
         self.text
     }
 }

@@ -23,13 +23,19 @@ const EMPTY_HEADERS: [&str; 4] = ["lauxlib.h", "lua.hpp", "luaconf.h", "lualib.h
 
 /// With a section for each function and variable, the object file shows what each piece can reach.
 const FLAGS: [&str; 9] = [
-    "-O2", "-fPIC", "-w", "-pthread", "-fexceptions", "-fno-strict-aliasing", "-ffunction-sections", "-fdata-sections",
+    "-O2",
+    "-fPIC",
+    "-w",
+    "-pthread",
+    "-fexceptions",
+    "-fno-strict-aliasing",
+    "-ffunction-sections",
+    "-fdata-sections",
     "-fdiagnostics-color=never",
 ];
 /// A plain `inline` function gets a symbol, and what older compilers only warned about stays a warning.
-const C_FLAGS: [&str; 4] = [
-    "-fgnu89-inline", "-Wno-implicit-function-declaration", "-Wno-incompatible-pointer-types", "-Wno-int-conversion",
-];
+const C_FLAGS: [&str; 4] =
+    ["-fgnu89-inline", "-Wno-implicit-function-declaration", "-Wno-incompatible-pointer-types", "-Wno-int-conversion"];
 /// The interface has already decided what may be used, and glue must name private types and protected constructors.
 const CXX_FLAGS: [&str; 2] = ["-std=gnu++17", "-fno-access-control"];
 /// The interface's own definitions win over any of the same name in the process.
@@ -70,7 +76,8 @@ impl<'a> Job<'a> {
     pub fn key(&self) -> String {
         let Helper { begin, blocks, pieces, defines, .. } = self.helper;
         let target = (env!("CARGO_PKG_VERSION"), std::env::consts::ARCH, FLAGS, C_FLAGS, CXX_FLAGS, LINK_FLAGS);
-        let settings = format!("{:?}", (target, self.compiler.settings(), defines, &self.libraries, &self.include_folders));
+        let settings =
+            format!("{:?}", (target, self.compiler.settings(), defines, &self.libraries, &self.include_folders));
         let texts = [&settings, begin, blocks].into_iter().chain(pieces).map(String::as_str);
         digest(texts.chain(HEADERS.map(|(_, text)| text)).map(str::as_bytes))
     }

@@ -65,7 +65,10 @@ impl Compiler {
         tracing::debug!(?command, "running the compiler");
         let (language, variable) = if self.is_cxx { ("C++", "CXX") } else { ("C", "CC") };
         let refusal = |cause: String| {
-            Error(format!("it needs the {language} compiler, and `{}` {cause} (${variable} names another)", self.program))
+            Error(format!(
+                "it needs the {language} compiler, and `{}` {cause} (${variable} names another)",
+                self.program
+            ))
         };
         let output = command.output().map_err(|cause| refusal(format!("cannot be run: {cause}")))?;
         let printed = String::from_utf8_lossy(&output.stderr);

@@ -28,7 +28,8 @@ impl Dependencies {
         let headers: Vec<OsString> = paths.map(PathBuf::into_os_string).collect();
         let fingerprint = fingerprint(&headers, folders)?;
         let during = started..SystemTime::now() + CLOCK_TICK;
-        let is_settled = |header| fs::metadata(header).and_then(|file| file.modified()).is_ok_and(|at| !during.contains(&at));
+        let is_settled =
+            |header| fs::metadata(header).and_then(|file| file.modified()).is_ok_and(|at| !during.contains(&at));
         headers.iter().all(is_settled).then_some(Dependencies { headers, fingerprint })
     }
 
@@ -43,7 +44,8 @@ fn fingerprint(headers: &[OsString], folders: &[PathBuf]) -> Option<String> {
     for header in headers {
         parts.push(fs::read(header).ok()?);
         let names: Vec<_> = Path::new(header).iter().skip(1).collect();
-        let endings = (1..=names.len().min(MAX_INCLUDE_PARTS)).map(|count| PathBuf::from_iter(&names[names.len() - count..]));
+        let endings =
+            (1..=names.len().min(MAX_INCLUDE_PARTS)).map(|count| PathBuf::from_iter(&names[names.len() - count..]));
         let rivals = endings.flat_map(|ending| folders.iter().map(move |folder| folder.join(&ending)));
         parts.push(rivals.map(|rival| u8::from(rival.is_file())).collect());
     }

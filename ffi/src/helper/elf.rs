@@ -79,4 +79,3 @@ pub(super) fn weaken_imports(library: &mut [u8]) -> Result<FxHashSet<String>, Er
     }
     Ok(names)
 }
-

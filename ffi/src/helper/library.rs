@@ -48,14 +48,18 @@ impl Library {
             unsafe { library.get::<*mut c_void>(symbol) }.is_ok()
         };
         let is_provided = |symbol: &str| providers.iter().any(|library| is_in(library, symbol));
-        if let Some(import) = built.imports.iter().find(|import| import.is_needed_to_load && !is_provided(&import.symbol)) {
+        if let Some(import) =
+            built.imports.iter().find(|import| import.is_needed_to_load && !is_provided(&import.symbol))
+        {
             return Err(refuse(messages::undefined(&import.symbol)));
         }
         let path = cache.install(&built.library, &options.libraries)?;
         // SAFETY: the caller accepts the initializers, and all that they can reach is defined.
         let handle = unsafe { unix::Library::open(Some(&path), RTLD_NOW | RTLD_LOCAL) };
         let handle = handle.map_err(|cause| refuse(describe(&cause)))?;
-        for import in built.imports.iter().filter(|import| !is_in(&handle, &import.symbol) && !is_provided(&import.symbol)) {
+        for import in
+            built.imports.iter().filter(|import| !is_in(&handle, &import.symbol) && !is_provided(&import.symbol))
+        {
             failures.extend(import.users.iter().map(|piece| (*piece, messages::undefined(&import.symbol))));
         }
         tracing::debug!(path = %path.display(), unusable = failures.len(), "loaded the helper");

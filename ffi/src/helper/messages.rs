@@ -46,11 +46,15 @@ fn piece_of(line: &str) -> Option<PieceId> {
 
 /// For the author: without the names of pieces, and not too long.
 pub(super) fn tidy(printed: &str) -> String {
-    let lines = printed.lines().filter(|line| !(line.contains(": In function '") && line.contains(" rhost_") || line.contains(": In function 'rhost_")));
+    let lines = printed.lines().filter(|line| {
+        !(line.contains(": In function '") && line.contains(" rhost_") || line.contains(": In function 'rhost_"))
+    });
     let text = lines.take(MAX_LINES).collect::<Vec<_>>().join("\n");
     let marker = format!("{PIECE_SEPARATOR}{PIECE_PREFIX}");
     let parts = text.split(&marker).enumerate();
-    parts.map(|(at, part)| if at == 0 { part } else { part.trim_start_matches(|digit: char| digit.is_ascii_digit()) }).collect()
+    parts
+        .map(|(at, part)| if at == 0 { part } else { part.trim_start_matches(|digit: char| digit.is_ascii_digit()) })
+        .collect()
 }
 
 pub(super) fn undefined(symbol: &str) -> String {

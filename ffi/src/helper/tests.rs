@@ -10,7 +10,7 @@ use tempfile::TempDir;
 
 use super::*;
 use crate::glue::{Builder, Code, Found, Scope, Section, Target};
-use crate::model::{Function, IntegerKind, Place, PieceId, Type, TypeId, Types};
+use crate::model::{Function, IntegerKind, PieceId, Place, Type, TypeId, Types};
 
 impl Scope for Types {
     fn types(&mut self) -> &mut Types {
@@ -40,7 +40,8 @@ impl Bench {
         fs::write(&script, format!("echo >>\"$0.runs\"; exec {} \"$@\"", if is_cxx { "c++" } else { "cc" })).unwrap();
         let (program, arguments) = ("sh".to_owned(), vec![script.to_str().unwrap().to_owned()]);
         let compiler = Compiler { is_cxx, program, arguments, flags: Vec::new(), link_flags: Vec::new() };
-        let options = Options { may_compile: true, libraries: Vec::new(), cache_folder: Some(folder.path().join("cache")) };
+        let options =
+            Options { may_compile: true, libraries: Vec::new(), cache_folder: Some(folder.path().join("cache")) };
         Bench { folder, compiler, options }
     }
 
@@ -54,7 +55,8 @@ impl Bench {
 
     /// `block` starts at line 10 of `case.i`. Piece `n` is `int callees[n](void)`, declared at line 100 + n.
     fn helper(&self, block: &str, callees: &[&str]) -> Helper {
-        let mut interface = Interface { is_cxx: self.compiler.is_cxx, files: vec!["case.i".into()], ..Interface::default() };
+        let mut interface =
+            Interface { is_cxx: self.compiler.is_cxx, files: vec!["case.i".into()], ..Interface::default() };
         let mut builder = Builder::new(interface.is_cxx);
         builder.block(Section::Header, Code { text: block.to_owned(), file: "case.i".to_owned(), line: 10 });
         for (line, callee) in (100..).zip(callees) {
@@ -75,13 +77,22 @@ impl Bench {
     fn bind(&mut self, source: &str) {
         fs::write(self.path("lib.c"), source).unwrap();
         let mut command = Command::new("cc");
-        assert!(command.current_dir(&self.folder).args(["-shared", "-fPIC", "lib.c", "-o", "lib.so"]).status().unwrap().success());
+        assert!(
+            command
+                .current_dir(&self.folder)
+                .args(["-shared", "-fPIC", "lib.c", "-o", "lib.so"])
+                .status()
+                .unwrap()
+                .success()
+        );
         self.options.libraries = vec![self.path("lib.so")];
     }
 
     fn cached(&self, extension: &str) -> Vec<PathBuf> {
         let paths = fs::read_dir(self.path("cache/helpers")).unwrap().map(|entry| entry.unwrap().path());
-        paths.filter(|path| path.extension().is_some_and(|found| found.to_str().unwrap().starts_with(extension))).collect()
+        paths
+            .filter(|path| path.extension().is_some_and(|found| found.to_str().unwrap().starts_with(extension)))
+            .collect()
     }
 }
 
