@@ -11,56 +11,117 @@ use crate::syntax::{Location, Symbol};
 #[derive(Clone, Debug)]
 pub enum Directive {
     /// `%module(options) name`
-    Module { name: String, options: Vec<Setting> },
+    Module {
+        name: String,
+        options: Vec<Setting>,
+    },
     /// `%insert("section") code`. `%begin`, `%runtime`, `%header`, `%wrapper` and `%init` give their own names, a bare
     /// `%{ %}` gives `header`, and `%luacode` gives `lua`. With [`Delimiter::Quotes`](super::Delimiter::Quotes) the
     /// text is a file's name.
-    Insert { section: String, code: Code },
+    Insert {
+        section: String,
+        code: Code,
+    },
     /// `%inline`: the code, and the declarations in it.
-    Inline { code: Code, items: Vec<Item> },
+    Inline {
+        code: Code,
+        items: Vec<Item>,
+    },
     /// `%import(options) "file"`, with what the file declares. `%include` leaves no trace but locations.
-    Import { options: Vec<Setting>, items: Vec<Item> },
+    Import {
+        options: Vec<Setting>,
+        items: Vec<Item>,
+    },
     /// `%constant type name = value;`. The type and the value may each be left out.
-    Constant { name: Symbol, ty: Option<Type>, value: Option<Rc<Initializer>>, doc: Option<Doc> },
+    Constant {
+        name: Symbol,
+        ty: Option<Type>,
+        value: Option<Rc<Initializer>>,
+        doc: Option<Doc>,
+    },
     /// `%rename(new_name, rules) target;`. `%ignore` is given with the new name `$ignore`.
     Rename(Rename),
     /// `%namewarn("message", rules) target;`, with the message as the new name.
     NameWarn(Rename),
     Feature(Feature),
     /// `%warnfilter(codes) target;`. A code is as written: `302`, `+302`, `SWIGWARN_PARSE_KEYWORD`.
-    WarnFilter { codes: Vec<String>, target: Option<Target> },
+    WarnFilter {
+        codes: Vec<String>,
+        target: Option<Target>,
+    },
     /// `%catches(types) target;`; `catches_all` for a `...` among them.
-    Catches { types: Vec<Type>, catches_all: bool, target: Option<Target> },
+    Catches {
+        types: Vec<Type>,
+        catches_all: bool,
+        target: Option<Target>,
+    },
     /// `%varargs(params) target;` or `%varargs(count, param) target;`
-    Varargs { count: Option<u32>, params: Vec<Param>, target: Target },
+    Varargs {
+        count: Option<u32>,
+        params: Vec<Param>,
+        target: Target,
+    },
     /// `%apply source { targets };`
-    Apply { source: Pattern, targets: Vec<Pattern> },
+    Apply {
+        source: Pattern,
+        targets: Vec<Pattern>,
+    },
     /// `%clear patterns;`
     Clear(Vec<Pattern>),
     Typemap(Typemap),
     Fragment(Fragment),
     /// `%types(A, B = C) code`: each type, and the one that it converts to.
-    Types { types: Vec<(Type, Option<Type>)>, code: Option<Code> },
+    Types {
+        types: Vec<(Type, Option<Type>)>,
+        code: Option<Code>,
+    },
     /// `%extend Name { members }`. Inside a class it needs no name.
-    Extend { name: Option<Name>, members: Vec<Item> },
+    Extend {
+        name: Option<Name>,
+        members: Vec<Item>,
+    },
     /// `%template(name) Box<int>;`
-    Template { name: Option<String>, target: Name },
+    Template {
+        name: Option<String>,
+        target: Name,
+    },
     /// `%native(name) function;` or `%native(name) int function(lua_State *);`
-    Native { name: String, function: Symbol },
+    Native {
+        name: String,
+        function: Symbol,
+    },
     /// `%pragma(language) name = value`
-    Pragma { language: Option<String>, name: Symbol, value: Option<Code> },
+    Pragma {
+        language: Option<String>,
+        name: Symbol,
+        value: Option<Code>,
+    },
     /// `%warn "code:message"`
     Warn(String),
     /// `%echo "text"`
     Echo(String),
     /// `%param(which, attributes) target;`
-    Param { which: Which, attributes: Vec<ParamAttribute>, target: Target },
+    Param {
+        which: Which,
+        attributes: Vec<ParamAttribute>,
+        target: Target,
+    },
     /// `%destructor(function) ty;`
-    Destructor { function: Name, ty: Type },
+    Destructor {
+        function: Name,
+        ty: Type,
+    },
     /// `%raises("condition", "message") target;`
-    Raises { condition: Code, message: Option<Code>, target: Target },
+    Raises {
+        condition: Code,
+        message: Option<Code>,
+        target: Target,
+    },
     /// `%wrap target %{ code %}`
-    Wrap { target: Target, code: Code },
+    Wrap {
+        target: Target,
+        code: Code,
+    },
 }
 
 /// `name` or `name = value` in a directive's parentheses.

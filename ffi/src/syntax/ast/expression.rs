@@ -17,11 +17,21 @@ pub struct Expression {
 pub enum ExpressionKind {
     Integer(IntegerLiteral),
     /// `ty` comes from the suffix. The value has not been rounded to it.
-    Float { value: f64, ty: Builtin },
+    Float {
+        value: f64,
+        ty: Builtin,
+    },
     /// `value` is what C gives: `'\xff'` is -1 where `char` is signed, and `'ab'` (`is_multiple`) is 0x6162.
-    Character { value: i64, encoding: Encoding, is_multiple: bool },
+    Character {
+        value: i64,
+        encoding: Encoding,
+        is_multiple: bool,
+    },
     /// Adjacent literals joined, with no terminator. A wide string is given as UTF-8.
-    String { bytes: Vec<u8>, encoding: Encoding },
+    String {
+        bytes: Vec<u8>,
+        encoding: Encoding,
+    },
     /// `true` or `false`.
     Bool(bool),
     /// `nullptr` or `__null`.
@@ -30,7 +40,11 @@ pub enum ExpressionKind {
     Unary(UnaryOperator, Expression),
     Binary(BinaryOperator, Expression, Expression),
     /// GNU's `a ?: b` repeats `a`.
-    Conditional { condition: Expression, then: Expression, otherwise: Expression },
+    Conditional {
+        condition: Expression,
+        then: Expression,
+        otherwise: Expression,
+    },
     /// `(T)e`, `static_cast<T>(e)` and its kin, and `int(e)` for a type made of keywords.
     Cast(Type, Expression),
     /// `T{a, b}`, `(T){a, b}` and `int()`.
@@ -38,7 +52,11 @@ pub enum ExpressionKind {
     /// Also builtins (`__builtin_inf()`) and `Name(e)`, which is a cast or construction if the name is a type.
     Call(Expression, Vec<Expression>),
     Index(Expression, Expression),
-    Member { object: Expression, member: Symbol, is_arrow: bool },
+    Member {
+        object: Expression,
+        member: Symbol,
+        is_arrow: bool,
+    },
     SizeOf(Operand),
     AlignOf(Operand),
     /// `sizeof...(pack)`

@@ -40,18 +40,27 @@ pub enum ItemKind {
     StaticAssert(Expression),
     Namespace(Rc<Namespace>),
     /// `namespace name = target;`
-    NamespaceAlias { name: Symbol, target: Name },
+    NamespaceAlias {
+        name: Symbol,
+        target: Name,
+    },
     /// `using namespace name;`
     UsingNamespace(Name),
     /// `using Base::member;`. Each name of a list is an item of its own.
     Using(Name),
     /// `extern "C" { ... }`, or `extern "C"` before one declaration, which then has [`Storage::Extern`].
-    Linkage { language: Linkage, items: Vec<Item> },
+    Linkage {
+        language: Linkage,
+        items: Vec<Item>,
+    },
     /// `public:` in a class body.
     Access(Access),
     Template(Rc<Template>),
     /// `template class X<int>;`, or with `is_extern`, `extern template class X<int>;`.
-    Instantiation { is_extern: bool, declaration: Rc<Declaration> },
+    Instantiation {
+        is_extern: bool,
+        declaration: Rc<Declaration>,
+    },
     Directive(Rc<Directive>),
 }
 

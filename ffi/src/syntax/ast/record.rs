@@ -16,6 +16,8 @@ pub struct Record {
     /// The `#pragma pack` in force at the closing brace, in bytes.
     pub pack: Option<u32>,
     pub is_final: bool,
+    /// A member could not be parsed, so the layout is unknown.
+    pub is_damaged: bool,
     pub doc: Option<Doc>,
     pub location: Location,
 }

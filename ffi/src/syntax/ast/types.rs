@@ -27,7 +27,10 @@ pub enum TypeKind {
     /// `_Complex double`.
     Complex(Builtin),
     /// `_BitInt(width)`.
-    BitInt { is_unsigned: bool, width: Expression },
+    BitInt {
+        is_unsigned: bool,
+        width: Expression,
+    },
     /// A typedef, class, enum or template parameter, or a name never declared. `SWIGTYPE` and `__builtin_va_list` are
     /// such names, and in C so are `wchar_t`, `char16_t` and the like. `typename` is dropped.
     Named(Name),
@@ -41,9 +44,15 @@ pub enum TypeKind {
     Reference(Type),
     RvalueReference(Type),
     /// `pointee class::*`
-    MemberPointer { class: Name, pointee: Type },
+    MemberPointer {
+        class: Name,
+        pointee: Type,
+    },
     /// `[]` and `[*]` have no length. In the pattern `[ANY]` the length is the name `ANY`.
-    Array { element: Type, length: Option<Expression> },
+    Array {
+        element: Type,
+        length: Option<Expression>,
+    },
     Function(Rc<Signature>),
     /// `typeof(e)` or `decltype(e)`. `typeof(T)` is given as `T`.
     TypeOf(Expression),
