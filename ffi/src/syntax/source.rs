@@ -146,7 +146,7 @@ pub struct SourceMap {
 
 impl SourceMap {
     /// The most text, in bytes, that one session reads. A file counts each time it is read.
-    pub const CAPACITY: usize = 1 << 30;
+    pub const CAPACITY: usize = 256 << 20;
 
     /// Adds a file, unless that would pass [`Self::CAPACITY`].
     pub fn add(&mut self, mut file: SourceFile) -> Option<FileId> {

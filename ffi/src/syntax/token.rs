@@ -42,7 +42,12 @@ pub struct Token {
 impl Token {
     pub(super) const SPACE: u8 = 1;
     pub(super) const LINE_START: u8 = 2;
+    pub(super) const SPACING: u8 = Self::SPACE | Self::LINE_START;
     pub(super) const IMPORTED: u8 = 4;
+    /// A macro's name, met inside its own expansion: it is never expanded again.
+    pub(super) const NO_EXPAND: u8 = 8;
+    /// The `#` of a directive in the body of a `%define`.
+    pub(super) const DIRECTIVE: u8 = 16;
 
     /// A token with a space before it.
     pub fn new(kind: TokenKind, symbol: Symbol, location: Location) -> Self {
@@ -54,6 +59,11 @@ impl Token {
         Self::new(TokenKind::End, sym::EMPTY, location)
     }
 
+    /// The same token with `spacing` as the white space before it.
+    pub(super) fn spaced(self, spacing: u8) -> Self {
+        Self { flags: self.flags & !Self::SPACING | spacing & Self::SPACING, ..self }
+    }
+
     /// Whether it is spelled `symbol`.
     pub fn is(self, symbol: Symbol) -> bool {
         self.symbol == symbol
@@ -61,7 +71,7 @@ impl Token {
 
     /// Whether white space, a comment or a line break comes before it.
     pub fn has_space_before(self) -> bool {
-        self.flags & (Self::SPACE | Self::LINE_START) != 0
+        self.flags & Self::SPACING != 0
     }
 
     /// Whether it is the first token on its line.

@@ -1,0 +1,75 @@
+//! Works out what each object-like macro stands for, so that it can become a constant or a function's other name.
+
+use super::macros::MacroId;
+use super::state::Preprocessor;
+use super::{Define, limits};
+use crate::syntax::{Token, TokenKind, sym};
+
+impl Preprocessor<'_> {
+    /// Adds a macro to the output's `defines` with the meaning that it has now, if it could be a constant.
+    pub(super) fn record_define(&mut self, id: MacroId) {
+        let definition = self.macros.get(id);
+        let is_value = definition.parameters.is_none() && !definition.textual && !definition.body.is_empty();
+        if !is_value || definition.predefined || self.halted {
+            return;
+        }
+        let (name, location, position) = (definition.name, definition.location, definition.position);
+        let tokens = self.value_of(id);
+        if tokens.len() > 1 {
+            self.output.defines.push(Define { name, location, position, imported: self.frame.imported, tokens });
+        }
+    }
+
+    /// At the end of the input: lists a header's macros, or completes those of an interface that used a later one.
+    pub(super) fn collect_defines(&mut self) {
+        if !self.is_swig() {
+            return self.macros.in_force().into_iter().for_each(|id| self.record_define(id));
+        }
+        for index in 0..self.output.defines.len() {
+            let define = &self.output.defines[index];
+            let id = self.macros.find(define.name).filter(|&id| self.macros.get(id).location == define.location);
+            if let Some(id) = id.filter(|_| define.tokens.iter().any(|token| self.macros.find(token.symbol).is_some()))
+            {
+                self.output.defines[index].tokens = self.value_of(id);
+            }
+        }
+    }
+
+    /// The macro's full expansion, or its body as written if that is too long to work out.
+    fn value_of(&mut self, id: MacroId) -> Vec<Token> {
+        let definition = self.macros.get(id);
+        let name = Token::new(TokenKind::Identifier, definition.name, definition.location);
+        let body = self.macros.bodies[definition.body.clone()].iter().map(|item| item.token);
+        let mut tokens = Vec::with_capacity(body.len() + 1);
+        tokens.extend(body);
+        if tokens.iter().any(|token| token.is(sym::HASH_HASH) || self.macros.find(token.symbol).is_some()) {
+            tokens = self.speculate(name).unwrap_or(tokens);
+        }
+        remove_pragmas(&mut tokens);
+        tokens.push(Token::end(name.location));
+        tokens
+    }
+
+    /// Expands `name` on a budget of its own, reporting nothing.
+    fn speculate(&mut self, name: Token) -> Option<Vec<Token>> {
+        let pool = limits::EXPANSION.saturating_sub(self.speculated);
+        let allowance = pool.clamp(limits::DEFINE_EXPANSION, limits::LARGE_DEFINE_EXPANSION);
+        let budget = std::mem::replace(&mut self.expander.budget, allowance);
+        self.expander.speculating = true;
+        let mut tokens = Vec::new();
+        self.expand_into(&[name], &mut tokens);
+        self.expander.speculating = false;
+        let left = std::mem::replace(&mut self.expander.budget, budget);
+        self.speculated += allowance.saturating_sub(left);
+        (left > 0).then_some(tokens)
+    }
+}
+
+/// glibc marks a deprecated constant with `_Pragma("GCC warning ...")` in front of its value.
+fn remove_pragmas(tokens: &mut Vec<Token>) {
+    let mut left = 0;
+    tokens.retain(|token| {
+        left = if token.is(sym::PRAGMA_OPERATOR) { 4 } else { left.max(1) - 1 };
+        left == 0
+    });
+}

@@ -1,0 +1,54 @@
+//! Files Doxygen comments under the token or macro they describe, and extracts their text.
+
+use super::DocComment;
+use super::state::Preprocessor;
+use crate::syntax::{Session, Symbol};
+
+impl Preprocessor<'_> {
+    /// Files the comments that the lexer has passed under the next token of the output.
+    pub(super) fn keep_docs(&mut self) {
+        let position = self.output.tokens.len();
+        self.output.docs.extend(self.frame.lexer.docs.drain(..).map(|doc| DocComment { position, ..doc }));
+    }
+
+    /// Takes the comment just before a directive, so that it does not describe the next declaration.
+    pub(super) fn take_leading_doc(&mut self) -> Option<DocComment> {
+        self.frame.lexer.docs.pop_if(|doc| !doc.trailing)
+    }
+
+    /// Files the comment before a `#define`, or else the one that trails it, under the macro.
+    pub(super) fn keep_macro_doc(&mut self, name: Symbol, leading: Option<DocComment>) {
+        let position = self.output.tokens.len();
+        if let Some(doc) = self.frame.lexer.docs.pop().or(leading) {
+            self.output.macro_docs.push((name, DocComment { position, ..doc }));
+        }
+    }
+}
+
+impl Session {
+    /// The text of a Doxygen comment, without its comment marks and leading stars.
+    pub fn doc_text(&self, comment: DocComment) -> String {
+        let Some(position) = self.sources.written_position(comment.location) else { return String::new() };
+        let start = (comment.location.offset - position.file.start().offset) as usize;
+        strip_marks(position.file.text.get(start..start + comment.length).unwrap_or_default())
+    }
+}
+
+fn strip_marks(comment: &str) -> String {
+    fn after_opener(text: &str) -> &str {
+        let rest = text.trim_start().get(3..).unwrap_or_default();
+        rest.strip_prefix('<').unwrap_or(rest)
+    }
+    let lines: Vec<&str> = match comment.strip_suffix("*/").filter(|_| comment.starts_with("/*")) {
+        Some(block) => {
+            let mut lines = after_opener(block).trim_end_matches('*').lines();
+            let first = lines.next();
+            first.into_iter().chain(lines.map(|line| line.trim_start().strip_prefix('*').unwrap_or(line))).collect()
+        }
+        None => comment.lines().map(after_opener).collect(),
+    };
+    let indent_of = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();
+    let indent = lines.iter().skip(1).filter(|line| !line.trim().is_empty()).map(|line| indent_of(line)).min();
+    let dedented = lines.iter().map(|line| line[indent_of(line).min(indent.unwrap_or(0))..].trim_end());
+    dedented.collect::<Vec<_>>().join("\n").trim().to_owned()
+}
