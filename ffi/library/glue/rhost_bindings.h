@@ -162,4 +162,4 @@ RHOST_BIND(int, rhost_matches, (lua_State *, const void *module, int index, unsi
 /* As SWIG_ConvertPtr. */
 RHOST_BIND(int, rhost_pointer, (lua_State *, const void *module, int index, unsigned type, int flags, void **pointer))
 /* Pushes the name of a value's type. */
-RHOST_BIND(void, rhost_push_type_name, (lua_State *, int index))
+RHOST_BIND(void, rhost_push_type_name, (lua_State *, const void *module, int index))

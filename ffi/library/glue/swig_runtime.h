@@ -83,7 +83,7 @@ static inline swig_type_info *SWIG_TypeQuery(const char *name) {
 /* The name stays on the stack, which keeps it alive. */
 static inline const char *SWIG_Lua_typename(lua_State *L, int index) {
   if (lua_type(L, index) != LUA_TUSERDATA) return luaL_typename(L, index);
-  rhost_push_type_name(L, index);
+  rhost_push_type_name(L, RHOST_MODULE, index);
   return lua_tostring(L, -1);
 }
 
