@@ -1,0 +1,214 @@
+//! The findings of `rhost check`: what is bound, what is not and why, and what deserves a second look.
+
+use std::fmt;
+
+use rustc_hash::FxHashSet;
+use serde::Serialize;
+
+use super::help::member_path;
+use super::lua_type::LuaType;
+use super::signature::signature;
+use crate::model::{
+    Export, Form, Function, FunctionId, Interface, Member, Namespace, Param, Place, Property, RecordId, Role, Transfer,
+    Type, VariableId,
+};
+
+/// Something that only the bound libraries can show to be usable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    Function(FunctionId),
+    Variable(VariableId),
+}
+
+/// `Display` gives the report as text, and `Serialize` as data.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Check {
+    pub module: String,
+    /// Every declaration that Lua sees, an entry for each overload.
+    pub declarations: Vec<Entry>,
+    pub unused_annotations: Vec<Finding>,
+    /// Pointers that functions return with nothing said about who frees them.
+    pub unowned_results: Vec<Finding>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Entry {
+    /// As a script writes it, without the module: `open`, `Ship:name`.
+    pub name: String,
+    pub kind: Kind,
+    pub signature: Option<String>,
+    pub file: String,
+    pub line: u32,
+    /// Why it cannot be used.
+    pub problem: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    Function,
+    Method,
+    Constructor,
+    Variable,
+    Field,
+    Constant,
+    Class,
+    /// One that could not be read as any of the others.
+    Declaration,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Finding {
+    pub file: String,
+    pub line: u32,
+    pub message: String,
+}
+
+/// Goes through every export. `probe` gives the reason why a function or variable cannot be used, such as a missing
+/// symbol; it is not asked about one that the interface itself rules out.
+pub fn check(interface: &Interface, probe: &mut dyn FnMut(Subject) -> Result<(), String>) -> Check {
+    let report = Check { module: interface.dotted_name(), ..Check::default() };
+    let mut walk = Walk { interface, probe, report, classes: FxHashSet::default(), functions: FxHashSet::default() };
+    walk.namespace(&interface.exports, "");
+    let unused = interface.unused_annotations.iter().map(|remark| walk.finding(remark.place, remark.message.clone()));
+    Check { unused_annotations: unused.collect(), ..walk.report }
+}
+
+struct Walk<'a> {
+    interface: &'a Interface,
+    probe: &'a mut dyn FnMut(Subject) -> Result<(), String>,
+    report: Check,
+    classes: FxHashSet<RecordId>,
+    /// Those whose results have been looked at: one function may have several names.
+    functions: FxHashSet<FunctionId>,
+}
+
+impl Walk<'_> {
+    fn finding(&self, place: Place, message: String) -> Finding {
+        Finding { file: self.interface.file_of(place).to_owned(), line: place.line, message }
+    }
+
+    fn add(&mut self, name: &str, kind: Kind, place: Place, problem: Option<String>) -> &mut Entry {
+        let (file, index) = (self.interface.file_of(place).to_owned(), self.report.declarations.len());
+        self.report.declarations.push(Entry {
+            name: name.to_owned(),
+            kind,
+            signature: None,
+            file,
+            line: place.line,
+            problem,
+        });
+        &mut self.report.declarations[index]
+    }
+
+    fn namespace(&mut self, namespace: &Namespace, prefix: &str) {
+        for (name, export) in namespace {
+            let name = format!("{prefix}{name}");
+            match export {
+                Export::Functions(overloads) => self.functions(overloads, &name, Kind::Function),
+                Export::Variable(id) => {
+                    let problem = (self.probe)(Subject::Variable(*id)).err();
+                    self.add(&name, Kind::Variable, self.interface.variable(*id).place, problem);
+                }
+                Export::Constant(constant) => _ = self.add(&name, Kind::Constant, constant.place, None),
+                Export::Property(property) => self.property(*property, &name, Kind::Variable),
+                Export::Class(record) => self.class(*record, &name),
+                Export::Namespace(inner) => self.namespace(inner, &format!("{name}.")),
+                Export::Unavailable(remark) => {
+                    _ = self.add(&name, Kind::Declaration, remark.place, Some(remark.message.clone()))
+                }
+            }
+        }
+    }
+
+    fn class(&mut self, record: RecordId, name: &str) {
+        let Some(class) = self.interface.classes.get(&record).filter(|_| self.classes.insert(record)) else { return };
+        self.add(name, Kind::Class, class.place, None);
+        self.functions(&class.constructors, name, Kind::Constructor);
+        for (member_name, member) in &class.members {
+            let path = member_path(name, member_name, member);
+            match member {
+                Member::Field(_) => _ = self.add(&path, Kind::Field, class.place, None),
+                Member::Methods(overloads) => self.functions(overloads, &path, Kind::Method),
+                Member::Property(property) => self.property(*property, &path, Kind::Field),
+                Member::Unavailable(reason) => {
+                    _ = self.add(&path, Kind::Declaration, class.place, Some(reason.clone()))
+                }
+            }
+        }
+        self.namespace(&class.statics, &format!("{name}."));
+    }
+
+    fn problem(&mut self, id: FunctionId) -> Option<String> {
+        self.interface.function(id).unavailable.clone().or_else(|| (self.probe)(Subject::Function(id)).err())
+    }
+
+    fn property(&mut self, property: Property, name: &str, kind: Kind) {
+        let problem = self.problem(property.getter).or_else(|| self.problem(property.setter?));
+        self.add(name, kind, self.interface.function(property.getter).place, problem);
+    }
+
+    fn functions(&mut self, overloads: &[FunctionId], name: &str, kind: Kind) {
+        let interface = self.interface;
+        for &id in overloads {
+            let (function, problem) = (interface.function(id), self.problem(id));
+            if problem.is_none() && self.functions.insert(id) {
+                self.unowned_results(function, name);
+            }
+            self.add(name, kind, function.place, problem).signature = Some(signature(interface, function, name));
+        }
+    }
+
+    fn unowned_results(&mut self, function: &Function, name: &str) {
+        let types = &self.interface.types;
+        let is_unclaimed = |param: &&Param| param.transfer == Transfer::None && param.needs.is_empty();
+        let result = Some(&function.result).filter(is_unclaimed).map(|result| (result.ty, "its result".to_owned()));
+        let outputs = function.params.iter().filter(|param| param.is_output() && param.role != Role::Construct);
+        let outputs = outputs.filter(is_unclaimed).filter_map(|param| {
+            let label = param.name.as_ref().map_or("an output".to_owned(), |name| format!("its output `{name}`"));
+            Some((types.pointee(param.ty)?, label))
+        });
+        for (ty, label) in result.into_iter().chain(outputs) {
+            // Nobody frees a pointer to const or to code.
+            let is_freeable = matches!(*types.resolve(ty), Type::Pointer(pointee) if !types.is_const(pointee))
+                && !matches!(LuaType::of(self.interface, ty, Form::Natural), LuaType::Function { .. });
+            if is_freeable {
+                let message =
+                    format!("{name}: {label}, a `{}`, has no stated owner and is never freed", types.spell(ty));
+                self.report.unowned_results.push(self.finding(function.place, message));
+            }
+        }
+    }
+}
+
+impl Check {
+    pub fn unusable(&self) -> impl Iterator<Item = &Entry> {
+        self.declarations.iter().filter(|entry| entry.problem.is_some())
+    }
+}
+
+impl fmt::Display for Check {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let label = |entry: &Entry| entry.signature.clone().unwrap_or_else(|| entry.name.clone());
+        let placed = |finding: &Finding| format!("{}:{}: {}", finding.file, finding.line, finding.message);
+        let bound = self.declarations.iter().filter(|entry| entry.problem.is_none());
+        let bound: Vec<_> =
+            bound.map(|entry| format!("{:<11} {}", format!("{:?}", entry.kind).to_lowercase(), label(entry))).collect();
+        let problem = |entry: &Entry| {
+            format!("{}:{}: {}: {}", entry.file, entry.line, entry.name, entry.problem.as_deref().unwrap_or_default())
+        };
+        let unusable: Vec<_> = self.unusable().map(problem).collect();
+        let sections = [
+            ("Bound", &bound),
+            ("Not bound", &unusable),
+            ("Unused annotations", &self.unused_annotations.iter().map(placed).collect()),
+            ("Returned pointers with no stated owner", &self.unowned_results.iter().map(placed).collect()),
+        ];
+        for (title, lines) in sections.iter().filter(|(_, lines)| !lines.is_empty()) {
+            writeln!(out, "{title}:")?;
+            lines.iter().try_for_each(|line| writeln!(out, "  {}", line.replace('\n', "\n    ")))?;
+            writeln!(out)?;
+        }
+        writeln!(out, "{}: {} bound, {} not bound", self.module, bound.len(), unusable.len())
+    }
+}
