@@ -86,16 +86,24 @@ impl Parser<'_> {
     /// `conditional: binary ('?' expression? ':' conditional)?`
     fn conditional_where(&mut self, greater: Greater) -> Parse<Expression> {
         self.nested(|parser| {
+            let start = parser.position;
             let condition = parser.binary(0, greater)?;
-            if parser.eat(sym::QUESTION) { parser.branches(condition, greater) } else { Ok(condition) }
+            if parser.at(sym::QUESTION) { parser.branches(condition, start, greater) } else { Ok(condition) }
         })
     }
 
-    fn branches(&mut self, condition: Expression, greater: Greater) -> Parse<Expression> {
+    fn branches(&mut self, condition: Expression, start: usize, greater: Greater) -> Parse<Expression> {
         let location = condition.location;
+        // `a ?: b` holds `a` twice, so each one nested in `a` would double the work of walking the tree.
+        let would_multiply = self.peek(1).is(sym::COLON)
+            && self.tokens[start..self.position].iter().any(|token| token.is(sym::QUESTION));
+        self.advance();
         let then = if self.at(sym::COLON) { condition.clone() } else { self.expression()? };
         self.expect(sym::COLON)?;
         let otherwise = self.conditional_where(greater)?;
+        if would_multiply {
+            return Ok(self.opaque_from(start));
+        }
         Ok(Expression::new(ExpressionKind::Conditional { condition, then, otherwise }, location))
     }
 
