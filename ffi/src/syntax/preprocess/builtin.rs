@@ -20,7 +20,7 @@ pub enum Builtin {
     HasIncludeNext,
     HasAttribute,
     HasStandardAttribute,
-    HasBuiltin,
+    HasIntrinsic,
 }
 
 const BUILTINS: [(&str, Builtin); 11] = [
@@ -34,7 +34,7 @@ const BUILTINS: [(&str, Builtin); 11] = [
     ("__has_attribute", Builtin::HasAttribute),
     ("__has_c_attribute", Builtin::HasStandardAttribute),
     ("__has_cpp_attribute", Builtin::HasStandardAttribute),
-    ("__has_builtin", Builtin::HasBuiltin),
+    ("__has_builtin", Builtin::HasIntrinsic),
 ];
 
 const ATTRIBUTES: &str = "abi_tag access alias aligned alloc_align alloc_size always_inline artificial assume_aligned \
@@ -143,7 +143,7 @@ impl Preprocessor<'_> {
         let words: Vec<&str> = tokens.iter().map(|token| self.session.text(token.symbol).trim_matches('_')).collect();
         let listed = |list: &str, word| if list.split(' ').any(|known| known == word) { "1" } else { "0" };
         match (builtin, &words[..]) {
-            (Builtin::HasBuiltin, [word]) => {
+            (Builtin::HasIntrinsic, [word]) => {
                 word.strip_prefix("builtin_").map_or("0", |word| listed(BUILTIN_FUNCTIONS, word))
             }
             (_, ["gnu", "::", word]) => listed(ATTRIBUTES, word),

@@ -73,7 +73,8 @@ impl Preprocessor<'_> {
             matches!(&found.identity, Identity::BuiltIn(path) if **path == *library::STANDARD_LIBRARY);
         let is_once = directive.is(sym::IMPORT) || is_standard_library || self.once.contains(&found.identity);
         let is_guarded = self.guards.get(&found.identity).is_some_and(|&guard| self.macros.find(guard).is_some());
-        if !is_guarded && !(is_once && self.seen.contains(&found.identity)) {
+        let is_spent = is_once && self.seen.contains(&found.identity);
+        if !is_guarded && !is_spent {
             self.enter_file(found.source(FileRole::Header, hash.location), found);
         }
     }

@@ -21,12 +21,10 @@ impl Preprocessor<'_> {
         let Some((name, operands)) = line.split_first() else { return };
         match name.symbol {
             sym::ONCE => self.once.extend(self.frame.file.as_ref().map(|file| file.identity.clone())),
-            sym::PACK => {
-                if self.pack(operands).is_none() {
-                    let message = "this `#pragma pack` is malformed, and has no effect";
-                    self.report(Diagnostic::warning("bad-pragma", name.location, message));
-                }
-            }
+            sym::PACK => self.pack(operands).unwrap_or_else(|| {
+                let message = "this `#pragma pack` is malformed, and has no effect";
+                self.report(Diagnostic::warning("bad-pragma", name.location, message));
+            }),
             sym::PUSH_MACRO | sym::POP_MACRO => self.save_or_restore_macro(*name, operands),
             _ => {}
         }

@@ -19,7 +19,8 @@ impl Preprocessor<'_> {
         if !has_inner_names {
             return output.push(token);
         }
-        let mut text = self.replace_parameters(call, &text.to_owned(), token.kind);
+        let written = text.to_owned();
+        let mut text = self.replace_parameters(call, &written, token.kind);
         if token.kind == TokenKind::Code {
             text = self.expand_in_code(&text.replace("%#", "#"), token);
         }
