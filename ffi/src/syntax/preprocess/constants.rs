@@ -52,7 +52,7 @@ impl Preprocessor<'_> {
 
     /// Expands `name` on a budget of its own, reporting nothing.
     fn speculate(&mut self, name: Token) -> Option<Vec<Token>> {
-        let pool = limits::EXPANSION.saturating_sub(self.speculated);
+        let pool = limits::DEFINE_POOL.saturating_sub(self.speculated);
         let allowance = pool.clamp(limits::DEFINE_EXPANSION, limits::LARGE_DEFINE_EXPANSION);
         let budget = std::mem::replace(&mut self.expander.budget, allowance);
         self.expander.speculating = true;

@@ -18,7 +18,9 @@ pub const EXPANSION: usize = 4 << 20;
 pub const EXPANSION_PER_BYTE: usize = 4;
 /// Tokens that finding the value of one `#define` may always produce.
 pub const DEFINE_EXPANSION: usize = 256;
-/// Tokens that it may produce while a pool of [`EXPANSION`] tokens, shared by all of them, lasts.
+/// Tokens that all of them share, for those that need more.
+pub const DEFINE_POOL: usize = 1 << 20;
+/// Tokens that one of them may take from that pool.
 pub const LARGE_DEFINE_EXPANSION: usize = 64 << 10;
 /// Diagnostics of each severity from one pass.
 pub const DIAGNOSTICS: usize = 100;

@@ -106,7 +106,7 @@ pub fn lua_block_end(bytes: &[u8], start: usize) -> Option<usize> {
             b'"' | b'\'' => quoted_end(bytes, offset, false).unwrap_or_else(|| line_end(bytes, offset)),
             b'[' => long_bracket_end(bytes, offset).unwrap_or(offset + 1),
             b'-' if byte_at(bytes, offset + 1) == b'-' => {
-                long_bracket_end(bytes, offset + 2).unwrap_or_else(|| lua_comment_end(bytes, offset, depth))
+                long_bracket_end(bytes, offset + 2).unwrap_or_else(|| lua_comment_end(bytes, start, offset, depth))
             }
             _ => offset + 1,
         };
@@ -114,10 +114,10 @@ pub fn lua_block_end(bytes: &[u8], start: usize) -> Option<usize> {
 }
 
 /// SWIG knows nothing of Lua's comments, so `%luacode { f() -- note }` is closed by the brace in its comment.
-fn lua_comment_end(bytes: &[u8], start: usize, depth: usize) -> usize {
+fn lua_comment_end(bytes: &[u8], block: usize, start: usize, depth: usize) -> usize {
     let end = line_end(bytes, start);
     let comment = bytes[start..end].trim_ascii_end();
-    let is_one_line = || bytes[..start].iter().rfind(|&&byte| byte == b'\n' || byte == b'{') == Some(&b'{');
+    let is_one_line = || memchr(b'\n', &bytes[block..start]).is_none();
     let closes = depth == 1 && comment.ends_with(b"}") && !comment.contains(&b'{') && is_one_line();
     if closes { start + comment.len() - 1 } else { end }
 }

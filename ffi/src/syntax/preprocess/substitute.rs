@@ -34,13 +34,14 @@ impl Preprocessor<'_> {
             let token = self.macros.bodies[body.start].token;
             if token.is(sym::HASH_HASH) {
                 body.start += 1;
-                pasting = !self.elide_comma(call, &mut body, has_left, output);
+                has_left = has_left && !self.elide_comma(call, &body, output);
+                pasting = true;
                 continue;
             }
             let start = output.len();
             self.substitute_operand(call, &mut body, pasting, output);
             let is_empty = output.len() == start;
-            spacing |= if pasting { 0 } else { token.flags & Token::SPACING };
+            spacing |= if pasting && has_left { 0 } else { token.flags & Token::SPACING };
             if !is_empty {
                 output[start] = output[start].spaced(std::mem::take(&mut spacing));
                 if pasting && has_left {
@@ -53,24 +54,17 @@ impl Preprocessor<'_> {
     }
 
     /// Handles GCC's `, ## __VA_ARGS__`, with `body` starting after the `##`. Returns whether it was that.
-    fn elide_comma(
-        &mut self,
-        call: &Call<'_>,
-        body: &mut Range<usize>,
-        has_left: bool,
-        output: &mut Vec<Token>,
-    ) -> bool {
+    fn elide_comma(&self, call: &Call<'_>, body: &Range<usize>, output: &mut Vec<Token>) -> bool {
         let next = self.macros.bodies[body.clone()].first();
         let is_last = |index| usize::from(index) + 1 == call.arguments.written.len();
         let is_variadic =
             self.macros.get(call.id).variadic && next.and_then(|item| item.parameter).is_some_and(is_last);
-        if !is_variadic || !has_left || !output.last().is_some_and(|token| token.is(sym::COMMA)) {
+        if !is_variadic || !output.last().is_some_and(|token| token.is(sym::COMMA)) {
             return false;
         }
         let is_empty = call.arguments.written.last().is_some_and(Range::is_empty);
         if call.arguments.variadic_omitted || (is_empty && self.is_swig()) {
             output.pop();
-            body.start += 1;
         }
         true
     }
