@@ -38,8 +38,9 @@ const C_FLAGS: [&str; 4] =
     ["-fgnu89-inline", "-Wno-implicit-function-declaration", "-Wno-incompatible-pointer-types", "-Wno-int-conversion"];
 /// The interface has already decided what may be used, and glue must name private types and protected constructors.
 const CXX_FLAGS: [&str; 2] = ["-std=gnu++17", "-fno-access-control"];
-/// The interface's own definitions win over any of the same name in the process.
-const LINK_FLAGS: [&str; 4] = ["-shared", "-pthread", "-Wl,-Bsymbolic,--no-as-needed,--no-demangle", "-lm"];
+/// The interface's own definitions win over any of the same name in the process, and its imports stay writable
+/// so that the application's symbols can be supplied.
+const LINK_FLAGS: [&str; 4] = ["-shared", "-pthread", "-Wl,-Bsymbolic,-z,norelro,--no-demangle", "-lm"];
 
 /// A library with no soname is recorded by the path that the linker was given. The loader reads this one as "beside
 /// the helper", where a link to the library is put, so a helper does not depend on where its libraries were.

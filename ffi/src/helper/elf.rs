@@ -13,6 +13,16 @@ const WEAK_BINDING: u8 = 2;
 /// The loader runs what these sections point at.
 const LOAD_SECTIONS: [&str; 4] = [".init_array", ".fini_array", ".ctors", ".dtors"];
 
+/// Every helper defines this function, which gives its table of bindings.
+pub(super) const ORIGIN_SYMBOL: &str = "rhost_bindings";
+
+/// A word that the loader fills with a symbol's address plus `addend`.
+pub(super) struct Reference {
+    /// From [`ORIGIN_SYMBOL`].
+    pub offset: isize,
+    pub addend: isize,
+}
+
 fn parse(bytes: &[u8]) -> Result<object::File<'_>, Error> {
     object::File::parse(bytes).map_err(|cause| Error(format!("the compiler's output cannot be read: {cause}")))
 }
@@ -60,6 +70,17 @@ fn closure(mut waiting: Vec<usize>, edges: &[Vec<usize>]) -> FxHashSet<usize> {
         }
     }
     seen
+}
+
+/// Where a shared object holds the address of one of its imports.
+pub(super) fn references(library: &[u8], name: &str) -> Result<Vec<Reference>, Error> {
+    let file = parse(library)?;
+    let find = |name: &str| file.dynamic_symbols().find(|symbol| symbol.name() == Ok(name));
+    let (Some(origin), Some(symbol)) = (find(ORIGIN_SYMBOL), find(name)) else { return Ok(Vec::new()) };
+    let relocations = file.dynamic_relocations().into_iter().flatten();
+    let own = relocations.filter(|(_, relocation)| relocation.target() == RelocationTarget::Symbol(symbol.index()));
+    let offset = |address: u64| address.wrapping_sub(origin.address()) as isize;
+    Ok(own.map(|(at, relocation)| Reference { offset: offset(at), addend: relocation.addend() as isize }).collect())
 }
 
 /// Lets a shared object load whichever of its imports are missing, and gives their names. The linker cannot be asked

@@ -2,15 +2,16 @@
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::NonNull;
-use std::sync::atomic::{AtomicPtr, Ordering};
+use std::sync::atomic::{AtomicIsize, AtomicPtr, Ordering};
 
 use libloading::os::unix::{self, RTLD_LOCAL, RTLD_NOW};
 use rustc_hash::FxHashMap;
 
 use super::cache::Cache;
+use super::elf::{self, Reference};
 use super::{Error, Options, build, messages};
 use crate::glue::PIECE_PREFIX;
-use crate::model::{BuiltHelper, Interface, PieceId};
+use crate::model::{BuiltHelper, Import, Interface, PieceId};
 
 /// An entry of the table in `rhost_helper.h`.
 #[repr(C)]
@@ -24,6 +25,8 @@ pub struct Library {
     handle: unix::Library,
     /// Why each of these cannot be used.
     failures: FxHashMap<PieceId, String>,
+    /// The imports that nothing defines, and where each is used.
+    missing: Vec<(Vec<Reference>, Import)>,
 }
 
 impl Library {
@@ -40,7 +43,6 @@ impl Library {
     /// As for [`Library::load`].
     pub(super) unsafe fn open(built: BuiltHelper, options: &Options) -> Result<Library, Error> {
         let refuse = |cause: String| Error(format!("the interface's code cannot be loaded: {cause}"));
-        let mut failures = FxHashMap::from_iter(built.failures);
         let providers = providers(options, built.imports.iter().any(|import| import.symbol.contains("_Z")));
         let cache = Cache::open(options.cache_folder.as_deref())?;
         let is_in = |library: &unix::Library, symbol: &str| {
@@ -57,13 +59,32 @@ impl Library {
         // SAFETY: the caller accepts the initializers, and all that they can reach is defined.
         let handle = unsafe { unix::Library::open(Some(&path), RTLD_NOW | RTLD_LOCAL) };
         let handle = handle.map_err(|cause| refuse(describe(&cause)))?;
-        for import in
-            built.imports.iter().filter(|import| !is_in(&handle, &import.symbol) && !is_provided(&import.symbol))
-        {
-            failures.extend(import.users.iter().map(|piece| (*piece, messages::undefined(&import.symbol))));
-        }
-        tracing::debug!(path = %path.display(), unusable = failures.len(), "loaded the helper");
-        Ok(Library { handle, failures })
+        let is_missing = |import: &Import| !is_in(&handle, &import.symbol) && !is_provided(&import.symbol);
+        let locate = |import: Import| Ok((elf::references(&built.library, &import.symbol)?, import));
+        let missing = built.imports.into_iter().filter(is_missing).map(locate).collect::<Result<Vec<_>, Error>>()?;
+        tracing::debug!(path = %path.display(), missing = missing.len(), "loaded the helper");
+        Ok(Library { handle, failures: built.failures.into_iter().collect(), missing })
+    }
+
+    /// Gives the helper the symbols that only the application has.
+    ///
+    /// # Safety
+    /// Each address must be of what the interface declares by that name.
+    pub unsafe fn supply(&mut self, find: impl Fn(&str) -> Option<NonNull<c_void>>) {
+        // SAFETY: only the symbol's address is used.
+        let Ok(origin) = (unsafe { self.handle.get::<*mut u8>(elf::ORIGIN_SYMBOL) }) else { return };
+        let fill = |reference: &Reference, address: NonNull<c_void>| {
+            // SAFETY: the loader left this word for the symbol, in memory that stays writable.
+            let word = unsafe { AtomicIsize::from_ptr(origin.wrapping_offset(reference.offset).cast()) };
+            let value = (address.as_ptr() as isize).wrapping_add(reference.addend);
+            // Hosts share a helper, so another may have given it an address of its own.
+            word.compare_exchange(reference.addend, value, Ordering::AcqRel, Ordering::Acquire)
+                .err()
+                .is_none_or(|present| present == value)
+        };
+        self.missing.retain(|(references, import)| {
+            !find(&import.symbol).is_some_and(|address| references.iter().all(|reference| fill(reference, address)))
+        });
     }
 
     /// Gives the helper the functions of `rhost_bindings.h`, and returns the address by which its code names its
@@ -72,7 +93,7 @@ impl Library {
     /// # Safety
     /// Each function must have the type that the header gives it.
     pub unsafe fn bind(&self, find: impl Fn(&str) -> Option<*const c_void>) -> Result<NonNull<c_void>, Error> {
-        let table = self.address("rhost_bindings")?;
+        let table = self.address(elf::ORIGIN_SYMBOL)?;
         let mut entry = table.cast::<Binding>();
         // SAFETY: the table ends at an entry with no name.
         while let Some(binding) = Some(unsafe { entry.as_ref() }).filter(|binding| !binding.name.is_null()) {
@@ -90,8 +111,9 @@ impl Library {
 
     /// The address of a piece, valid while `self` lives.
     pub fn piece(&self, piece: PieceId) -> Result<NonNull<c_void>, Error> {
-        match self.failures.get(&piece) {
-            Some(reason) => Err(Error(reason.clone())),
+        let missing = self.missing.iter().find(|(_, import)| import.users.contains(&piece));
+        match self.failures.get(&piece).cloned().or(missing.map(|(_, import)| messages::undefined(&import.symbol))) {
+            Some(reason) => Err(Error(reason)),
             None => self.address(&format!("{PIECE_PREFIX}{}", piece.0)),
         }
     }

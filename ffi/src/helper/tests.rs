@@ -229,3 +229,17 @@ fn a_carried_helper_uses_the_library_that_is_bound_now() {
     let second = unsafe { Library::load(&Interface { helper: Some(helper), ..Interface::default() }, &there.options) };
     assert_eq!((call(&first, 0), call(&second.unwrap(), 0), there.runs()), (Ok(1), Ok(2), 0));
 }
+
+#[test]
+fn the_application_can_supply_a_missing_symbol() {
+    extern "C" fn seven() -> c_int {
+        7
+    }
+    let bench = Bench::new(false);
+    let helper = bench.helper("int ours(void), theirs(void);", &["ours", "theirs"]);
+    let mut library = bench.load(&helper).unwrap();
+    // SAFETY: the function has the declared type.
+    unsafe { library.supply(|name| std::ptr::NonNull::new(seven as *mut _).filter(|_| name == "ours")) };
+    assert_eq!(call(&library, 0), Ok(7));
+    assert_fails(call(&library, 1), &["`theirs`"]);
+}

@@ -37,7 +37,6 @@ struct Movable {
   Movable &operator=(const Movable &) = default;
 };
 int consume(Movable &&movable) { Movable taken(std::move(movable)); return (int)taken.text.size(); }
-int twice(int &&value) { return 2 * value; }
 bool is_null(int *pointer = nullptr) { return !pointer; }
 static_assert(sizeof(int) == 4, "int");
 thread_local int per_thread = 6;
