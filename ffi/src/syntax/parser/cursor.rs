@@ -156,17 +156,15 @@ impl<'a> Parser<'a> {
     }
 
     pub fn at_closing_angle(&self) -> bool {
-        matches!(self.token.symbol, sym::GREATER | sym::SHIFT_RIGHT | sym::GREATER_EQUAL | sym::SHIFT_RIGHT_EQUAL)
+        self.at(sym::GREATER) || self.at(sym::SHIFT_RIGHT)
     }
 
-    /// Takes one `>`, even from the front of `>>` or `>=`.
+    /// Takes one `>`, even from the front of `>>`.
     pub fn expect_closing_angle(&mut self) -> Parse<()> {
-        self.token.symbol = match self.token.symbol {
-            sym::SHIFT_RIGHT => sym::GREATER,
-            sym::GREATER_EQUAL => sym::EQUAL,
-            sym::SHIFT_RIGHT_EQUAL => sym::GREATER_EQUAL,
-            _ => return self.expect(sym::GREATER),
-        };
+        if !self.at(sym::SHIFT_RIGHT) {
+            return self.expect(sym::GREATER);
+        }
+        self.token.symbol = sym::GREATER;
         Ok(())
     }
 

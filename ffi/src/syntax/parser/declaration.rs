@@ -107,7 +107,7 @@ impl Parser<'_> {
         Failed
     }
 
-    /// A function with no result type is kept only if it is a constructor.
+    /// A function with no result type is kept only if it is a constructor. As in SWIG, an interface gets a warning.
     fn keeps(&mut self, declarator: &Declarator, context: Context) -> bool {
         let Some(name) = declarator.name.as_ref().filter(|_| declarator.kind == DeclaratorKind::Constructor) else {
             return true;
@@ -123,7 +123,7 @@ impl Parser<'_> {
         }
         let name = name.spell(&self.session.interner);
         let location = declarator.location;
-        if context != Context::File && self.dialect == Dialect::Interface {
+        if self.dialect == Dialect::Interface {
             self.session.warning("no-result-type", location, format!("`{name}` has no result type, and is ignored"));
         } else {
             let diagnostic = Diagnostic::error("syntax", location, format!("`{name}` has no result type"));

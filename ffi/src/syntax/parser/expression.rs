@@ -113,7 +113,7 @@ impl Parser<'_> {
         let mut left = self.unary()?;
         while let Some((precedence, operator)) = infix(self.operator()).filter(|&(precedence, _)| precedence > weakest)
         {
-            if greater == Greater::ClosesArguments && matches!(self.token.symbol, sym::GREATER | sym::SHIFT_RIGHT) {
+            if greater == Greater::ClosesArguments && self.at_closing_angle() {
                 break;
             }
             self.advance();

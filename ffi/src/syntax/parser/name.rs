@@ -123,9 +123,9 @@ impl Parser<'_> {
         }
         self.attempt(Try::TemplateArguments, |parser| {
             let arguments = parser.template_arguments()?;
-            let continues = matches!(parser.token.symbol, sym::COLON_COLON | sym::LEFT_PAREN | sym::LEFT_BRACE);
-            let may_end = !parser.is_value(name) && !parser.at_operand();
-            parser.ensure(continues || may_end || parser.may_be(name, Meaning::Template))?;
+            let may_follow =
+                parser.at(sym::COLON_COLON) || !parser.at_operand() || parser.may_be(name, Meaning::Template);
+            parser.ensure(parser.at(sym::LEFT_PAREN) || (may_follow && !parser.is_value(name)))?;
             Ok(arguments)
         })
     }

@@ -68,3 +68,5 @@ template <class T> requires Small<T> && (true) void constrained(T);
 template class Array<int>;
 extern template int larger<long>(long, long);
 Function<int(Unknown, char *)> callable;
+template <class A, class B> struct Less : Constant<bool, A::small < B::small> {};
+template <int N> Only<N >= 64, bool> wide();
