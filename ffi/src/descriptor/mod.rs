@@ -22,8 +22,8 @@ pub const VERSION: u64 = 1;
 
 const MAGIC: &str = "rhost interface";
 
-/// How deep MessagePack values may nest. Only namespaces nest without bound, at two levels each.
-const DEEPEST_VALUE: usize = 600;
+/// How deep arrays and maps may nest. Only namespaces nest without bound.
+const DEEPEST_VALUE: usize = 128;
 
 /// Why a descriptor was refused.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

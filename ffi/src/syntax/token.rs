@@ -44,7 +44,7 @@ impl Token {
     pub(super) const LINE_START: u8 = 2;
     pub(super) const SPACING: u8 = Self::SPACE | Self::LINE_START;
     pub(super) const IMPORTED: u8 = 4;
-    /// A macro's name, met inside its own expansion: it is never expanded again.
+    /// A macro's name met inside its own expansion, or a `##` that belongs to an inner definition: it stays as it is.
     pub(super) const NO_EXPAND: u8 = 8;
     /// The `#` of a directive in the body of a `%define`.
     pub(super) const DIRECTIVE: u8 = 16;

@@ -1,5 +1,6 @@
 //! Tests of what comes into rhost from outside: source text, libraries and descriptors.
 
+mod descriptor;
 mod directives;
 mod files;
 mod gcc;

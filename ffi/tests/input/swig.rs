@@ -45,12 +45,19 @@ fn a_block_macro_may_hold_directives() {
 }
 
 #[test]
+fn a_block_macro_may_define_others() {
+    check("%define %family(N) %define N##_join(a,b) a##b N %enddef %enddef %family(f) f_join(x,y)", "xy f");
+    check("%define OUTER\n#define JOIN(a,b) a##b\n%enddef OUTER JOIN(x,y)", "xy");
+}
+
+#[test]
 fn parameters_are_replaced_as_text() {
     check("%define Q(x) `x` \"a x\\n\" %enddef Q(b) Q(\"c\")", "\"b\" \"a b\\n\" \"c\" \"a c\\n\"");
     check(
         "#define N 3\n%define C(x) %{ x get_ ## x(N) #x /* N */ %} %enddef C(int)",
         "%{ int get_int(3) \"int\" /* N */ %}",
     );
+    check("#define N 3\n%define D(x) %{#define x##_N N\n#ifdef N\n%} %enddef D(a)", "%{#define a_N 3\n#ifdef N\n%}");
     check("%define P(a,b) a##b b$argnum $b %enddef P(v<int>,x)", "v < int > x x$argnum $b");
     check("%define M(t) name_##@t %enddef M(int *)", "name_int_S2a_");
 }
@@ -71,7 +78,7 @@ fn inline_code_is_both_a_block_and_declarations() {
 
 #[test]
 fn lua_code_is_left_as_it_is() {
-    let lua = " t = {'}', [[}]]} -- it's }\n#t // 2 --[==[\n}]==] ";
+    let lua = "\n t = {'}', [[}]]} -- it's }\n#t // 2 --[==[\n}]==] ";
     check(&format!("%luacode {{{lua}}} x"), &format!("%luacode %{{{lua}%}} x"));
     check("%luacode { f() -- note }\nx", "%luacode %{ f() -- note %} x");
 }

@@ -185,7 +185,7 @@ fn read_parameters<'a>(definition: &mut Macro, tokens: &'a [Token]) -> Result<&'
 /// Appends a body. In a `block`, each directive is marked at its start and closed at the end of its line.
 fn store_body(bodies: &mut Vec<BodyToken>, parameters: &[Symbol], body: &[Token], block: bool) {
     let parameter_of = |token: &Token| parameters.iter().position(|&name| token.is(name)).map(|index| index as u16);
-    let mut in_directive = false;
+    let (mut in_directive, mut inner_blocks) = (false, 0);
     for (index, &(mut token)) in body.iter().enumerate() {
         let next = body.get(index + 1);
         let is_operator = || next.is_some_and(|next| parameter_of(next).is_some() || next.kind == TokenKind::Other);
@@ -193,6 +193,13 @@ fn store_body(bodies: &mut Vec<BodyToken>, parameters: &[Symbol], body: &[Token]
         if block && token.is(sym::HASH) && (index == 0 || token.starts_line()) && !is_operator() {
             token.flags |= Token::DIRECTIVE;
             in_directive = true;
+        }
+        inner_blocks += i32::from(token.is(sym::PERCENT_DEFINE)) - i32::from(token.is(sym::PERCENT_ENDDEF));
+        // In a macro that this one defines, a `##` that touches none of these parameters is the inner macro's.
+        let touches_parameter =
+            || body[index.saturating_sub(1)..].iter().take(3).any(|near| parameter_of(near).is_some());
+        if token.is(sym::HASH_HASH) && (in_directive || inner_blocks > 0) && !touches_parameter() {
+            token.flags |= Token::NO_EXPAND;
         }
         bodies.push(BodyToken { token, parameter: parameter_of(&token) });
         if in_directive && next.is_none_or(|next| next.starts_line()) {

@@ -32,7 +32,7 @@ impl Preprocessor<'_> {
         let (mut pasting, mut has_left, mut spacing) = (false, false, 0);
         while !body.is_empty() && self.expander.budget > 0 {
             let token = self.macros.bodies[body.start].token;
-            if token.is(sym::HASH_HASH) {
+            if is_paste(token) {
                 body.start += 1;
                 has_left = has_left && !self.elide_comma(call, &body, output);
                 pasting = true;
@@ -81,7 +81,7 @@ impl Preprocessor<'_> {
         token.location.expansion = call.expansion;
         body.start += 1;
         if let Some(index) = parameter {
-            let is_pasted = pasting || self.body_starts_with(body, |next| next.is(sym::HASH_HASH));
+            let is_pasted = pasting || self.body_starts_with(body, is_paste);
             let range = self.argument(call, usize::from(index), !is_pasted);
             if self.charge(range.len(), token.location) {
                 output.extend_from_slice(&call.arguments.tokens[range]);
@@ -228,6 +228,10 @@ impl Preprocessor<'_> {
             self.error("bad-macro-call", model.location, message);
         }
     }
+}
+
+fn is_paste(token: Token) -> bool {
+    token.is(sym::HASH_HASH) && token.flags & Token::NO_EXPAND == 0
 }
 
 /// What `text` costs in tokens, by the memory that it takes.

@@ -40,14 +40,15 @@ impl Preprocessor<'_> {
         }
     }
 
-    /// `%define` name [ parameters ] tokens `%enddef`
+    /// `%define` name [ parameters ] tokens `%enddef`. The tokens may define further macros.
     fn define_block(&mut self, directive: Token) {
-        let mut tokens = Vec::new();
+        let (mut tokens, mut depth) = (Vec::new(), 1);
         loop {
             let pending = self.expander.pop(self.frame.floor, &mut self.macros);
             let token = pending.unwrap_or_else(|| self.frame.lexer.next(&mut self.session.interner));
+            depth += i32::from(token.is(sym::PERCENT_DEFINE)) - i32::from(token.is(sym::PERCENT_ENDDEF));
             match token.kind {
-                _ if token.is(sym::PERCENT_ENDDEF) => break,
+                _ if depth == 0 => break,
                 TokenKind::End if pending.is_some() => {}
                 TokenKind::End => {
                     return self.error("unterminated", directive.location, "this `%define` has no `%enddef`");

@@ -67,13 +67,13 @@ impl Preprocessor<'_> {
         self.macros.get(call.id).parameters.as_ref()?.iter().position(|&parameter| parameter == name)
     }
 
-    /// Expands the macros in `code`, leaving its layout, comments, strings and preprocessor lines as they are.
+    /// Expands the macros in `code`, leaving its layout, comments, strings and conditionals as they are.
     fn expand_in_code(&mut self, code: &str, block: Token) -> String {
         let bytes = code.as_bytes();
         let (mut result, mut copied, mut offset) = (String::new(), 0, 0);
         while offset < bytes.len() && self.expander.budget > 0 {
             let start = offset;
-            offset = element_end(bytes, start);
+            offset = defined_name_end(bytes, start).unwrap_or_else(|| element_end(bytes, start));
             let name = code.get(start..offset).and_then(|name| self.session.interner.get(name));
             let Some(id) = name.and_then(|name| self.macros.find(name)) else { continue };
             if self.macros.get(id).parameters.is_some() {
@@ -123,7 +123,8 @@ fn arguments_end(bytes: &[u8], start: usize) -> Option<usize> {
     })
 }
 
-/// Removes each `##` outside literals and comments, with the white space round it. A `#define` keeps its own.
+/// Removes each `##` outside literals and comments, with the white space round it. A `#define` with parameters
+/// keeps its own.
 fn remove_paste_operators(code: &str) -> String {
     let bytes = code.as_bytes();
     let (mut result, mut copied, mut offset) = (String::new(), 0, 0);
@@ -133,16 +134,18 @@ fn remove_paste_operators(code: &str) -> String {
             offset = code.len() - code[offset + 2..].trim_start().len();
             copied = offset;
         } else {
-            let is_other_directive = bytes[offset] == b'#' && !is_function_like_define(&code[offset + 1..]);
+            let has_parameters = defined_name_end(bytes, offset).is_some_and(|end| byte_at(bytes, end) == b'(');
+            let is_other_directive = bytes[offset] == b'#' && !has_parameters;
             offset = if is_other_directive { offset + 1 } else { element_end(bytes, offset) };
         }
     }
     result + &code[copied..]
 }
 
-fn is_function_like_define(directive: &str) -> bool {
-    let rest = directive.trim_start().strip_prefix("define").map(|rest| rest.trim_start().as_bytes());
-    rest.is_some_and(|rest| byte_at(rest, scan::word_end(rest, 0)) == b'(')
+/// The end of `#define NAME`, if that starts here.
+fn defined_name_end(bytes: &[u8], start: usize) -> Option<usize> {
+    let name = bytes[start..].strip_prefix(b"#")?.trim_ascii_start().strip_prefix(b"define")?.trim_ascii_start();
+    Some(scan::word_end(bytes, bytes.len() - name.len()))
 }
 
 /// An argument as part of a string literal: a string gives its contents.
