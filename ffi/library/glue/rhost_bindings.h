@@ -144,8 +144,6 @@ RHOST_BIND(void, luaL_where, (lua_State *, int))
  * a reference, or a class that is passed by address, it holds a pointer to the object. */
 RHOST_BIND(void, rhost_read, (rhost_call *, unsigned slot, void *value))
 RHOST_BIND(void, rhost_write, (rhost_call *, unsigned slot, const void *value))
-/* Fills a slot with its parameter's default argument. */
-RHOST_BIND(void, rhost_default, (lua_State *, rhost_call *, unsigned slot))
 /* Makes the call. A C++ exception comes through. */
 RHOST_BIND(void, rhost_invoke, (lua_State *, rhost_call *))
 /* These two give the number of values that they pushed. */
@@ -157,7 +155,8 @@ RHOST_BIND(int, rhost_protect, (lua_State *, int (*)(lua_State *, void *), void 
 /* rhost's own conversions. `module` is RHOST_MODULE and `type` the number of one of its types. A struct comes from Lua
  * as a pointer to it. Temporaries last as long as the call, or with no call as long as the Lua function. */
 RHOST_BIND(void, rhost_from_lua, (lua_State *, const void *module, rhost_call *, int index, unsigned type, void *value))
-RHOST_BIND(void, rhost_to_lua, (lua_State *, const void *module, unsigned type, const void *value, int is_owned))
+/* In `flags`, 1 gives Lua the object that a pointer points at, and 2 makes any pointer a handle. */
+RHOST_BIND(void, rhost_to_lua, (lua_State *, const void *module, unsigned type, const void *value, int flags))
 RHOST_BIND(int, rhost_matches, (lua_State *, const void *module, int index, unsigned type))
 /* As SWIG_ConvertPtr. */
 RHOST_BIND(int, rhost_pointer, (lua_State *, const void *module, int index, unsigned type, int flags, void **pointer))

@@ -30,8 +30,6 @@ static inline int rhost_drive(lua_State *L, rhost_state *state, void *frame, rho
   return results;
 }
 
-static inline void rhost_free_text(const char *text) { delete[] text; }
-
 /* Moves a value on, unless it can only be copied. */
 template <class T>
 typename std::conditional<std::is_move_constructible<T>::value, T &&, T &>::type rhost_pass(T &value) {
@@ -70,14 +68,6 @@ template <class T> T *rhost_object(rhost_box<T> &holder) { return &holder; }
 template <class Holder> void rhost_write_object(rhost_call *call, unsigned slot, Holder &holder, bool is_by_address) {
   auto object = rhost_object(holder);
   if (object) rhost_write(call, slot, is_by_address ? (const void *)&object : (const void *)object);
-}
-
-template <class Holder> void rhost_read_object(rhost_call *call, unsigned slot, Holder &holder, bool is_by_address) {
-  typedef typename std::remove_pointer<decltype(rhost_object(holder))>::type T;
-  rhost_bytes<T> bytes;
-  T *object = __builtin_addressof(*bytes);
-  rhost_read(call, slot, is_by_address ? (void *)&object : (void *)object);
-  holder = rhost_pass(*object);
 }
 
 /* A pointer itself, or where an array or object is. */

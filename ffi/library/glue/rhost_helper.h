@@ -63,7 +63,6 @@ static inline void rhost_copy_text(char *target, size_t size, const char *text) 
 #else
 
 #define rhost_drive rhost_run
-#define rhost_free_text(text) free(text)
 
 #define RHOST_POINTER_CLASS 5
 #define rhost_is_address(place) (__builtin_classify_type(place) == RHOST_POINTER_CLASS)

@@ -132,7 +132,7 @@ static inline int SWIG_Lua_ConvertPtr(lua_State *L, int index, void **pointer, s
 }
 
 static inline void SWIG_Lua_NewPointerObj(lua_State *L, void *pointer, swig_type_info *type, int is_owned) {
-  rhost_to_lua(L, RHOST_MODULE, type ? type->rhost_type : 0, &pointer, is_owned);
+  rhost_to_lua(L, RHOST_MODULE, type ? type->rhost_type : 0, &pointer, is_owned ? 3 : 2);
 }
 
 static inline void *SWIG_MustGetPtr(lua_State *L, int index, swig_type_info *type, int flags, int number,

@@ -1,7 +1,7 @@
 //! Drivers: the author's typemaps, `%exception` and `%contract`, run around a call that rhost makes.
 //!
 //! The order is SWIG's: `arginit`, `default`, each `checkfn`, `in`, `check`, the call, `out`, `argout`, `freearg`,
-//! `newfree`, `ret`. Whatever has no C code is left to rhost, through the hooks of `rhost_driver.h`.
+//! `newfree`, `ret`. Whatever has no C code is left to rhost, through the hooks of `rhost_bindings.h`.
 
 use std::fmt::Write;
 
@@ -63,8 +63,10 @@ fn assign_roles(function: &mut Function, wrapping: &Wrapping) {
     let custom = |inputs, is_optional| Role::Custom(Box::new(CustomInput { inputs, is_optional, typecheck: None }));
     for found in wrapping.matches.iter().filter(|found| found.method == "in") {
         let inputs = found.typemap.attribute("numinputs").and_then(|text| text.trim().parse::<u8>().ok()).unwrap_or(1);
+        let is_optional = found.count == 1 && function.params.get(found.first).is_some_and(|it| it.default.is_some());
         for (at, param) in function.params.iter_mut().skip(found.first).take(found.count).enumerate() {
-            param.role = custom(if at == 0 { inputs.into() } else { 0 }, param.default.is_some());
+            param.role = custom(if at == 0 { inputs.into() } else { 0 }, is_optional);
+            param.default.take_if(|_| !is_optional);
         }
     }
     for found in &wrapping.matches {
@@ -228,19 +230,19 @@ impl<'a> Generator<'a> {
         let code = match self.expand("in", at) {
             Some(code) => code,
             None if self.is_covered("in", at) => return String::new(),
-            None => {
-                let variables = self.variables(at, vec![operand(self.function, self.wrapping, at)]);
-                self.expander.built_in("in", self.function.params[at].ty, &variables)
-            }
+            None => self.convert_by_type(at),
         };
         if !custom.is_optional || custom.inputs == 0 {
             return code;
         }
-        let count = if self.find("default", at).is_some() { 0 } else { self.find("in", at).map_or(1, |it| it.count) };
-        let defaults = self.arguments.iter().enumerate().skip(at).take(count);
-        let defaults =
-            defaults.map(|(at, variable)| format!("rhost_default(L, RHOST_CALL, {at}); {}", variable.read()));
-        format!("if (RHOST_GIVEN({})) {{{code}}} else {{ {} }}", self.input(at), defaults.collect::<String>())
+        // rhost has pushed a default argument as the Lua value that its own conversion expects.
+        let default = if self.find("default", at).is_some() { String::new() } else { self.convert_by_type(at) };
+        format!("if (RHOST_GIVEN({})) {{{code}}} else {{ {default} }}", self.input(at))
+    }
+
+    fn convert_by_type(&mut self, at: usize) -> String {
+        let variables = self.variables(at, vec![operand(self.function, self.wrapping, at)]);
+        self.expander.built_in("in", self.function.params[at].ty, &variables)
     }
 
     fn contracts(&mut self, clause: &str) -> String {
@@ -313,11 +315,14 @@ impl<'a> Generator<'a> {
 
     fn after_results(&mut self) -> String {
         let result = &self.function.result;
-        let is_new_text = result.transfer == Transfer::Owned(None) && is_text(self.expander.scope, result.ty);
-        let newfree = match &self.wrapping.newfree {
-            Some(typemap) => self.expand_on_result(typemap),
-            None if is_new_text && self.wrapping.out.is_some() => "rhost_free_text(result);".to_owned(),
-            None => String::new(),
+        let is_left_to_us = self.wrapping.out.is_some() && is_text(self.expander.scope, result.ty);
+        let newfree = match (&self.wrapping.newfree, result.transfer) {
+            (Some(typemap), _) => self.expand_on_result(typemap),
+            (None, Transfer::Owned(None)) if is_left_to_us => "free(result);".to_owned(),
+            (None, Transfer::Owned(_)) if is_left_to_us && self.expander.builder.is_cxx => {
+                "delete[] result;".to_owned()
+            }
+            _ => String::new(),
         };
         newfree + &self.wrapping.ret.as_ref().map_or(String::new(), |typemap| self.expand_on_result(typemap))
     }

@@ -65,9 +65,7 @@ impl Variable {
         match self.storage {
             Storage::Plain => format!("rhost_read(RHOST_CALL, {slot}, (void *)&{name});"),
             Storage::Bytes | Storage::Borrowed => format!("rhost_read(RHOST_CALL, {slot}, &rhost_frame->{name});"),
-            Storage::Made { is_by_address } => {
-                format!("rhost_read_object(RHOST_CALL, {slot}, {name}, {is_by_address});")
-            }
+            Storage::Made { .. } => String::new(),
         }
     }
 

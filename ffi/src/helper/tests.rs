@@ -1,10 +1,11 @@
 //! The helper, built by the real compiler.
 
-use std::ffi::c_int;
+use std::ffi::{c_int, c_void};
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::ptr::NonNull;
 
 use tempfile::TempDir;
 
@@ -99,7 +100,7 @@ impl Bench {
 fn call(library: &Library, piece: u32) -> Result<c_int, String> {
     let address = library.piece(PieceId(piece)).map_err(|error| error.to_string())?;
     // SAFETY: every piece of these tests has this type.
-    Ok(unsafe { std::mem::transmute::<_, extern "C" fn() -> c_int>(address) }())
+    Ok(unsafe { std::mem::transmute::<NonNull<c_void>, extern "C" fn() -> c_int>(address) }())
 }
 
 #[track_caller]
@@ -239,7 +240,7 @@ fn the_application_can_supply_a_missing_symbol() {
     let helper = bench.helper("int ours(void), theirs(void);", &["ours", "theirs"]);
     let mut library = bench.load(&helper).unwrap();
     // SAFETY: the function has the declared type.
-    unsafe { library.supply(|name| std::ptr::NonNull::new(seven as *mut _).filter(|_| name == "ours")) };
+    unsafe { library.supply(|name| NonNull::new(seven as *mut _).filter(|_| name == "ours")) };
     assert_eq!(call(&library, 0), Ok(7));
     assert_fails(call(&library, 1), &["`theirs`"]);
 }

@@ -52,7 +52,7 @@ pub struct Import {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Driver {
-    /// An `int f(lua_State *, rhost_call *)`, as `rhost_runtime.h` describes.
+    /// An `int f(lua_State *, rhost_call *, int arguments)`, which gives the number of results, or -1 for an error.
     pub piece: PieceId,
 }
 
