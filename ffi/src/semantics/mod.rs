@@ -1,1 +1,236 @@
-//! The `semantics` stage.
+//! Declarations to what is true: types, scopes, layouts, constants and symbol names.
+//!
+//! There is one tree of scopes, and the first definition of a name wins. So once [`Semantics::analyse`] has read what a
+//! compiler would see, each declaration given to [`Semantics::declare`] finds the true entity, and makes one of its own
+//! only where there is none. A template is kept as syntax, and instantiated by reading it again with its parameters
+//! bound. Nothing here knows of Lua or of directives.
+
+mod attribute;
+mod builtin;
+mod canonical;
+mod class;
+mod constant;
+mod declare;
+mod declared;
+mod deduce;
+mod entity;
+mod enumeration;
+mod evaluate;
+mod function;
+mod hierarchy;
+mod instantiate;
+mod layout;
+mod lookup;
+mod mangle;
+mod operand;
+mod record;
+mod resolve;
+mod scope;
+mod source;
+mod special;
+mod template;
+mod type_spec;
+mod vtable;
+
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use constant::Constant;
+pub use declared::*;
+pub use entity::*;
+pub use lookup::Found;
+pub use resolve::ANY_LENGTH;
+pub use scope::ScopeId;
+pub use special::{ClassFacts, How, SpecialMember};
+pub use type_spec::type_spec;
+pub use vtable::{Dispatch, VirtualSlot, VirtualTable, VirtualTables};
+
+use crate::model::{EnumId, RecordId, Type, TypeId, Types};
+use crate::syntax::ast::{Expression, Item, ItemKind, Linkage};
+use crate::syntax::{Session, Symbol};
+use enumeration::EnumInfo;
+use record::RecordInfo;
+use scope::{Binding, Scope};
+use template::Template;
+
+/// How deeply types, expressions, class bodies and instantiations may nest, all counted together.
+const MAX_DEPTH: u32 = 400;
+
+pub struct Semantics<'s> {
+    pub session: &'s mut Session,
+    pub types: Types,
+    is_cxx: bool,
+    context: Context,
+    depth: u32,
+    scopes: Vec<Scope>,
+    names: FxHashMap<(ScopeId, Symbol), Binding>,
+    tags: FxHashMap<(ScopeId, Symbol), TypeId>,
+    /// The compiler's object-like macros.
+    macros: FxHashMap<Symbol, Expression>,
+    functions: Vec<FunctionEntity>,
+    variables: Vec<VariableEntity>,
+    templates: Vec<Template>,
+    /// By [`RecordId`]. A record that a caller added to `types` has `foreign_record`.
+    records: Vec<RecordInfo>,
+    foreign_record: RecordInfo,
+    /// A member's place in [`RecordInfo::members`] and among the model's fields.
+    field_indices: FxHashMap<(RecordId, Symbol), (usize, usize)>,
+    enums: FxHashMap<EnumId, EnumInfo>,
+    /// Enums that have been named and not yet defined.
+    forward_enums: FxHashMap<Symbol, TypeId>,
+    /// How many records have been defined.
+    definitions: usize,
+    /// How much has been instantiated or called, which bounds the time that templates take.
+    expansions: usize,
+    canonical_types: FxHashMap<TypeId, TypeId>,
+    /// The typedefs that a compiler knows.
+    true_aliases: FxHashSet<TypeId>,
+    /// The mangled names of unsupported types.
+    type_codes: FxHashMap<TypeId, String>,
+    /// The stand-ins for template parameters, each with its position.
+    placeholders: FxHashMap<TypeId, usize>,
+    function_instances: FxHashMap<(ScopeId, Symbol), Vec<FunctionRef>>,
+}
+
+/// How the declaration at hand is being read.
+#[derive(Clone, Copy, Default)]
+struct Context {
+    /// A compiler sees it.
+    in_truth: bool,
+    /// The caller wants to be told what it declares.
+    is_exposed: bool,
+    is_extern_c: bool,
+    /// A failure only rules out a specialization, so no unknown member is given the benefit of the doubt.
+    is_probing: bool,
+    /// While a pack is expanded: the element that it stands for, and its length once it has been met.
+    pack_index: Option<usize>,
+    pack_length: Option<usize>,
+}
+
+impl<'s> Semantics<'s> {
+    /// With `is_header`, what is given to [`declare`](Self::declare) is also the truth.
+    /// In C++ the standard library is declared from the start.
+    pub fn new(session: &'s mut Session, is_header: bool) -> Self {
+        let library = if session.options.cxx { builtin::standard_library(session) } else { Vec::new() };
+        let mut semantics = Semantics::without_library(session, is_header);
+        semantics.analyse(&library);
+        semantics
+    }
+
+    fn without_library(session: &'s mut Session, is_header: bool) -> Self {
+        Semantics {
+            is_cxx: session.options.cxx,
+            session,
+            types: Types::default(),
+            context: Context { in_truth: is_header, is_exposed: true, ..Context::default() },
+            depth: 0,
+            scopes: vec![Scope::default()],
+            names: FxHashMap::default(),
+            tags: FxHashMap::default(),
+            macros: FxHashMap::default(),
+            functions: Vec::new(),
+            variables: Vec::new(),
+            templates: Vec::new(),
+            records: Vec::new(),
+            foreign_record: RecordInfo::default(),
+            field_indices: FxHashMap::default(),
+            enums: FxHashMap::default(),
+            forward_enums: FxHashMap::default(),
+            definitions: 0,
+            expansions: 0,
+            canonical_types: FxHashMap::default(),
+            true_aliases: FxHashSet::default(),
+            type_codes: FxHashMap::default(),
+            placeholders: FxHashMap::default(),
+            function_instances: FxHashMap::default(),
+        }
+    }
+
+    /// Reads declarations as a compiler does, exposing none.
+    pub fn analyse(&mut self, items: &[Item]) {
+        self.in_context(Context { in_truth: true, ..Context::default() }, |this| {
+            this.analyse_in(ScopeId::GLOBAL, items);
+        });
+    }
+
+    fn analyse_in(&mut self, scope: ScopeId, items: &[Item]) {
+        for item in items {
+            match &item.kind {
+                ItemKind::Namespace(namespace) => {
+                    let inner = self.enter_namespace(scope, namespace);
+                    self.analyse_in(inner, &namespace.items);
+                }
+                ItemKind::Linkage { language, items } => {
+                    let outer = self.set_linkage(*language);
+                    self.analyse_in(scope, items);
+                    self.set_linkage(outer);
+                }
+                _ => drop(self.declare(scope, item)),
+            }
+        }
+    }
+
+    /// Sets the linkage of what is declared next, and gives the one to restore afterwards.
+    pub fn set_linkage(&mut self, linkage: Linkage) -> Linkage {
+        let was_c = std::mem::replace(&mut self.context.is_extern_c, linkage == Linkage::C);
+        if was_c { Linkage::C } else { Linkage::Cxx }
+    }
+
+    /// The types, and what a script may call them: see [`Interface::type_names`](crate::model::Interface::type_names).
+    pub fn finish(self) -> (Types, BTreeMap<String, TypeId>) {
+        let is_named = |info: &&RecordInfo| info.instance.is_some() && !self.is_dependent(info.ty);
+        let instances = self.records.iter().filter(is_named);
+        let mut names: Vec<(String, TypeId)> = instances.map(|info| (self.types.spell(info.ty), info.ty)).collect();
+        for (&(scope, tag), &ty) in &self.tags {
+            let name = self.qualify(scope, self.text(tag));
+            names.push((format!("{} {name}", self.keyword_of(ty)), ty));
+            names.push((name, ty));
+        }
+        // A typedef comes last, to replace a tag of the same name.
+        for (&(scope, name), binding) in &self.names {
+            if let Binding::Type(ty) = binding {
+                names.push((self.qualify(scope, self.text(name)), *ty));
+            }
+        }
+        (self.types, names.into_iter().collect())
+    }
+
+    pub fn function(&self, function: FunctionRef) -> &FunctionEntity {
+        &self.functions[function.0 as usize]
+    }
+
+    fn function_mut(&mut self, function: FunctionRef) -> &mut FunctionEntity {
+        &mut self.functions[function.0 as usize]
+    }
+
+    pub fn variable(&self, variable: VariableRef) -> &VariableEntity {
+        &self.variables[variable.0 as usize]
+    }
+
+    fn text(&self, symbol: Symbol) -> &str {
+        self.session.text(symbol)
+    }
+
+    fn intern(&mut self, ty: Type) -> TypeId {
+        self.types.intern(ty)
+    }
+
+    fn in_context<T>(&mut self, context: Context, read: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.context, context);
+        let result = read(self);
+        self.context = outer;
+        result
+    }
+
+    /// Every recursion that the input can drive passes through here.
+    fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T, String>) -> Result<T, String> {
+        if self.depth == MAX_DEPTH {
+            return Err(format!("types, expressions and templates nest more than {MAX_DEPTH} deep"));
+        }
+        self.depth += 1;
+        let result = read(self);
+        self.depth -= 1;
+        result
+    }
+}

@@ -1,0 +1,474 @@
+//! Declarations: each is taken apart into the types, typedefs, variables, fields and functions that it names.
+
+use super::builtin::{character_type, standard_integer};
+use super::lookup::Want;
+use super::record::State;
+use super::resolve::record_kind;
+use super::scope::Binding;
+use super::{
+    Constant, Declared, DeclaredKind, DeclaredVariable, FunctionKind, ScopeId, Semantics, VariableEntity, VariableRef,
+};
+use crate::model::{Type, TypeId};
+use crate::syntax::ast::{
+    self, Access, Declaration, Declarator, Designator, ExpressionKind, Item, ItemKind, Name, Specifiers, Storage, Tag,
+    TypeKind,
+};
+use crate::syntax::{Location, Symbol};
+
+/// Where a declaration stands.
+#[derive(Clone, Copy)]
+pub(super) struct Site {
+    pub scope: ScopeId,
+    pub access: Access,
+    /// It adds to a class from outside, so it is no true member.
+    pub is_extension: bool,
+}
+
+/// What the declarators after a definition say of the record or enum.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Naming {
+    pub typedef_name: Option<Symbol>,
+    /// The type that an earlier declaration of one of those names has in that place.
+    pub known: Option<TypeId>,
+}
+
+/// One declarator, with what it shares with the others of its declaration.
+#[derive(Clone, Copy)]
+pub(super) struct Entry<'a> {
+    pub site: Site,
+    pub specifiers: Specifiers,
+    pub declarator: &'a Declarator,
+    /// The record or enum that the declaration defines.
+    pub defined: Option<TypeId>,
+}
+
+impl Site {
+    pub fn public(scope: ScopeId) -> Site {
+        Site { scope, access: Access::Public, is_extension: false }
+    }
+
+    pub fn declared(self, kind: DeclaredKind, location: Location, doc: Option<ast::Doc>) -> Declared {
+        Declared { kind, scope: self.scope, access: self.access, location, doc }
+    }
+}
+
+impl Semantics<'_> {
+    /// Reads one item of the interface. The caller walks namespaces and linkage blocks.
+    pub fn declare(&mut self, scope: ScopeId, item: &Item) -> Vec<Declared> {
+        let mut out = Vec::new();
+        self.declare_item(Site::public(scope), item, &mut out);
+        out
+    }
+
+    /// Reads one member that is added to the class at `scope` from outside. Its entities are not the class's own.
+    pub fn declare_extension(&mut self, scope: ScopeId, item: &Item) -> Vec<Declared> {
+        let mut out = Vec::new();
+        self.declare_item(Site { is_extension: true, ..Site::public(scope) }, item, &mut out);
+        out
+    }
+
+    pub(super) fn declare_item(&mut self, site: Site, item: &Item, out: &mut Vec<Declared>) {
+        let home = self.home(site.scope);
+        match &item.kind {
+            ItemKind::Declaration(declaration) => self.declare_all(site, declaration, out),
+            ItemKind::Template(template) => self.declare_template(site, template),
+            ItemKind::Using(name) => self.declare_using(site, name, item.location, out),
+            ItemKind::UsingNamespace(name) => {
+                if let Ok(Binding::Namespace(namespace)) = self.find(site.scope, name, Want::Tag) {
+                    self.nominate(home, namespace);
+                }
+            }
+            ItemKind::NamespaceAlias { name, target } => {
+                if let Ok(namespace @ Binding::Namespace(_)) = self.find(site.scope, target, Want::Tag) {
+                    self.names.entry((home, *name)).or_insert(namespace);
+                }
+            }
+            ItemKind::Define(define) if self.context.in_truth => {
+                self.macros.insert(define.name, define.value.clone());
+            }
+            ItemKind::Directive(directive) if self.context.is_exposed => {
+                out.push(site.declared(DeclaredKind::Directive(directive.clone()), item.location, None));
+            }
+            _ => {}
+        }
+    }
+
+    fn declare_all(&mut self, site: Site, declaration: &Declaration, out: &mut Vec<Declared>) {
+        let Declaration { specifiers, base, declarators, .. } = declaration;
+        if let Some(class) = self.class_of(site.scope).filter(|_| specifiers.is_friend) {
+            self.info_mut(class).has_friends = true;
+        }
+        let defined = match &*base.kind {
+            TypeKind::Record(record) if record.name.is_none() && declarators.is_empty() => {
+                return self.declare_anonymous_member(site, record, out);
+            }
+            TypeKind::Record(_) | TypeKind::Enum(_) => Some(self.declare_definition(site, declaration, out)),
+            TypeKind::Elaborated(Tag::Record(kind), name) if declarators.is_empty() && !specifiers.is_friend => {
+                if let Some(tag) = name.as_identifier() {
+                    self.declare_tag(self.home_of_types(site.scope), tag, record_kind(*kind));
+                }
+                None
+            }
+            _ => None,
+        };
+        for declarator in declarators {
+            let kind = self.declare_one(Entry { site, specifiers: *specifiers, declarator, defined });
+            let kind = kind.unwrap_or_else(|reason| {
+                let name = declarator.name.as_ref()?.last.spell(&self.session.interner);
+                Some(DeclaredKind::Unresolved { name, reason })
+            });
+            if let Some(kind) = kind.filter(|_| self.context.is_exposed) {
+                out.push(site.declared(kind, declarator.location, declarator.doc.clone()));
+            }
+        }
+    }
+
+    fn declare_definition(&mut self, site: Site, declaration: &Declaration, out: &mut Vec<Declared>) -> TypeId {
+        let Declaration { specifiers, base, declarators, location } = declaration;
+        let first = out.len();
+        let defined = self.define(site.scope, &base.kind, declarators, specifiers.storage == Storage::Typedef, out);
+        out[first..].iter_mut().for_each(|declared| declared.access = site.access);
+        defined.unwrap_or_else(|reason| {
+            let name = match &*base.kind {
+                TypeKind::Record(record) => record.name.as_ref(),
+                TypeKind::Enum(definition) => definition.name.as_ref(),
+                _ => None,
+            };
+            let ty = self.failed_type(base, &reason);
+            if let Some(name) = name.map(|name| name.last.spell(&self.session.interner)) {
+                out.push(site.declared(DeclaredKind::Unresolved { name, reason }, *location, None));
+            }
+            ty
+        })
+    }
+
+    /// Defines a record or enum, or matches the definition with an earlier one.
+    pub(super) fn define(
+        &mut self,
+        scope: ScopeId,
+        definition: &TypeKind,
+        declarators: &[Declarator],
+        is_typedef: bool,
+        out: &mut Vec<Declared>,
+    ) -> Result<TypeId, String> {
+        let is_plain = |it: &&Declarator| is_typedef && matches!(*it.ty.kind, TypeKind::Record(_) | TypeKind::Enum(_));
+        let naming = Naming {
+            typedef_name: declarators.iter().find(is_plain).and_then(Declarator::identifier),
+            known: declarators.iter().find_map(|declarator| self.known_leaf(scope, declarator, is_typedef)),
+        };
+        let (ty, kind, location, doc) = match definition {
+            TypeKind::Record(written) => {
+                let record = self.nested(|this| this.define_record(scope, written, naming))?;
+                (record.ty, Some(DeclaredKind::Record(record)), written.location, &written.doc)
+            }
+            TypeKind::Enum(written) => {
+                let declared = self.define_enum(scope, written, naming)?;
+                let ty = declared.ty;
+                (
+                    ty,
+                    written.enumerators.is_some().then_some(DeclaredKind::Enum(declared)),
+                    written.location,
+                    &written.doc,
+                )
+            }
+            _ => return Err("a definition is expected".to_owned()),
+        };
+        if let Some(kind) = kind.filter(|_| self.context.is_exposed) {
+            out.push(Site::public(scope).declared(kind, location, doc.clone()));
+        }
+        Ok(ty)
+    }
+
+    /// What stands at the leaf of this declarator's type in an earlier declaration of its name.
+    fn known_leaf(&self, scope: ScopeId, declarator: &Declarator, is_typedef: bool) -> Option<TypeId> {
+        let name = declarator.identifier()?;
+        let home = if is_typedef { self.home_of_types(scope) } else { self.home(scope) };
+        let mut known = match self.declared_in(home, name) {
+            Some(Binding::Type(ty)) if is_typedef => *ty,
+            Some(Binding::Variable(variable)) if !is_typedef => self.variable(*variable).ty,
+            None if is_typedef => *self.tags.get(&(home, name)).filter(|&&tag| self.stands_for_typedef(tag))?,
+            _ => self.find_field(self.class_of(home).filter(|&it| self.info(it).state == State::Defined)?, name)?.ty,
+        };
+        let mut written = &declarator.ty;
+        loop {
+            (written, known) = match (&*written.kind, self.types.resolve(known)) {
+                (TypeKind::Pointer(inner), Type::Pointer(pointee)) => (inner, *pointee),
+                (TypeKind::Array { element: inner, .. }, Type::Array { element, .. }) => (inner, *element),
+                (TypeKind::Record(_) | TypeKind::Enum(_), _) => return Some(self.types.strip(known)),
+                _ => return None,
+            };
+        }
+    }
+
+    /// Whether a typedef spelled like this tag must mean the same type. In C it need not.
+    fn stands_for_typedef(&self, tag: TypeId) -> bool {
+        self.is_cxx || !self.context.in_truth || self.types.as_record(tag).is_some_and(|it| self.is_undeclared(it))
+    }
+
+    fn declare_one(&mut self, entry: Entry) -> Result<Option<DeclaredKind>, String> {
+        let Entry { site, specifiers, declarator, defined } = entry;
+        if specifiers.storage != Storage::Typedef && declarator.ty.as_function().is_some() {
+            return self.declare_function(entry);
+        }
+        let ty = match (&*declarator.ty.kind, &declarator.initializer) {
+            (TypeKind::Auto, Some(initializer)) => self
+                .type_of(site.scope, &initializer.value)
+                .map(|ty| self.decay(ty))
+                .map(|ty| self.qualified(ty, declarator.ty.qualifiers.is_const, false)),
+            _ => self.resolve_with(site.scope, &declarator.ty, defined),
+        };
+        let ty = ty.and_then(|ty| self.apply_type_attributes(site.scope, ty, &declarator.attributes));
+        let ty = ty.unwrap_or_else(|reason| self.failed_type(&declarator.ty, &reason));
+        if specifiers.storage == Storage::Typedef {
+            self.declare_typedef(entry, ty).map(Some)
+        } else if matches!(self.types.resolve(ty), Type::Function(_)) {
+            self.declare_function(entry)
+        } else if let Some(record) = self.class_of(site.scope).filter(|_| specifiers.storage != Storage::Static) {
+            Ok(self.declare_field(entry, record, ty))
+        } else {
+            self.declare_variable(entry, ty)
+        }
+    }
+
+    /// Whether nothing is really known of a type, so that a later declaration may do better.
+    pub(super) fn is_unknown(&self, ty: TypeId) -> bool {
+        match *self.types.resolve(self.element_of(ty)) {
+            Type::Record(record) => self.is_undeclared(record),
+            Type::Unsupported { layout, .. } => layout.is_none(),
+            _ => false,
+        }
+    }
+
+    fn declare_typedef(&mut self, entry: Entry, written: TypeId) -> Result<DeclaredKind, String> {
+        let Entry { site, declarator, .. } = entry;
+        let name = declarator.identifier().ok_or("a typedef needs a plain name")?;
+        let home = self.home_of_types(site.scope);
+        let is_standard =
+            home == ScopeId::GLOBAL && !self.context.in_truth && standard_integer(self.text(name)).is_some();
+        let known = match self.declared_in(home, name) {
+            Some(Binding::Type(known)) => Some(*known),
+            None if is_standard => self.builtin_name(name),
+            None if self.is_cxx => {
+                self.tags.get(&(home, name)).copied().filter(|&tag| tag != self.types.strip(written))
+            }
+            _ => None,
+        };
+        if let Some(ty) = known.filter(|&known| !self.is_unknown(known)) {
+            return Ok(DeclaredKind::Typedef { name, ty, written });
+        }
+
+        let mut target = written;
+        if let Some(kind) = character_type(self.text(name))
+            .filter(|kind| self.integer_kind(written).is_some_and(|it| it.size() == kind.size()))
+        {
+            target = self.integer(kind);
+        }
+        if let Some(union) =
+            self.types.as_record(target).filter(|_| self.has_attribute(&declarator.attributes, "transparent_union"))
+        {
+            self.info_mut(union).is_transparent = true;
+        }
+        let align = self.alignment(site.scope, &declarator.attributes).unwrap_or_else(|reason| {
+            target = self.failed_type(&declarator.ty, &reason);
+            None
+        });
+        let ty = self.intern(Type::Alias { name: self.qualify(home, self.text(name)), target, align });
+        self.names.insert((home, name), Binding::Type(ty));
+        if self.context.in_truth {
+            self.true_aliases.insert(ty);
+        }
+        Ok(DeclaredKind::Typedef { name, ty, written })
+    }
+
+    fn declare_variable(&mut self, entry: Entry, ty: TypeId) -> Result<Option<DeclaredKind>, String> {
+        let Entry { site, specifiers, declarator, .. } = entry;
+        let written_name = declarator.name.as_ref().ok_or("a variable needs a name")?;
+        let name = written_name.last.identifier().ok_or("a variable needs a plain name")?;
+        let within = self.qualifier(site.scope, written_name, Want::Tag)?;
+        let home = within.unwrap_or_else(|| self.home(site.scope));
+        let ty = self.qualified(ty, specifiers.is_constexpr, false);
+        let inside = within.unwrap_or(site.scope);
+        let written = self.sized_by_initializer(inside, ty, declarator).unwrap_or(ty);
+
+        let entity = self
+            .known_variable(home, name)
+            .filter(|_| !site.is_extension)
+            .unwrap_or_else(|| self.new_variable(entry, home, name, written));
+        let constant = self.initial_value(inside, declarator, written);
+        let is_better = self.is_unknown(self.variable(entity).ty)
+            || matches!(self.types.resolve(self.variable(entity).ty), Type::Array { length: None, .. })
+                && self.types.layout(written).is_some()
+                && matches!(self.types.resolve(written), Type::Array { .. });
+        let is_definition = declarator.initializer.is_some()
+            || if self.class_of(site.scope).is_some() {
+                specifiers.is_inline
+            } else {
+                specifiers.storage != Storage::Extern
+            };
+        let in_truth = self.context.in_truth;
+        let variable = &mut self.variables[entity.0 as usize];
+        variable.ty = if is_better { written } else { variable.ty };
+        variable.is_defined |= in_truth && is_definition;
+        variable.asm_label = variable.asm_label.take().or_else(|| declarator.asm_label.clone());
+        if variable.constant.is_none() && (in_truth || !variable.is_true) {
+            variable.constant = constant;
+        }
+        if self.context.is_exposed {
+            self.complete(self.variable(entity).ty);
+        }
+        let (initializer, is_constexpr) = (declarator.initializer.clone(), specifiers.is_constexpr);
+        Ok(within.is_none().then_some(DeclaredKind::Variable(DeclaredVariable {
+            name,
+            written,
+            entity,
+            initializer,
+            is_constexpr,
+        })))
+    }
+
+    fn known_variable(&self, home: ScopeId, name: Symbol) -> Option<VariableRef> {
+        let alias = self.macro_alias(name).filter(|_| !self.context.in_truth).as_ref().and_then(Name::as_identifier);
+        alias.into_iter().chain([name]).find_map(|name| match self.declared_in(home, name)? {
+            Binding::Variable(variable) => Some(*variable),
+            _ => None,
+        })
+    }
+
+    fn new_variable(&mut self, entry: Entry, home: ScopeId, name: Symbol, ty: TypeId) -> VariableRef {
+        let Entry { site, specifiers, declarator, .. } = entry;
+        let is_member = self.class_of(home).is_some();
+        let is_private_constant =
+            self.is_cxx && self.context.in_truth && self.types.is_const(ty) && !specifiers.is_inline;
+        let is_internal = match specifiers.storage {
+            _ if is_member => false,
+            Storage::Static => true,
+            Storage::Extern => false,
+            _ => is_private_constant,
+        };
+        let variable = VariableRef(self.variables.len() as u32);
+        self.variables.push(VariableEntity {
+            name,
+            ty,
+            scope: home,
+            is_true: self.context.in_truth && !site.is_extension,
+            is_defined: false,
+            is_internal: is_internal || self.is_in_unnamed_namespace(home),
+            is_thread_local: specifiers.is_thread_local,
+            constant: None,
+            is_extern_c: !self.is_cxx || self.context.is_extern_c && !is_member,
+            asm_label: None,
+            abi_tags: self.abi_tags(&declarator.attributes, None),
+        });
+        if !site.is_extension {
+            self.names.entry((home, name)).or_insert(Binding::Variable(variable));
+        }
+        variable
+    }
+
+    fn initial_value(&mut self, scope: ScopeId, declarator: &Declarator, ty: TypeId) -> Option<Constant> {
+        let initializer = declarator.initializer.as_ref().filter(|_| self.types.is_const(ty))?;
+        self.evaluate(scope, &initializer.value).and_then(|value| self.convert(value, ty)).ok()
+    }
+
+    /// The type of `T name[] = ...`.
+    fn sized_by_initializer(&mut self, scope: ScopeId, ty: TypeId, declarator: &Declarator) -> Option<TypeId> {
+        let Type::Array { element, length: None } = *self.types.resolve(ty) else { return None };
+        let value = &declarator.initializer.as_ref()?.value;
+        let is_text = |value: &ast::Expression| matches!(*value.kind, ExpressionKind::String { .. });
+        let length = match &*value.kind {
+            ExpressionKind::List(values) if self.integer_kind(element).is_none() || !values.iter().any(is_text) => {
+                self.list_length(scope, values, element)?
+            }
+            _ => match self.evaluate(scope, value).map(|text| self.types.resolve(text.ty)) {
+                Ok(&Type::Array { length, .. }) => length?,
+                _ => return None,
+            },
+        };
+        let array = self.intern(Type::Array { element, length: Some(length) });
+        Some(if self.types.is_const(ty) { self.types.const_of(array) } else { array })
+    }
+
+    fn list_length(&mut self, scope: ScopeId, values: &[ast::Expression], element: TypeId) -> Option<u64> {
+        let is_aggregate = matches!(self.types.resolve(element), Type::Array { .. } | Type::Record(_));
+        let (mut next, mut length) = (0, 0);
+        for value in values {
+            match &*value.kind {
+                ExpressionKind::Designated(path, _) => match path.first()? {
+                    Designator::Index(index) => next = self.evaluate_size(scope, index).ok()?,
+                    Designator::Field(_) => return None,
+                },
+                ExpressionKind::List(_) => {}
+                ExpressionKind::String { .. } if self.types.as_record(element).is_none() => {}
+                // With braces left out, several values may make one element.
+                _ if is_aggregate
+                    && self.type_of(scope, value).ok().map(|ty| self.bare(ty)) != Some(self.bare(element)) =>
+                {
+                    return None;
+                }
+                _ => {}
+            }
+            next += 1;
+            length = length.max(next);
+        }
+        Some(length)
+    }
+
+    fn declare_using(&mut self, site: Site, name: &Name, location: Location, out: &mut Vec<Declared>) {
+        let home = self.home(site.scope);
+        let mut kinds = Vec::new();
+        let inherited = self
+            .class_of(home)
+            .zip(self.qualifier(site.scope, name, Want::Tag).ok().flatten().and_then(|it| self.class_of(it)));
+        let names_class = |base| {
+            let last = name.last.identifier();
+            last == self.info(base).name || name.scope.last().is_some_and(|outer| outer.identifier() == last)
+        };
+        match (inherited.filter(|&(_, base)| names_class(base)), self.name_of(site.scope, &name.last.word)) {
+            (Some((class, base)), _) => kinds = self.inherit_constructors(class, base),
+            (None, Ok(key)) => kinds.extend(self.import(site, name, key)),
+            (None, Err(_)) => {}
+        }
+        if self.context.is_exposed && self.class_of(home).is_some() {
+            out.extend(kinds.into_iter().map(|kind| site.declared(kind, location, None)));
+        }
+    }
+
+    /// Makes what `name` stands for a member of the scope at hand too.
+    fn import(&mut self, site: Site, name: &Name, key: Symbol) -> Vec<DeclaredKind> {
+        let home = self.home(site.scope);
+        match self.find(site.scope, name, Want::Any) {
+            Ok(Binding::Functions(imported)) => {
+                if let Some(overloads) = self.overloads_mut(home, key) {
+                    let functions = imported.functions.iter().filter(|it| !overloads.functions.contains(it));
+                    overloads.functions.extend(functions.copied().collect::<Vec<_>>());
+                    let templates = imported.templates.iter().filter(|it| !overloads.templates.contains(it));
+                    overloads.templates.extend(templates.copied().collect::<Vec<_>>());
+                }
+                let is_reachable = |function: &_| {
+                    let entity = self.function(*function);
+                    entity.access != Access::Private && entity.prototype.kind != FunctionKind::Free
+                };
+                imported.functions.into_iter().filter(is_reachable).map(|it| self.declared_function(it).kind).collect()
+            }
+            Ok(Binding::Field(record)) => {
+                self.find_field(record, key).map(|found| self.pending_field(key, found.ty)).into_iter().collect()
+            }
+            Ok(binding) => {
+                self.names.entry((home, key)).or_insert(binding);
+                Vec::new()
+            }
+            Err(_) => {
+                // It may be a type from a header that rhost does not read.
+                if let (None, Ok(binding)) = (self.class_of(home), self.find(site.scope, name, Want::Type)) {
+                    let is_known = self.find_member(home, key, Want::Any).is_some();
+                    self.tags.extend(if let (Binding::Type(ty), false) = (binding, is_known) {
+                        Some(((home, key), ty))
+                    } else {
+                        None
+                    });
+                }
+                Vec::new()
+            }
+        }
+    }
+}

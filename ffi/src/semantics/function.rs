@@ -1,0 +1,419 @@
+//! Functions: reading a prototype, and finding the true function that it declares.
+
+use super::declare::{Entry, Site};
+use super::lookup::Want;
+use super::record::State;
+use super::scope::{Binding, Overloads};
+use super::special::Operation;
+use super::{
+    Declared, DeclaredFunction, DeclaredKind, FunctionAttributes, FunctionEntity, FunctionKind, FunctionRef, Parameter,
+    Prototype, ScopeId, Semantics,
+};
+use crate::model::{RecordId, Signature, Type, TypeId};
+use crate::syntax::ast::{self, Access, Body, DeclaratorKind, Exceptions, Name, Storage, Word};
+use crate::syntax::{Location, Symbol};
+
+const CALLING_CONVENTIONS: [&str; 4] = ["ms_abi", "regparm", "interrupt", "vectorcall"];
+
+impl Semantics<'_> {
+    pub(super) fn declare_function(&mut self, entry: Entry) -> Result<Option<DeclaredKind>, String> {
+        let Entry { site, specifiers, declarator, .. } = entry;
+        let name = declarator.name.as_ref().ok_or("a function needs a name")?;
+        if name.last.arguments.is_some() && declarator.kind == DeclaratorKind::Ordinary {
+            return Ok(None);
+        }
+        let Ok(within) = self.qualifier(site.scope, name, Want::Tag) else { return Ok(None) };
+        let home = match within {
+            Some(within) => within,
+            None if specifiers.is_friend => self.namespace_of(site.scope),
+            None => self.home(site.scope),
+        };
+        let is_elsewhere = within.is_some() && home != self.home(site.scope);
+        let inside = if is_elsewhere && !specifiers.is_friend { home } else { site.scope };
+        let written = self.prototype(Entry { site: Site { scope: inside, ..site }, ..entry }, home)?;
+
+        let entity = match self.known_function(home, &written).filter(|_| !site.is_extension) {
+            Some(entity) => entity,
+            None if is_elsewhere && (specifiers.is_friend || self.class_of(home).is_some()) => return Ok(None),
+            None => self.enter_function(entry, home, written.clone()),
+        };
+        self.merge_function(entry, entity, &written);
+        if !self.context.is_exposed || is_elsewhere && (self.class_of(home).is_some() || specifiers.is_friend) {
+            return Ok(None);
+        }
+        // Within a class this waits until the class is complete.
+        if self.class_of(site.scope).is_none() || site.is_extension {
+            self.complete_signature(entity);
+        }
+        let (is_friend, body) = (specifiers.is_friend, declarator.body.clone());
+        let declared = DeclaredFunction { written, entity, is_friend, body, template_arguments: Vec::new() };
+        Ok(Some(DeclaredKind::Function(Box::new(declared))))
+    }
+
+    pub(super) fn complete_signature(&mut self, function: FunctionRef) {
+        if self.is_cxx {
+            let signature = self.function(function).prototype.signature.clone();
+            signature.params.into_iter().chain([signature.result]).for_each(|ty| self.complete(ty));
+        }
+    }
+
+    /// A function as if the interface had repeated its true declaration.
+    pub fn declared_function(&self, function: FunctionRef) -> Declared {
+        let entity = self.function(function);
+        let written = entity.prototype.clone();
+        let declared = DeclaredFunction {
+            written,
+            entity: function,
+            is_friend: false,
+            body: Body::None,
+            template_arguments: Vec::new(),
+        };
+        let site = Site { access: entity.access, ..Site::public(entity.scope) };
+        site.declared(DeclaredKind::Function(Box::new(declared)), entity.location, None)
+    }
+
+    /// Qualified, and with any template arguments.
+    pub fn function_name(&self, function: FunctionRef) -> String {
+        let entity = self.function(function);
+        let name = self.qualify(entity.scope, self.text(entity.prototype.name));
+        match &entity.instance {
+            Some(instance) => {
+                let gap = if name.ends_with('<') { " " } else { "" };
+                format!("{name}{gap}<{}>", self.spell_arguments(&instance.arguments))
+            }
+            None => name,
+        }
+    }
+
+    /// `home` is the scope that the function is a member of.
+    pub(super) fn prototype(&mut self, entry: Entry, home: ScopeId) -> Result<Prototype, String> {
+        let Entry { site: Site { scope, .. }, specifiers, declarator, defined } = entry;
+        let word = &declarator.name.as_ref().ok_or("a function needs a name")?.last.word;
+        let is_allocator = matches!(word, Word::Operator(name) if self.text(*name).starts_with(['n', 'd']));
+        let kind = match declarator.kind {
+            _ if self.class_of(home).is_none() => FunctionKind::Free,
+            DeclaratorKind::Constructor => FunctionKind::Constructor,
+            DeclaratorKind::Destructor => FunctionKind::Destructor,
+            DeclaratorKind::Conversion => FunctionKind::Conversion,
+            DeclaratorKind::Ordinary if specifiers.storage == Storage::Static || is_allocator => FunctionKind::Static,
+            DeclaratorKind::Ordinary => FunctionKind::Method,
+        };
+        let name = self.name_of(scope, word).unwrap_or_else(|_| {
+            let spelling = word.spell(&self.session.interner);
+            self.session.intern(&spelling)
+        });
+        let mut prototype = Prototype::new(name, kind);
+        prototype.problem = self.refused_attribute(&declarator.attributes, &CALLING_CONVENTIONS);
+        match declarator.ty.as_function() {
+            Some(written) => self.read_signature(scope, written, defined, &mut prototype),
+            None => {
+                let ty = self.resolve_with(scope, &declarator.ty, defined)?;
+                let Type::Function(signature) = self.types.resolve(ty) else {
+                    return Err("it is no function".to_owned());
+                };
+                prototype.params =
+                    signature.params.iter().map(|&ty| Parameter { name: None, ty, default: None }).collect();
+                prototype.signature = signature.clone();
+            }
+        }
+        Ok(prototype)
+    }
+
+    /// A type that does not resolve spoils only itself: a virtual function must still take its slot.
+    fn read_signature(
+        &mut self,
+        scope: ScopeId,
+        written: &ast::Signature,
+        defined: Option<TypeId>,
+        prototype: &mut Prototype,
+    ) {
+        let mut fail = |this: &mut Self, ty: &ast::Type, reason: String| {
+            let ty = this.failed_type(ty, &reason);
+            prototype.problem.get_or_insert(reason);
+            ty
+        };
+        let result =
+            self.resolve_with(scope, &written.result, defined).unwrap_or_else(|why| fail(self, &written.result, why));
+        let mut params = Vec::with_capacity(written.params.len());
+        for param in &written.params {
+            if let Err(reason) = self.resolve_param(scope, param, &mut params) {
+                params.push(Parameter {
+                    name: param.name,
+                    ty: fail(self, &param.ty, reason),
+                    default: param.default.clone(),
+                });
+            }
+        }
+        self.drop_void(&mut params);
+        if let Exceptions::Throws(types) = &written.exceptions {
+            prototype.throws = types.iter().filter_map(|ty| self.resolve_type(scope, ty).ok()).collect();
+        }
+        prototype.signature = self.signature(result, &params, written);
+        prototype.params = params;
+        prototype.is_volatile = written.qualifiers.is_volatile;
+        prototype.ref_qualifier = written.ref_qualifier;
+        prototype.has_prototype = written.has_prototype || self.is_cxx;
+    }
+
+    /// The name under which a function is entered in its scope. No lookup finds a constructor by its class's name.
+    pub(super) fn overload_key(&mut self, kind: FunctionKind, name: Symbol) -> Symbol {
+        match kind {
+            FunctionKind::Constructor => self.session.intern("{constructor}"),
+            FunctionKind::Destructor => self.session.intern("{destructor}"),
+            _ => name,
+        }
+    }
+
+    /// `None` if the name stands for something else.
+    pub(super) fn overloads_mut(&mut self, home: ScopeId, key: Symbol) -> Option<&mut Overloads> {
+        match self.names.entry((home, key)).or_insert_with(|| Binding::Functions(Overloads::default())) {
+            Binding::Functions(overloads) => Some(overloads),
+            _ => None,
+        }
+    }
+
+    fn known_function(&mut self, home: ScopeId, written: &Prototype) -> Option<FunctionRef> {
+        let key = self.overload_key(written.kind, written.name);
+        let is_defining = self.class_of(home).is_some_and(|class| self.info(class).state == State::Defining);
+        let is_strict = self.context.in_truth || is_defining;
+        let alias = self.macro_alias(key).filter(|_| !is_strict).as_ref().and_then(Name::as_identifier);
+        let binding = match is_strict || key != written.name {
+            true => self.names.get(&(home, key)).cloned(),
+            false => alias.into_iter().chain([key]).find_map(|name| self.find_member(home, name, Want::Any)),
+        };
+        let Some(Binding::Functions(Overloads { mut functions, templates })) = binding else { return None };
+        if !self.is_cxx {
+            return functions.first().copied();
+        }
+        functions
+            .retain(|&function| self.function(function).scope == home || !is_strict && self.function(function).is_true);
+        functions.sort_by_key(|&function| self.function(function).scope != home);
+        let exact = functions.iter().copied().find(|&function| self.has_same_parameters(function, written));
+        if exact.is_some() || is_strict || !templates.is_empty() {
+            return exact;
+        }
+        let distances =
+            functions.into_iter().filter_map(|function| Some((self.distance(function, written)?, function)));
+        distances.min_by_key(|&(distance, _)| distance).map(|(_, function)| function)
+    }
+
+    pub(super) fn has_same_parameters(&mut self, function: FunctionRef, written: &Prototype) -> bool {
+        let qualifiers = |it: &Prototype| {
+            (
+                it.signature.params.len(),
+                it.signature.is_variadic,
+                it.signature.is_const,
+                it.is_volatile,
+                it.ref_qualifier,
+            )
+        };
+        qualifiers(&self.function(function).prototype) == qualifiers(written)
+            && written.signature.params.iter().enumerate().all(|(index, &param)| {
+                self.bare(param) == self.bare(self.function(function).prototype.signature.params[index])
+            })
+    }
+
+    /// How far a looser prototype is from a true function, if a call written for it would reach that function.
+    fn distance(&mut self, function: FunctionRef, written: &Prototype) -> Option<usize> {
+        let entity = self.function(function);
+        let (truth, given) = (entity.prototype.signature.clone(), &written.signature.params);
+        let is_filled = entity.prototype.params.iter().skip(given.len()).all(|param| param.default.is_some());
+        if !entity.is_true || entity.is_deleted || !is_filled || given.len() > truth.params.len() && !truth.is_variadic
+        {
+            return None;
+        }
+        let mut distance = usize::from(truth.is_const != written.signature.is_const);
+        for (&from, &to) in given.iter().zip(&truth.params) {
+            distance += 2 * self.conversion_distance(from, to)?;
+        }
+        Some(distance)
+    }
+
+    fn conversion_distance(&mut self, from: TypeId, to: TypeId) -> Option<usize> {
+        if self.bare(from) == self.bare(to) {
+            return Some(0);
+        }
+        let (from, to) = (self.bare(self.referent_of(from)), self.bare(self.referent_of(to)));
+        let is_number = |ty| self.integer_kind(ty).is_some() || matches!(self.types[ty], Type::Float(_));
+        let pointees = self.types.pointee(from).zip(self.types.pointee(to));
+        match pointees.map(|(from, to)| (self.types.strip(from), self.types.strip(to))) {
+            _ if from == to => Some(1),
+            Some((from, to)) if from == to => Some(1),
+            Some((from, to)) if to == TypeId::VOID || self.is_unknown(to) || self.derives_from(from, to) => Some(3),
+            None if is_number(from) && is_number(to) => {
+                Some(if self.integer_kind(from).is_some() == self.integer_kind(to).is_some() { 2 } else { 3 })
+            }
+            None if self.is_unknown(to) || self.derives_from(from, to) => Some(3),
+            _ => None,
+        }
+    }
+
+    fn derives_from(&self, derived: TypeId, base: TypeId) -> bool {
+        let records = self.types.as_record(derived).zip(self.types.as_record(base));
+        records.is_some_and(|(derived, base)| self.all_bases(derived).contains(&base))
+    }
+
+    /// A new entity, which no lookup finds yet.
+    pub(super) fn new_function(
+        &mut self,
+        home: ScopeId,
+        prototype: Prototype,
+        access: Access,
+        location: Location,
+    ) -> FunctionRef {
+        let owner = self.class_of(home);
+        self.functions.push(FunctionEntity {
+            prototype,
+            scope: home,
+            owner,
+            access: if owner.is_some() { access } else { Access::Public },
+            location,
+            is_true: self.context.in_truth,
+            has_body: false,
+            has_empty_body: false,
+            is_inline: self.enclosing_instance(home).is_some(),
+            is_internal: self.is_in_unnamed_namespace(home),
+            is_virtual: false,
+            is_pure: false,
+            is_deleted: false,
+            is_defaulted: false,
+            is_explicit: false,
+            attributes: FunctionAttributes::default(),
+            is_extern_c: owner.is_none() && (!self.is_cxx || self.context.is_extern_c),
+            asm_label: None,
+            abi_tags: Vec::new(),
+            instance: None,
+            returned: None,
+        });
+        FunctionRef(self.functions.len() as u32 - 1)
+    }
+
+    /// Makes the entity for a function's first declaration.
+    fn enter_function(&mut self, entry: Entry, home: ScopeId, prototype: Prototype) -> FunctionRef {
+        let Entry { site, specifiers, declarator, .. } = entry;
+        let function = self.new_function(home, prototype, site.access, declarator.location);
+        let abi_tags = self.abi_tags(&declarator.attributes, None);
+        let entity = self.function_mut(function);
+        entity.is_true &= !site.is_extension;
+        entity.is_internal |= entity.owner.is_none() && specifiers.storage == Storage::Static;
+        entity.is_virtual =
+            !site.is_extension && (specifiers.is_virtual || declarator.is_override || declarator.is_final);
+        entity.is_pure = matches!(declarator.body, Body::Pure);
+        entity.is_deleted = matches!(declarator.body, Body::Deleted);
+        entity.is_defaulted = matches!(declarator.body, Body::Defaulted);
+        entity.is_explicit = specifiers.is_explicit;
+        entity.abi_tags = abi_tags;
+        if !site.is_extension {
+            self.register_function(function);
+        }
+        function
+    }
+
+    fn register_function(&mut self, function: FunctionRef) {
+        let FunctionEntity { scope, owner, prototype: Prototype { kind, name, .. }, .. } = *self.function(function);
+        let key = self.overload_key(kind, name);
+        if let Some(overloads) = self.overloads_mut(scope, key) {
+            overloads.functions.push(function);
+        }
+        if let Some(class) = owner.filter(|&class| self.info(class).state == State::Defining) {
+            self.info_mut(class).methods.push(function);
+        }
+    }
+
+    /// Adds what one more declaration says. The interface cannot alter a true function, only fill in what is unknown.
+    pub(super) fn merge_function(&mut self, entry: Entry, function: FunctionRef, written: &Prototype) {
+        let Entry { site, specifiers, declarator, .. } = entry;
+        let attributes = self.function_attributes(site.scope, written, &declarator.attributes);
+        let unknowns = |it: &Signature| it.params.iter().chain([&it.result]).filter(|&&ty| self.is_unknown(ty)).count();
+        let known = &self.function(function).prototype;
+        let is_better = written.has_prototype
+            && (!known.has_prototype && !self.function(function).has_body
+                || unknowns(&written.signature) < unknowns(&known.signature));
+        let (in_truth, in_class) = (self.context.in_truth, self.class_of(site.scope).is_some());
+
+        let entity = self.function_mut(function);
+        if is_better {
+            entity.prototype =
+                Prototype { name: entity.prototype.name, kind: entity.prototype.kind, ..written.clone() };
+        }
+        let count = entity.prototype.params.len() as u32;
+        entity.attributes.nonnull.extend(attributes.nonnull.into_iter().filter(|&index| index < count));
+        entity.attributes.printf_format =
+            entity.attributes.printf_format.or(attributes.printf_format.filter(|&it| it < count));
+        entity.attributes.deallocator = entity.attributes.deallocator.or(attributes.deallocator);
+        if entity.is_true && !in_truth {
+            return;
+        }
+        let definition = if let Body::Defined(definition) = &declarator.body { Some(definition) } else { None };
+        let is_defined = definition.is_some() || matches!(declarator.body, Body::Defaulted);
+        for (param, again) in entity.prototype.params.iter_mut().zip(&written.params) {
+            param.name = if is_defined { again.name.or(param.name) } else { param.name.or(again.name) };
+            param.default = param.default.take().or_else(|| again.default.clone());
+        }
+        entity.asm_label = entity.asm_label.take().or_else(|| declarator.asm_label.clone());
+        entity.is_inline |= specifiers.is_inline || specifiers.is_constexpr || is_defined && in_class;
+        entity.has_body |= is_defined && in_truth;
+        entity.has_empty_body |= definition.is_some_and(|definition| definition.is_empty);
+        entity.returned = entity.returned.take().or_else(|| definition?.returned.clone());
+    }
+
+    /// Declares the destructor that a class has implicitly, if a base makes it virtual.
+    pub(super) fn add_virtual_destructor(&mut self, record: RecordId) {
+        let has_virtual =
+            |class| self.declared_special(class, Operation::Destroy).is_some_and(|it| self.function(it).is_virtual);
+        let info = self.info(record);
+        if self.declared_special(record, Operation::Destroy).is_some()
+            || !info.bases.iter().any(|base| has_virtual(base.record))
+        {
+            return;
+        }
+        let (scope, name) = (info.scope, format!("~{}", info.name.map_or("", |name| self.text(name))));
+        let prototype = Prototype::new(self.session.intern(&name), FunctionKind::Destructor);
+        let function = self.new_function(scope, prototype, Access::Public, Location::NONE);
+        let entity = self.function_mut(function);
+        (entity.is_virtual, entity.is_defaulted, entity.is_inline, entity.has_body) = (true, true, true, true);
+        self.register_function(function);
+    }
+
+    /// `using Base::Base;`
+    pub(super) fn inherit_constructors(&mut self, record: RecordId, base: RecordId) -> Vec<DeclaredKind> {
+        let (scope, name) = (self.info(record).scope, self.info(record).name);
+        let key = self.overload_key(FunctionKind::Constructor, Symbol::default());
+        let Some(Binding::Functions(overloads)) = self.names.get(&(self.info(base).scope, key)).cloned() else {
+            return Vec::new();
+        };
+        let mut inherited = Vec::new();
+        for constructor in overloads.functions {
+            let source = self.function(constructor).clone();
+            if source.prototype.params.is_empty()
+                || matches!(self.operation_of(constructor), Some(Operation::Copy | Operation::Move))
+            {
+                continue;
+            }
+            let prototype = Prototype { name: name.unwrap_or_default(), ..source.prototype };
+            let function = self.new_function(scope, prototype, source.access, source.location);
+            let entity = self.function_mut(function);
+            (entity.is_inline, entity.has_body, entity.is_internal) = (true, true, true);
+            (entity.is_deleted, entity.is_explicit) = (source.is_deleted, source.is_explicit);
+            inherited.extend((source.access == Access::Public).then(|| self.declared_function(function).kind));
+        }
+        inherited
+    }
+}
+
+impl Prototype {
+    /// `void name()`.
+    fn new(name: Symbol, kind: FunctionKind) -> Prototype {
+        Prototype {
+            name,
+            kind,
+            signature: Signature::default(),
+            params: Vec::new(),
+            is_volatile: false,
+            ref_qualifier: None,
+            throws: Vec::new(),
+            has_prototype: true,
+            problem: None,
+        }
+    }
+}
