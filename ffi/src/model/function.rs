@@ -146,6 +146,9 @@ pub struct ArrayRole {
     pub spare: u64,
     /// A Lua string, not a table.
     pub is_bytes: bool,
+    /// For an input: C's changes never reach the script's table, as with SWIG's `INPUT`. Otherwise they do, unless the
+    /// elements are const.
+    pub discards_changes: bool,
 }
 
 /// How many elements an array has room for when C gets it.

@@ -1,0 +1,160 @@
+// What only a C++ compiler can do for rhost: catch exceptions, and reach operator new and shared_ptr's counts.
+// src/call/cxx.rs declares these functions.
+
+// The views below read plain words as library types.
+#pragma GCC optimize("no-strict-aliasing")
+
+#include <cxxabi.h>
+
+#include <cstdio>
+#include <cstring>
+#include <exception>
+#include <memory>
+#include <new>
+#include <string>
+#include <string_view>
+#include <typeinfo>
+
+namespace {
+
+struct Caught {
+  void *exception;
+  const char *mangled_type;
+  const char *what;
+  bool is_standard;
+};
+
+// libstdc++'s smart pointers are plain words, so one can be made to stand for a reference that Rust holds.
+template <class T, class Words> T &view(Words &words) {
+  static_assert(sizeof(T) == sizeof(Words));
+  return *std::launder(reinterpret_cast<T *>(&words));
+}
+
+struct SharedWords {
+  void *object;
+  void *control;
+};
+
+std::shared_ptr<void> &as_shared(SharedWords &words) { return view<std::shared_ptr<void>>(words); }
+
+template <class Number> const char *spell(Number number) {
+  static thread_local char text[32];
+  std::snprintf(text, sizeof text, "%.19Lg", static_cast<long double>(number));
+  return text;
+}
+
+// Describes the exception being handled.
+void describe(Caught &caught) {
+  caught = Caught{};
+  new (&caught.exception) std::exception_ptr(std::current_exception());
+  if (!caught.exception) return;  // Another language threw it.
+  caught.mangled_type = abi::__cxa_current_exception_type()->name();
+  try {
+    throw;
+  } catch (const std::exception &error) {
+    caught.what = error.what();
+    caught.is_standard = true;
+  } catch (const std::string &text) {
+    caught.what = text.c_str();
+  } catch (const char *text) {
+    caught.what = text;
+  } catch (int number) {
+    caught.what = spell(number);
+  } catch (long number) {
+    caught.what = spell(number);
+  } catch (double number) {
+    caught.what = spell(number);
+  } catch (...) {
+  }
+}
+
+// The type with this name among `type` and its bases.
+const std::type_info *find_type(const std::type_info *type, std::string_view name) {
+  if (name == type->name()) return type;
+  if (auto single = dynamic_cast<const abi::__si_class_type_info *>(type)) return find_type(single->__base_type, name);
+  if (auto many = dynamic_cast<const abi::__vmi_class_type_info *>(type)) {
+    const abi::__base_class_type_info *bases = many->__base_info;
+    for (unsigned at = 0; at < many->__base_count; at++) {
+      if (auto found = find_type(bases[at].__base_type, name)) return found;
+    }
+  }
+  return nullptr;
+}
+
+bool is_over_aligned(size_t align) { return align > __STDCPP_DEFAULT_NEW_ALIGNMENT__; }
+
+// Does nothing until it is armed, since shared_ptr calls its deleter when it cannot allocate.
+struct Deleter {
+  void (*run)(void *);
+  void *context;
+  void operator()(void *) const {
+    if (run) run(context);
+  }
+};
+
+}  // namespace
+
+extern "C" {
+
+bool rhost_try(void (*body)(void *), void *context, Caught *caught) {
+  try {
+    body(context);
+    return true;
+  } catch (abi::__forced_unwind &) {
+    throw;  // The thread is being cancelled.
+  } catch (...) {
+    describe(*caught);
+    return false;
+  }
+}
+
+void rhost_exception_release(void *exception) { view<std::exception_ptr>(exception).~exception_ptr(); }
+
+void *rhost_exception_as(void *exception, const char *name, size_t length) {
+  if (!exception) return nullptr;
+  const std::type_info *thrown = view<std::exception_ptr>(exception).__cxa_exception_type();
+  const std::type_info *wanted = find_type(thrown, {name, length});
+  void *object = exception;
+  return wanted && (wanted == thrown || wanted->__do_catch(thrown, &object, 1)) ? object : nullptr;
+}
+
+void *rhost_new(size_t size, size_t align) noexcept {
+  return is_over_aligned(align) ? operator new(size, std::align_val_t(align), std::nothrow)
+                                : operator new(size, std::nothrow);
+}
+
+void rhost_delete(void *block, size_t align) noexcept {
+  is_over_aligned(align) ? operator delete(block, std::align_val_t(align)) : operator delete(block);
+}
+
+void *rhost_shared_create(void *object, void (*deleter)(void *), void *context) noexcept {
+  SharedWords words;
+  try {
+    auto shared = new (&words) std::shared_ptr<void>(object, Deleter{});
+    *std::get_deleter<Deleter>(*shared) = Deleter{deleter, context};
+    return words.control;
+  } catch (const std::bad_alloc &) {
+    return nullptr;
+  }
+}
+
+void rhost_shared_retain(void *control) noexcept {
+  SharedWords words{nullptr, control}, copy;
+  new (&copy) std::shared_ptr<void>(as_shared(words));
+}
+
+void rhost_shared_observe(void *control) noexcept {
+  SharedWords words{nullptr, control}, copy;
+  new (&copy) std::weak_ptr<void>(as_shared(words));
+}
+
+void rhost_shared_release(void *control) {
+  SharedWords words{nullptr, control};
+  as_shared(words).~shared_ptr();
+}
+
+long rhost_shared_count(void *control) noexcept {
+  SharedWords words{nullptr, control};
+  return as_shared(words).use_count();
+}
+}

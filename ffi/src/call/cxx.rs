@@ -1,0 +1,174 @@
+//! The C++ runtime, reached through `shim/runtime.cpp`: exceptions, `operator new`, and `shared_ptr`'s counts.
+//!
+//! Without the `cxx` feature the shim is absent, and callers must check [`availability`] before using the rest.
+
+use std::ffi::{CStr, c_char, c_void};
+
+use super::IS_SYSV;
+
+/// Why C++ cannot be called from this build, if it cannot.
+pub fn availability() -> Result<(), String> {
+    if !cfg!(feature = "cxx") {
+        return Err("rhost was built without its `cxx` feature, which calling C++ needs".to_owned());
+    }
+    if !IS_SYSV || !cfg!(target_os = "linux") {
+        return Err("rhost calls C++ only on x86-64 Linux".to_owned());
+    }
+    Ok(())
+}
+
+#[repr(C)]
+struct Caught {
+    /// The `std::exception_ptr`, which is the address of the thrown object.
+    exception: *mut c_void,
+    mangled_type: *const c_char,
+    what: *const c_char,
+    is_standard: bool,
+}
+
+/// Called with its context when the last `shared_ptr` lets go.
+pub type Deleter = unsafe extern "C" fn(context: *mut c_void);
+
+macro_rules! shim {
+    ($(fn $name:ident($($param:ident: $ty:ty),*) $(-> $result:ty)?;)*) => {
+        #[cfg(feature = "cxx")]
+        unsafe extern "C-unwind" {
+            $(fn $name($($param: $ty),*) $(-> $result)?;)*
+        }
+        $(
+            #[cfg(not(feature = "cxx"))]
+            unsafe fn $name($(_: $ty),*) $(-> $result)? {
+                unreachable!("rhost was built without its `cxx` feature")
+            }
+        )*
+    };
+}
+
+shim! {
+    fn rhost_try(body: unsafe extern "C-unwind" fn(*mut c_void), context: *mut c_void, caught: *mut Caught) -> bool;
+    fn rhost_exception_release(exception: *mut c_void);
+    fn rhost_exception_as(exception: *mut c_void, mangled_type: *const c_char, length: usize) -> *mut u8;
+    fn rhost_new(size: usize, align: usize) -> *mut u8;
+    fn rhost_delete(block: *mut u8, align: usize);
+    fn rhost_shared_create(object: *mut u8, deleter: Deleter, context: *mut c_void) -> *mut c_void;
+    fn rhost_shared_retain(control: *mut c_void);
+    fn rhost_shared_release(control: *mut c_void);
+    fn rhost_shared_observe(control: *mut c_void);
+    fn rhost_shared_count(control: *mut c_void) -> i64;
+}
+
+/// A caught exception, alive until this is dropped.
+pub struct Exception(Caught);
+
+impl Exception {
+    pub fn type_name(&self) -> String {
+        let Some(mangled) = text(self.0.mangled_type) else { return "of another language".to_owned() };
+        let symbol = cpp_demangle::Symbol::new(mangled.trim_start_matches('*').as_bytes()).ok();
+        let name = symbol.and_then(|symbol| symbol.demangle().ok()).unwrap_or(mangled);
+        if name.starts_with("std::__cxx11::basic_string<char,") { "std::string".to_owned() } else { name }
+    }
+
+    /// `what()`, or the text of a thrown string or number.
+    pub fn what(&self) -> Option<String> {
+        text(self.0.what)
+    }
+
+    /// Whether it derives from `std::exception`.
+    pub fn is_standard(&self) -> bool {
+        self.0.is_standard
+    }
+
+    /// The thrown object, if it has this type or this base.
+    pub fn object_as(&self, mangled_type: &str) -> Option<*mut u8> {
+        // SAFETY: the exception is alive, and the shim reads only `length` bytes of the name.
+        let object = unsafe { rhost_exception_as(self.0.exception, mangled_type.as_ptr().cast(), mangled_type.len()) };
+        (!object.is_null()).then_some(object)
+    }
+}
+
+impl Drop for Exception {
+    fn drop(&mut self) {
+        // SAFETY: `rhost_try` gave us one reference to it.
+        unsafe { rhost_exception_release(self.0.exception) }
+    }
+}
+
+fn text(pointer: *const c_char) -> Option<String> {
+    // SAFETY: the shim gives null or a C string that outlives the exception.
+    (!pointer.is_null()).then(|| unsafe { CStr::from_ptr(pointer) }.to_string_lossy().into_owned())
+}
+
+/// Runs `body`, which must not panic, and catches whatever C++ throws.
+#[inline]
+pub fn catch<F: FnMut()>(mut body: F) -> Result<(), Exception> {
+    unsafe extern "C-unwind" fn run<F: FnMut()>(body: *mut c_void) {
+        // SAFETY: `catch` passes its own `F`.
+        unsafe { (*body.cast::<F>())() }
+    }
+    let mut caught = std::mem::MaybeUninit::uninit();
+    // SAFETY: the shim calls `run` once, and fills in `caught` if it returns false.
+    unsafe {
+        if rhost_try(run::<F>, (&raw mut body).cast(), caught.as_mut_ptr()) {
+            Ok(())
+        } else {
+            Err(Exception(caught.assume_init()))
+        }
+    }
+}
+
+/// `operator new`; null when memory runs out.
+pub fn operator_new(size: usize, align: usize) -> *mut u8 {
+    // SAFETY: any size is valid, and the shim does not throw.
+    unsafe { rhost_new(size, align) }
+}
+
+/// # Safety
+/// `block` came from `operator new` with this alignment, and is not used again.
+pub unsafe fn operator_delete(block: *mut u8, align: usize) {
+    // SAFETY: the caller's promise.
+    unsafe { rhost_delete(block, align) }
+}
+
+/// The control block of a `std::shared_ptr`, its second word. Null for an empty one.
+#[derive(Clone, Copy, PartialEq)]
+#[repr(transparent)]
+pub struct Control(*mut c_void);
+
+impl Control {
+    /// A new block with one use; nothing when memory runs out.
+    pub fn new(object: *mut u8, deleter: Deleter, context: *mut c_void) -> Option<Control> {
+        // SAFETY: the shim only stores its arguments.
+        let control = unsafe { rhost_shared_create(object, deleter, context) };
+        (!control.is_null()).then_some(Control(control))
+    }
+
+    /// # Safety
+    /// The block has a use.
+    pub unsafe fn retain(self) {
+        // SAFETY: the caller's promise.
+        unsafe { rhost_shared_retain(self.0) }
+    }
+
+    /// Adds a `weak_ptr`'s use.
+    ///
+    /// # Safety
+    /// The block has a use.
+    pub unsafe fn observe(self) {
+        // SAFETY: the caller's promise.
+        unsafe { rhost_shared_observe(self.0) }
+    }
+
+    /// # Safety
+    /// The caller gives up a use that it had.
+    pub unsafe fn release(self) {
+        // SAFETY: the caller's promise.
+        unsafe { rhost_shared_release(self.0) }
+    }
+
+    /// # Safety
+    /// The block has a use.
+    pub unsafe fn uses(self) -> i64 {
+        // SAFETY: the caller's promise.
+        unsafe { rhost_shared_count(self.0) }
+    }
+}
