@@ -1,8 +1,27 @@
 //! From an interface's text to an [`Interface`]: drives the front end, then applies the directives.
+//!
+//! [`front`] parses the interface and its truth. [`walk`] then visits the declarations in order, so each sees the
+//! renames and features ([`select`]) and the typemaps ([`typemap`]) that stand before it. [`finish`] settles what a
+//! later line may still change: destructors, constants, and how each class's objects begin and end.
+
+mod annotation;
+mod class;
+mod code;
+mod constant;
+mod export;
+mod finish;
+mod front;
+mod function;
+mod lowering;
+mod select;
+mod typemap;
+mod variable;
+mod walk;
 
 use std::path::PathBuf;
 
 use crate::model::Interface;
+use crate::syntax::{Options, Session, Severity};
 
 /// Where an interface's text comes from.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,6 +68,16 @@ pub struct Message {
 
 /// Reads an interface file or a header.
 pub fn read(request: &Request) -> Outcome {
-    let text = format!("error: cannot read {:?} yet", request.input);
-    Outcome { interface: None, diagnostics: vec![Message { is_error: true, text }] }
+    let cxx = request.is_cxx || front::is_cxx_header(&request.input);
+    let options = Options { include_dirs: request.include_dirs.clone(), defines: request.defines.clone(), cxx };
+    let mut session = Session::new(options);
+    let interface = front::parse(&mut session, &request.input).map(|unit| lowering::lower(&mut session, &unit));
+    let message = |diagnostic: &crate::syntax::Diagnostic| Message {
+        is_error: diagnostic.severity == Severity::Error,
+        text: session.render(diagnostic),
+    };
+    Outcome {
+        interface: interface.filter(|_| !session.has_errors()),
+        diagnostics: session.diagnostics.iter().map(message).collect(),
+    }
 }

@@ -1,0 +1,2 @@
+/* The old name of cpointer.i. */
+%include <cpointer.i>

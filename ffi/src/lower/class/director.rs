@@ -1,0 +1,79 @@
+//! A class's vtables, with the slots that Lua may override if it is a director.
+
+use crate::glue::PureMethod;
+use crate::lower::lowering::Lowering;
+use crate::model::{RecordId, Slot, Type, Vtable, Vtables};
+use crate::semantics::{DeclaredKind, FunctionRef, VirtualSlot};
+
+impl Lowering<'_> {
+    /// Runs at the end of the class's definition, so that its methods see the typemaps and features that stand there.
+    pub(super) fn describe_director(&mut self, class: RecordId) {
+        if !self.state(class).class.is_director {
+            return;
+        }
+        let is_open = self.sema.types[class].is_dynamic && !self.sema.class_facts(class).is_final;
+        let vtables = is_open.then(|| self.vtables(class, true));
+        let state = self.state(class);
+        state.class.is_director = matches!(vtables, Some(Ok(_)));
+        match vtables {
+            Some(Ok(vtables)) => state.class.vtables = Some(vtables),
+            Some(Err(reason)) => {
+                let (location, name) = (state.location, state.class.name.clone());
+                self.warn("director", location, format!("Lua cannot override the methods of `{name}`: {reason}"));
+            }
+            None => {}
+        }
+    }
+
+    pub(super) fn vtables(&mut self, class: RecordId, is_director: bool) -> Result<Box<Vtables>, String> {
+        let known = self.sema.vtables(class)?;
+        let mut tables = Vec::new();
+        for table in known.tables {
+            let slot = |slot: &VirtualSlot| match slot {
+                VirtualSlot::Method(entity) if is_director => self.overridable(class, *entity).unwrap_or(Slot::Fixed),
+                VirtualSlot::CompleteDestructor => Slot::CompleteDestructor,
+                VirtualSlot::DeletingDestructor => Slot::DeletingDestructor,
+                VirtualSlot::Method(_) | VirtualSlot::Fixed => Slot::Fixed,
+            };
+            let slots = table.slots.iter().map(slot).collect();
+            tables.push(Vtable { offset: table.offset, address_point: table.address_point, prefix_words: table.prefix_words, slots });
+        }
+        Ok(Box::new(Vtables { symbol: known.symbol, tables }))
+    }
+
+    fn overridable(&mut self, class: RecordId, entity: FunctionRef) -> Option<Slot> {
+        let declared = self.sema.declared_function(entity);
+        let DeclaredKind::Function(method) = &declared.kind else { return None };
+        let (context, c_name) = (self.classes[&class].context.clone(), self.text(method.written.name).to_owned());
+        let subject = self.function_subject(&context, &c_name, &declared, method);
+        let is_pure = self.sema.function(entity).is_pure;
+        if !is_pure && self.feature_text(&subject, "director").as_deref() == Some("0") {
+            return None;
+        }
+        if let Some((name, function)) = self.exported.get(&entity).and_then(|names| names.first()).cloned() {
+            return Some(Slot::Method { name, function, is_pure });
+        }
+        let name = self.lua_name(&subject).or_else(|| is_pure.then(|| c_name.clone()))?;
+        let shape = self.entity_shape(&declared, method);
+        let function = self.build(&subject, &shape, &name)[0];
+        self.exported.entry(entity).or_default().push((name.clone(), function));
+        Some(Slot::Method { name, function, is_pure })
+    }
+
+    /// What a subclass must define before the compiler will construct it.
+    pub(super) fn pure_methods(&mut self, class: RecordId) -> Vec<PureMethod> {
+        let tables = self.sema.vtables(class).map(|vtables| vtables.tables).unwrap_or_default();
+        let mut methods: Vec<PureMethod> = Vec::new();
+        for slot in tables.iter().flat_map(|table| &table.slots) {
+            let VirtualSlot::Method(entity) = slot else { continue };
+            let entity = self.sema.function(*entity);
+            let (is_pure, name) = (entity.is_pure, self.text(entity.prototype.name).to_owned());
+            let signature = Type::Function(entity.prototype.signature.clone());
+            let signature = self.sema.types.intern(signature);
+            if is_pure && !methods.iter().any(|known| known.name == name && known.signature == signature) {
+                methods.push(PureMethod { name, signature });
+            }
+        }
+        methods
+    }
+}

@@ -1,0 +1,239 @@
+//! `%extend`: members whose code is a body in the interface, an exported C function, or rhost itself.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::{ClassState, unqualified};
+use crate::glue::{Body, Code, Target};
+use crate::lower::function::{Implementation, Receiver, Shape};
+use crate::lower::lowering::{Context, Lowering};
+use crate::lower::select::{Kind, Subject, template_name, without_spaces};
+use crate::lower::variable::Accessors;
+use crate::model::{Deleter, Export, FunctionId, Member, RecordId, Type, TypeId};
+use crate::semantics::{Declared, DeclaredField, DeclaredFunction, DeclaredKind, Found, FunctionKind, ScopeId};
+use crate::syntax::Location;
+use crate::syntax::ast::{self, Directive, ItemKind};
+
+/// What is added to classes from outside their bodies.
+#[derive(Default)]
+pub struct Extensions {
+    /// By the name of a class that is not defined yet, or of a template.
+    waiting: FxHashMap<String, Vec<usize>>,
+    all: Vec<Extension>,
+    /// Operators that are not members, by their first operand.
+    pub operators: Vec<(RecordId, &'static str, Vec<FunctionId>)>,
+    /// From `%types`.
+    pub conversions: Vec<(RecordId, TypeId)>,
+    /// A header's other names for a class.
+    pub aliases: Vec<(String, RecordId)>,
+}
+
+struct Extension {
+    directive: Rc<Directive>,
+    context: Context,
+    location: Location,
+    is_used: bool,
+}
+
+impl Lowering<'_> {
+    fn record_named(&mut self, context: &Context, name: &ast::Name) -> Option<RecordId> {
+        let tag = || ast::Type::new(ast::TypeKind::Elaborated(ast::Tag::Record(ast::RecordKind::Struct), name.clone()));
+        let ty = match self.sema.lookup(context.scope, name) {
+            Some(Found::Type(ty)) => ty,
+            Some(Found::Template(_)) => return None,
+            _ if self.is_cxx() => return None,
+            _ => self.sema.resolve_type(context.scope, &tag()).ok()?,
+        };
+        self.sema.types.as_record(ty)
+    }
+
+    pub fn extend_directive(&mut self, context: &Context, name: Option<&ast::Name>, directive: &Rc<Directive>, location: Location) {
+        let class = match name {
+            Some(name) => self.record_named(context, name),
+            None => context.class,
+        };
+        if let Some(class) = class.filter(|class| self.classes.contains_key(class)) {
+            return self.extend(class, directive);
+        }
+        let Some(name) = name else { return };
+        let key = self.scope_key(context, name);
+        let is_used = self.is_importing || matches!(self.sema.lookup(context.scope, name), Some(Found::Template(_)));
+        self.extensions.waiting.entry(key).or_default().push(self.extensions.all.len());
+        self.extensions.all.push(Extension { directive: directive.clone(), context: context.clone(), location, is_used });
+    }
+
+    /// Applies the extensions that stood before the class.
+    pub(super) fn apply_extensions(&mut self, class: RecordId) {
+        let state = &self.classes[&class];
+        let lists = state.context.prefixes[..state.own_prefixes].iter().filter_map(|name| self.extensions.waiting.get(name));
+        let mut indices: Vec<usize> = lists.flatten().copied().collect();
+        indices.sort_unstable();
+        for index in indices {
+            self.extensions.all[index].is_used = true;
+            self.extend(class, &self.extensions.all[index].directive.clone());
+        }
+    }
+
+    /// An extension of a struct that the interface never defines makes it a class.
+    pub fn extend_opaque_types(&mut self) {
+        for Extension { directive, context, location, is_used } in std::mem::take(&mut self.extensions.all) {
+            let (Directive::Extend { name: Some(name), .. }, false) = (&*directive, is_used) else { continue };
+            let text = self.spell(name);
+            let own_name = template_name(unqualified(&text));
+            let subject = Subject::new(&context, own_name, Kind::Class("struct"), location);
+            let record = self.record_named(&context, name).filter(|&record| !self.sema.is_undeclared(record));
+            let Some(class) = record.filter(|_| name.last.arguments.is_none()) else {
+                if !self.is_ignored(&subject) {
+                    self.warn_about(&subject, 303, "extend", format!("%extend names `{text}`, which is never defined"));
+                }
+                continue;
+            };
+            if !self.classes.contains_key(&class) {
+                let Some(lua_name) = self.lua_name(&subject) else { continue };
+                self.define_opaque_class(&subject, class, lua_name, &text);
+            }
+            self.extend(class, &directive);
+        }
+    }
+
+    fn define_opaque_class(&mut self, subject: &Subject, class: RecordId, lua_name: String, written: &str) {
+        let prefixes = Rc::new([without_spaces(&self.sema.types[class].name), without_spaces(written)]);
+        let inner = Context { scope: self.sema.class_scope(class), prefixes, class: Some(class), ..subject.context.clone() };
+        let mut state = ClassState::new(lua_name.clone(), inner, subject.location);
+        (state.c_name, state.is_flattened) = (written.replace("::", "_"), true);
+        state.class.place = self.place(subject.location);
+        self.classes.insert(class, state);
+        self.export(subject, lua_name, Export::Class(class));
+    }
+
+    fn extend(&mut self, class: RecordId, directive: &Directive) {
+        let Directive::Extend { members, .. } = directive else { return };
+        let context = self.classes[&class].context.clone();
+        self.gather_annotations(&context, members);
+        for item in members {
+            if let ItemKind::Directive(directive) = &item.kind {
+                self.directive(&context, directive, item.location);
+                continue;
+            }
+            for declared in self.sema.declare_extension(context.scope, item) {
+                match &declared.kind {
+                    DeclaredKind::Function(function) => self.extension_function(&context, class, &declared, function, None),
+                    DeclaredKind::Field(field) => self.extension_attribute(&context, class, &declared, field),
+                    DeclaredKind::Variable(variable) if variable.initializer.is_none() => {
+                        self.extension_variable(&context, class, &declared, variable);
+                    }
+                    _ => self.declarations(&context, std::slice::from_ref(&declared)),
+                }
+            }
+        }
+    }
+
+    /// The exported function, or the macro, that SWIG would call for a member with no body.
+    fn named_implementation(&mut self, c_name: &str) -> Implementation {
+        let name = self.plain_name(c_name);
+        match self.sema.lookup(ScopeId::GLOBAL, &name) {
+            Some(Found::Functions(entities)) if entities.len() == 1 => Implementation::Entity { entity: entities[0], is_friend: false },
+            _ => Implementation::Symbol(c_name.to_owned()),
+        }
+    }
+
+    pub fn extension_function(&mut self, context: &Context, class: RecordId, declared: &Declared, function: &DeclaredFunction, given_name: Option<&str>) {
+        let written = &function.written;
+        let name = self.text(written.name).to_owned();
+        let subject = Subject { is_extension: true, ..self.function_subject(context, &name, declared, function) };
+        let class_name = &self.classes[&class].c_name;
+        let c_name = match written.kind {
+            FunctionKind::Constructor => format!("new_{class_name}"),
+            FunctionKind::Destructor => format!("delete_{class_name}"),
+            _ => format!("{class_name}_{}", given_name.unwrap_or(&name)),
+        };
+        let has_self = written.kind.has_this() && written.kind != FunctionKind::Constructor;
+        let arguments = function.template_arguments.iter().map(|(name, text)| (self.text(*name).to_owned(), text.clone()));
+        let context = Context { substitutions: arguments.chain(context.substitutions.iter().cloned()).collect(), ..context.clone() };
+        let body = match &function.body {
+            ast::Body::Defined(definition) => definition.code.as_ref().map(|code| self.c_block(&context, code)),
+            _ => None,
+        };
+        let body = body.map(|code| Body { name: c_name.clone(), code, has_self, omitted: Vec::new() });
+        // A container that the runtime does not know, such as a vector of bool, runs the body.
+        let intrinsic = self.next_intrinsic.take().filter(|_| body.is_none() || self.sema.types[class].standard.is_some());
+        let implementation = match (intrinsic, body) {
+            (Some(intrinsic), body) => Implementation::Intrinsic(intrinsic, body),
+            (None, Some(body)) => Implementation::Compiled(Target::Body(body)),
+            (None, None) => self.named_implementation(&c_name),
+        };
+
+        let mut shape = Shape::of(self.sema.qualify(context.scope, &name), written, implementation);
+        (shape.doc, shape.has_prototype) = (declared.doc.as_deref().map(str::to_owned), true);
+        if has_self {
+            self.set_receiver(&mut shape, Receiver::Object, class, written.signature.is_const);
+        }
+        match written.kind {
+            FunctionKind::Constructor => self.extension_constructor(&subject, class, shape),
+            FunctionKind::Destructor => self.extension_destructor(class, &shape, declared.location),
+            _ => {
+                for (lua_name, ids) in self.overloads(&subject, &shape, given_name) {
+                    self.export_functions(&subject, &shape, lua_name, ids);
+                }
+            }
+        }
+    }
+
+    fn extension_constructor(&mut self, subject: &Subject, class: RecordId, mut shape: Shape) {
+        let object = self.sema.types.intern(Type::Record(class));
+        (shape.result, shape.is_constructor) = (self.sema.types.pointer_to(object), true);
+        self.state(class).declares_constructor = true;
+        let groups = self.overloads(subject, &shape, None);
+        self.add_constructors(subject, class, groups);
+    }
+
+    pub(super) fn extension_destructor(&mut self, class: RecordId, shape: &Shape, location: Location) {
+        let function = self.bare_destructor(shape, location);
+        let id = self.add_function(function);
+        if let Implementation::Entity { entity, .. } = shape.implementation {
+            self.releasers.entities.insert(id, entity);
+        }
+        self.state(class).class.lifecycle.delete = Deleter::Function(id);
+    }
+
+    fn extension_attribute(&mut self, context: &Context, class: RecordId, declared: &Declared, field: &DeclaredField) {
+        let name = self.text(field.name).to_owned();
+        let subject = Subject { is_extension: true, ..self.variable_subject(context, &name, declared, field.written) };
+        let Some(lua_name) = self.lua_name(&subject) else { return };
+        let c_name = format!("{}_{name}", self.classes[&class].c_name);
+        let body = |code: Code, suffix| {
+            let body = Body { name: format!("{c_name}_{suffix}"), code, has_self: true, omitted: Vec::new() };
+            Implementation::Compiled(Target::Body(body))
+        };
+        // attribute.i gives the accessors' bodies as features.
+        let (ty, getter, setter) = match self.feature_code(&subject, "getter") {
+            Some(getter) => (field.written, body(getter, "get"), self.feature_code(&subject, "setter").map(|code| body(code, "set"))),
+            None => {
+                let [getter, setter] = ["get", "set"].map(|suffix| self.named_implementation(&format!("{c_name}_{suffix}")));
+                (self.accessor_type(&subject, field.written), getter, Some(setter))
+            }
+        };
+        let accessors = Accessors {
+            name: self.sema.qualify(context.scope, &name),
+            ty,
+            has_object: true,
+            value_name: if matches!(getter, Implementation::Compiled(_)) { self.sema.session.intern("value") } else { field.name },
+            getter,
+            setter: setter.filter(|_| !self.is_read_only(&subject, field.written)),
+            doc: declared.doc.as_deref().map(str::to_owned),
+        };
+        let property = self.property(&subject, &lua_name, accessors);
+        self.add_member(class, lua_name, Member::Property(property));
+    }
+
+    /// A static member, which C calls `Class_name`.
+    fn extension_variable(&mut self, context: &Context, class: RecordId, declared: &Declared, variable: &crate::semantics::DeclaredVariable) {
+        let name = self.text(variable.name).to_owned();
+        let subject = Subject { is_extension: true, ..self.variable_subject(context, &name, declared, variable.written) };
+        let Some(lua_name) = self.lua_name(&subject) else { return };
+        let (c_name, doc) = (format!("{}_{name}", self.classes[&class].c_name), declared.doc.as_deref().map(str::to_owned));
+        let property = self.global_property(&subject, &lua_name, c_name, variable.name, variable.written, doc);
+        self.export(&subject, lua_name, Export::Property(property));
+    }
+}

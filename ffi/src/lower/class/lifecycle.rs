@@ -1,0 +1,256 @@
+//! Completes each class once nothing more can be added to it: how its objects begin, are copied and end.
+
+use rustc_hash::FxHashSet;
+
+use super::unqualified;
+use crate::glue::{self, Body, Code, Target};
+use crate::lower::function::{Implementation, Receiver, Shape};
+use crate::lower::lowering::Lowering;
+use crate::lower::select::{Kind, Subject, template_name};
+use crate::model::{
+    Address, Callee, Deleter, Export, Function, Member, Param, RecordId, Special, Standard, Transfer, Type, TypeId, Types,
+};
+use crate::semantics::{ClassFacts, Dispatch, How, ScopeId, SpecialMember};
+use crate::syntax::ast::Access;
+
+/// The records that a value of type `ty` is, holds or leads to directly.
+fn records_in(types: &Types, ty: TypeId, seen: &mut FxHashSet<TypeId>, records: &mut Vec<RecordId>) {
+    let mut pending = vec![ty];
+    while let Some(ty) = pending.pop() {
+        match types.resolve(ty) {
+            _ if !seen.insert(types.strip(ty)) => {}
+            Type::Record(record) => records.push(*record),
+            Type::Pointer(inner) | Type::Reference(inner) | Type::RvalueReference(inner) => pending.push(*inner),
+            Type::Array { element, .. } => pending.push(*element),
+            Type::Function(signature) => pending.extend(signature.params.iter().chain([&signature.result])),
+            _ => {}
+        }
+    }
+}
+
+impl Lowering<'_> {
+    pub fn complete_classes(&mut self) {
+        self.add_outside_members();
+        let visible: Vec<RecordId> = self.classes.keys().copied().collect();
+        for &id in &visible {
+            self.complete_class(id);
+        }
+        if self.is_cxx() {
+            self.describe_hidden_classes(visible);
+        }
+        for (record, to) in std::mem::take(&mut self.extensions.conversions) {
+            self.state(record).class.converts_to.push(to);
+        }
+    }
+
+    fn add_outside_members(&mut self) {
+        let mut operators = std::mem::take(&mut self.extensions.operators);
+        operators.retain(|(class, name, _)| self.classes.get(class).is_some_and(|state| !state.member_indices.contains_key(*name)));
+        for (class, name, ids) in operators {
+            ids.iter().for_each(|&id| self.function_mut(id).is_method = true);
+            self.add_member(class, name.to_owned(), Member::Methods(ids));
+        }
+        for (name, record) in std::mem::take(&mut self.extensions.aliases) {
+            if self.classes.contains_key(&record) {
+                self.interface.exports.entry(name).or_insert(Export::Class(record));
+            }
+        }
+    }
+
+    fn complete_class(&mut self, id: RecordId) {
+        let mut class = std::mem::take(&mut self.state(id).class);
+        self.order_overloads(&mut class.constructors);
+        for (_, member) in &mut class.members {
+            if let Member::Methods(methods) = member {
+                self.order_overloads(methods);
+            }
+        }
+        if self.state(id).is_flattened {
+            for (name, export) in &class.statics {
+                self.interface.exports.entry(format!("{}_{name}", class.name)).or_insert_with(|| export.clone());
+            }
+        }
+        self.state(id).class = class;
+
+        let facts = self.is_cxx().then(|| self.sema.class_facts(id));
+        if let Some(facts) = &facts {
+            self.describe_lifecycle(id, facts);
+        }
+        self.choose_implicit_constructors(id, facts.as_ref());
+        if let Some(code) = self.state(id).on_release.take() {
+            self.release_by_code(id, code);
+        }
+        let state = self.state(id);
+        if state.refuses_destructor && !matches!(state.class.lifecycle.delete, Deleter::Function(_)) {
+            state.class.lifecycle.delete = Deleter::Never;
+        }
+    }
+
+    /// A class that the interface does not show must still be copied and destroyed properly wherever Lua meets it.
+    fn describe_hidden_classes(&mut self, mut pending: Vec<RecordId>) {
+        let mut seen = FxHashSet::default();
+        let functions = self.interface.functions.iter();
+        let passed = functions.flat_map(|function| {
+            let caught = function.catches.iter().map(|catch| catch.ty);
+            function.params.iter().chain([&function.result]).map(|param| param.ty).chain(caught)
+        });
+        for ty in passed.chain(self.interface.variables.iter().map(|variable| variable.ty)) {
+            records_in(&self.sema.types, ty, &mut seen, &mut pending);
+        }
+        let mut done = FxHashSet::default();
+        while let Some(id) = pending.pop() {
+            if !done.insert(id) {
+                continue;
+            }
+            let record = &self.sema.types[id];
+            let held = match record.standard {
+                Some(Standard::Vector(held) | Standard::UniquePtr(held) | Standard::SharedPtr(held)) => Some(held),
+                _ => None,
+            };
+            pending.extend(record.bases.iter().map(|base| base.record));
+            for ty in record.fields.iter().map(|field| field.ty).chain(held) {
+                records_in(&self.sema.types, ty, &mut seen, &mut pending);
+            }
+            if !self.classes.contains_key(&id) && !self.is_left_to_runtime(id) {
+                let facts = self.sema.class_facts(id);
+                // A module that shows the class takes precedence.
+                self.state(id).class.is_imported = true;
+                self.describe_lifecycle(id, &facts);
+            }
+        }
+    }
+
+    fn is_left_to_runtime(&self, id: RecordId) -> bool {
+        let record = &self.sema.types[id];
+        let is_opaque = record.layout.is_none() && record.opaque_reason.is_none();
+        is_opaque || record.standard.is_some_and(|standard| !matches!(standard, Standard::Map | Standard::Array))
+    }
+
+    fn describe_lifecycle(&mut self, id: RecordId, facts: &ClassFacts) {
+        self.state(id).class.lifecycle.uses_operator_new = true;
+        if self.is_left_to_runtime(id) {
+            return;
+        }
+        let ty = self.sema.types.intern(Type::Record(id));
+        let construct = self.special(ty, &facts.construct, glue::SpecialMember::Construct);
+        let copy = self.special(ty, &facts.copy, glue::SpecialMember::Copy);
+        let assign = self.special(ty, &facts.assign, glue::SpecialMember::Assign);
+        let destroy = self.special(ty, &facts.destroy, glue::SpecialMember::Destroy);
+        let needs_vtables = self.sema.types[id].is_dynamic && [&construct, &copy].contains(&&Special::Memberwise);
+        if needs_vtables && self.state(id).class.vtables.is_none() {
+            self.state(id).class.vtables = self.vtables(id, false).ok();
+        }
+        if self.state(id).class.lifecycle.delete == Deleter::Default {
+            self.state(id).class.lifecycle.delete = self.deleter(id, ty, facts);
+        }
+        let lifecycle = &mut self.state(id).class.lifecycle;
+        (lifecycle.construct, lifecycle.copy, lifecycle.assign, lifecycle.destroy) = (construct, copy, assign, destroy);
+        if self.has_code {
+            self.ask_compiler_for_layout(id, ty);
+        }
+    }
+
+    fn ask_compiler_for_layout(&mut self, id: RecordId, ty: TypeId) {
+        if self.sema.types[id].layout.is_none() {
+            let piece = self.with_glue(ScopeId::GLOBAL, |glue, matcher| glue.measure(matcher, ty));
+            self.state(id).class.measure = Some(Address::piece(piece));
+        }
+        for base in self.sema.types[id].bases.clone() {
+            if base.is_public && base.offset.is_none() && base.virtual_offset.is_none() {
+                let base_type = self.sema.types.intern(Type::Record(base.record));
+                let piece = self.with_glue(ScopeId::GLOBAL, |glue, matcher| glue.upcast(matcher, ty, base_type));
+                self.state(id).class.upcasts.push((base.record, Address::piece(piece)));
+            }
+        }
+    }
+
+    fn special(&mut self, class: TypeId, member: &SpecialMember, which: glue::SpecialMember) -> Special {
+        match &member.how {
+            How::Unavailable(reason) => Special::Unavailable(reason.clone()),
+            _ if member.access == Access::Private && which != glue::SpecialMember::Destroy => {
+                Special::Unavailable("it is private".to_owned())
+            }
+            How::Trivial => Special::Trivial,
+            How::Memberwise => Special::Memberwise,
+            How::Exported(symbol) => Special::Call(Address::exported(symbol)),
+            How::Compiled(exported) => {
+                let piece = self.with_glue(ScopeId::GLOBAL, |glue, matcher| glue.special_member(matcher, class, which));
+                Special::Call(Address { exported: exported.clone(), ..Address::piece(piece) })
+            }
+        }
+    }
+
+    fn deleter(&mut self, id: RecordId, ty: TypeId, facts: &ClassFacts) -> Deleter {
+        let is_reachable = facts.destroy.access == Access::Public || self.state(id).class.is_director;
+        if !is_reachable || matches!(facts.destroy.how, How::Unavailable(_)) {
+            return Deleter::Never;
+        }
+        let dispatch = facts.destructor.map_or(Dispatch::Direct, |destructor| self.sema.dispatch(destructor));
+        if matches!(dispatch, Dispatch::Direct) && !self.state(id).has_allocator {
+            return Deleter::Default;
+        }
+        let name = &self.sema.types[id].name;
+        let name = format!("{name}::~{}", template_name(unqualified(name)));
+        let object = Param { ty: self.sema.types.pointer_to(ty), is_nonnull: true, transfer: Transfer::Consumed, ..Param::default() };
+        let place = self.state(id).class.place;
+        let mut function = Function { name, place, params: vec![object], is_method: true, ..Function::default() };
+        function.callee = match dispatch {
+            // The deleting destructor follows the complete one.
+            Dispatch::Virtual { slot } => Callee::Virtual { slot: slot + 1 },
+            _ => Callee::Direct(Address::piece(self.piece(ScopeId::GLOBAL, &function, Target::Delete))),
+        };
+        Deleter::Function(self.add_function(function))
+    }
+
+    /// `%feature("unref")`.
+    fn release_by_code(&mut self, id: RecordId, code: Code) {
+        let state = self.state(id);
+        let (name, location) = (format!("delete_{}", state.c_name), state.location);
+        let code = Code { text: code.text.replace("$this", "$self"), ..code };
+        let body = Body { name: name.clone(), code, has_self: true, omitted: Vec::new() };
+        let mut shape = Shape::new(name, Vec::new(), TypeId::VOID, Implementation::Compiled(Target::Body(body)));
+        self.set_receiver(&mut shape, Receiver::Object, id, false);
+        self.extension_destructor(id, &shape, location);
+    }
+
+    fn choose_implicit_constructors(&mut self, id: RecordId, facts: Option<&ClassFacts>) {
+        let (context, location) = (self.state(id).context.clone(), self.state(id).location);
+        let name = template_name(unqualified(&self.sema.types[id].name)).to_owned();
+        let subject = Subject::new(&context, &name, Kind::Constructor, location);
+        let is_ignored = self.named_rename(&subject).is_some_and(|name| name.starts_with("$ignore"));
+        let record = &self.sema.types[id];
+        let (is_opaque, is_standard) = (record.layout.is_none() && record.opaque_reason.is_none(), record.standard.is_some());
+        let state = self.state(id);
+        let is_abstract = facts.is_some_and(|facts| facts.is_abstract);
+        let is_hidden = facts.is_some_and(|facts| match facts.construct.access {
+            Access::Public => false,
+            Access::Protected => !state.class.is_director,
+            Access::Private => true,
+        });
+        let refusals = [
+            (is_abstract && !state.class.is_director, "it is abstract"),
+            (is_opaque && !is_standard, "it is opaque"),
+            (state.refuses_default_constructor && !state.wants_implicit, "the interface says %nodefaultctor"),
+            (is_ignored, "the interface ignores its constructors"),
+            (!(state.wants_implicit || is_standard) && (state.declares_constructor || is_hidden), "it has no public constructor"),
+        ];
+        if let Some((_, reason)) = refusals.into_iter().find(|(applies, _)| *applies) {
+            state.class.no_constructor_reason = state.class.constructors.is_empty().then(|| reason.to_owned());
+            return;
+        }
+        let is_compiled = facts.is_some_and(|facts| matches!(facts.construct.how, How::Compiled(_)));
+        if state.has_allocator || state.on_reference.is_some() || (is_abstract && is_compiled) {
+            return self.add_compiled_constructor(&subject, id);
+        }
+        state.class.has_implicit_constructors = true;
+    }
+
+    /// The default constructor, where rhost cannot simply run it on memory of its own.
+    fn add_compiled_constructor(&mut self, subject: &Subject, id: RecordId) {
+        let name = self.sema.qualify(subject.context.scope, subject.name);
+        let mut shape = Shape::new(name, Vec::new(), TypeId::VOID, Implementation::Compiled(self.construction(Some(id))));
+        self.set_receiver(&mut shape, Receiver::NewObject, id, false);
+        let ids = self.build(subject, &shape, subject.name);
+        self.state(id).class.constructors.extend(ids);
+    }
+}

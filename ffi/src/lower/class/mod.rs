@@ -1,0 +1,334 @@
+//! What Lua sees of a struct, union or class: its name, its members and its constructors.
+
+mod director;
+mod extend;
+mod lifecycle;
+
+use rustc_hash::FxHashMap;
+
+pub use extend::Extensions;
+
+use super::lowering::{Context, Lowering};
+use super::select::{Kind, Subject, template_name, without_spaces};
+use crate::glue::{Code, Target};
+use crate::model::{Class, Export, FunctionId, RecordId, RecordKind, TypeId};
+use crate::semantics::{Declared, DeclaredFunction, DeclaredKind, DeclaredRecord};
+use crate::syntax::Location;
+use crate::syntax::ast::{self, Access};
+
+/// A class, while a later line may still add to it.
+pub struct ClassState {
+    pub class: Class,
+    /// Inside its body.
+    pub context: Context,
+    pub member_indices: FxHashMap<String, usize>,
+    /// `%feature("ref")` and `%feature("unref")`, its own or a base's.
+    pub on_reference: Option<Code>,
+    on_release: Option<Code>,
+    location: Location,
+    /// How many of its context's prefixes are its own.
+    own_prefixes: usize,
+    /// What SWIG's names for its extensions start with.
+    c_name: String,
+    /// Its static members are also `Class_member` in the module.
+    is_flattened: bool,
+    /// The interface lists a constructor, whether or not Lua gets it.
+    declares_constructor: bool,
+    /// A constructor is `= default`, or `%copyctor` asks for one.
+    wants_implicit: bool,
+    refuses_default_constructor: bool,
+    refuses_destructor: bool,
+    /// It has an `operator new` or `operator delete` of its own.
+    has_allocator: bool,
+}
+
+impl ClassState {
+    /// Whether the interface defines the class, rather than only mentioning it.
+    pub fn is_shown(&self) -> bool {
+        self.context.class.is_some()
+    }
+
+    fn new(name: String, context: Context, location: Location) -> ClassState {
+        ClassState {
+            c_name: name.clone(),
+            class: Class { name, ..Class::default() },
+            own_prefixes: context.prefixes.len(),
+            context,
+            member_indices: FxHashMap::default(),
+            on_reference: None,
+            on_release: None,
+            location,
+            is_flattened: false,
+            declares_constructor: false,
+            wants_implicit: false,
+            refuses_default_constructor: false,
+            refuses_destructor: false,
+            has_allocator: false,
+        }
+    }
+}
+
+/// A qualified name's last part, with its template arguments.
+fn unqualified(name: &str) -> &str {
+    &name[template_name(name).rfind("::").map_or(0, |at| at + 2)..]
+}
+
+/// The names under which a class is defined.
+struct Names {
+    /// Unqualified: its typedef, else its tag.
+    own: String,
+    tag: Option<String>,
+    /// Absent for a class that Lua meets only as the type of something else.
+    lua: Option<String>,
+}
+
+impl Lowering<'_> {
+    /// A definition. `given_name` is from `%template`, and `next` is what the same declaration declares with it.
+    pub fn record(&mut self, context: &Context, declared: &Declared, record: &DeclaredRecord, given_name: Option<&str>, next: Option<&Declared>) {
+        // C has no nested scopes, and SWIG can do without C++'s.
+        let outside = context.outside_class();
+        let home = if self.is_cxx() { context } else { &outside };
+        let mut names = self.record_names(context, record, given_name, next);
+        let kind = Kind::Class(match self.sema.types[record.id].kind {
+            RecordKind::Struct => "struct",
+            RecordKind::Union => "union",
+            RecordKind::Class => "class",
+        });
+        let subject = Subject { other_name: names.tag.as_deref(), ..Subject::new(home, &names.own, kind, declared.location) };
+        if given_name.is_none() && !names.own.is_empty() {
+            names.lua = self.lua_name(&subject);
+        }
+        let inner = self.class_context(home, record, &names);
+        let is_known = self.classes.get(&record.id).is_some_and(|state| self.is_importing || !state.class.is_imported);
+        if is_known || (names.lua.is_none() && !names.own.is_empty()) {
+            return self.directives_only(&inner.0, &record.members, given_name.is_some());
+        }
+
+        let lua_name = names.lua.clone().unwrap_or_default();
+        let state = self.class_state(&subject, lua_name.clone(), inner, record, declared);
+        let inner = state.context.clone();
+        self.classes.insert(record.id, state);
+        if names.lua.is_some() {
+            self.export_class(&subject, record.id, lua_name, &outside);
+        }
+        if self.is_enabled(&subject, "element") {
+            self.state(record.id).class.element = self.sema.types[record.id].fields.first().map(|field| field.ty);
+        } else {
+            self.class_body(&inner, record);
+        }
+        self.apply_extensions(record.id);
+        self.describe_director(record.id);
+    }
+
+    fn record_names(&mut self, context: &Context, record: &DeclaredRecord, given_name: Option<&str>, next: Option<&Declared>) -> Names {
+        let text = |name: Option<crate::syntax::Symbol>| name.map(|name| self.text(name).to_owned());
+        if let Some(given) = given_name {
+            let own = unqualified(&self.sema.types[record.id].name).to_owned();
+            return Names { own, tag: None, lua: (!given.is_empty()).then(|| given.to_owned()) };
+        }
+        let nested = || match (&next?.kind, self.classes.get(&context.class?)) {
+            (DeclaredKind::Field(field), Some(outer)) if !self.is_cxx() && !outer.class.name.is_empty() => {
+                Some(format!("{}_{}", outer.class.name, self.text(field.name)))
+            }
+            _ => None,
+        };
+        let own = text(record.typedef_name.or(record.tag)).or_else(nested).unwrap_or_default();
+        Names { tag: text(record.tag).filter(|tag| *tag != own), own, lua: None }
+    }
+
+    /// The context inside a class, and how many of its prefixes are its own.
+    fn class_context(&mut self, outer: &Context, record: &DeclaredRecord, names: &Names) -> (Context, usize) {
+        let true_name = without_spaces(&self.sema.types[record.id].name);
+        let mut prefixes = vec![true_name.clone(), template_name(&true_name).to_owned()];
+        for name in [Some(names.own.as_str()), names.tag.as_deref(), Some(template_name(&names.own))].into_iter().flatten() {
+            let name = without_spaces(name);
+            prefixes.push(if outer.prefix().is_empty() { name } else { format!("{}::{name}", outer.prefix()) });
+        }
+        prefixes.retain(|prefix| !prefix.is_empty());
+        let mut own = Vec::new();
+        for prefix in prefixes {
+            if !own.contains(&prefix) {
+                own.push(prefix);
+            }
+        }
+        if own.is_empty() {
+            own.push(format!("#{}", record.id.0));
+        }
+        let count = own.len();
+        for base in &self.sema.types[record.id].bases {
+            let name = [without_spaces(&self.sema.types[base.record].name)];
+            let inherited = self.classes.get(&base.record).map_or(&name[..], |base| &base.context.prefixes);
+            let new: Vec<String> = inherited.iter().filter(|prefix| !own.contains(prefix)).cloned().collect();
+            own.extend(new);
+        }
+        let arguments = record.template_arguments.iter().map(|(name, text)| (self.text(*name).to_owned(), text.clone()));
+        let substitutions = arguments.chain(outer.substitutions.iter().cloned()).collect();
+        let namespaces = outer.namespaces.clone();
+        (Context { scope: record.scope, prefixes: own.into(), namespaces, class: Some(record.id), substitutions }, count)
+    }
+
+    fn class_state(&mut self, subject: &Subject, lua_name: String, inner: (Context, usize), record: &DeclaredRecord, declared: &Declared) -> ClassState {
+        let (context, own_prefixes) = inner;
+        let mut state = ClassState { own_prefixes, ..ClassState::new(lua_name, context, declared.location) };
+        let bases = self.sema.types[record.id].bases.iter().filter_map(|base| self.classes.get(&base.record));
+        for base in bases {
+            state.on_reference = state.on_reference.or(base.on_reference.clone());
+            state.on_release = state.on_release.or(base.on_release.clone());
+            state.has_allocator |= base.has_allocator;
+        }
+        for (name, code) in [("ref", &mut state.on_reference), ("unref", &mut state.on_release)] {
+            if self.feature_text(subject, name).is_some() {
+                *code = self.feature_code(subject, name);
+            }
+        }
+        let refuses_defaults = self.is_enabled(subject, "nodefault");
+        state.refuses_default_constructor = refuses_defaults || self.is_enabled(subject, "nodefaultctor");
+        state.refuses_destructor = refuses_defaults || self.is_enabled(subject, "nodefaultdtor");
+        state.wants_implicit = self.is_enabled(subject, "copyctor");
+        state.class.is_director = self.is_cxx() && self.is_enabled(subject, "director");
+        state.class.is_imported = self.is_importing;
+        state.class.place = self.place(declared.location);
+        state.class.doc = self.documentation(subject, declared.doc.as_deref());
+        if record.template_arguments.is_empty() {
+            state.c_name = self.sema.qualify(subject.context.scope, subject.name).replace("::", "_");
+        }
+        state
+    }
+
+    fn export_class(&mut self, subject: &Subject, id: RecordId, lua_name: String, outside: &Context) {
+        let is_nested = subject.context.class.is_some();
+        let is_lifted = is_nested && self.is_enabled(subject, "flatnested");
+        let is_in_table = !subject.context.namespaces.is_empty() && self.is_enabled(subject, "nspace");
+        self.state(id).is_flattened = !self.is_importing && !is_in_table && (!is_nested || is_lifted);
+        if is_lifted {
+            self.export(&Subject { context: outside, ..*subject }, lua_name.clone(), Export::Class(id));
+        }
+        if let Some(tag) = subject.other_name.filter(|_| self.unit.is_header && !is_nested) {
+            self.extensions.aliases.push((tag.to_owned(), id));
+        }
+        self.export(subject, lua_name, Export::Class(id));
+    }
+
+    pub fn state(&mut self, id: RecordId) -> &mut ClassState {
+        let name = &self.sema.types[id].name;
+        self.classes.entry(id).or_insert_with(|| ClassState::new(name.clone(), Context::global(), Location::NONE))
+    }
+
+    fn class_body(&mut self, context: &Context, record: &DeclaredRecord) {
+        for member in &record.members {
+            match &member.kind {
+                DeclaredKind::Directive(directive) => self.gather_annotation(context, directive, member.location),
+                DeclaredKind::Function(function) => self.note_method(context, record.id, member, function),
+                _ => {}
+            }
+        }
+        self.declarations(context, &record.members);
+    }
+
+    /// What a method says of its class, which the constructors must know wherever they stand.
+    fn note_method(&mut self, context: &Context, class: RecordId, declared: &Declared, function: &DeclaredFunction) {
+        let name = self.text(function.written.name).to_owned();
+        let subject = self.function_subject(context, &name, declared, function);
+        let is_director = subject.storage == "virtual" && self.is_enabled(&subject, "director");
+        let is_hidden_destructor = subject.kind == Kind::Destructor && self.named_rename(&subject).is_some_and(|name| name.starts_with("$ignore"));
+        let state = self.state(class);
+        state.class.is_director |= is_director;
+        state.refuses_destructor |= is_hidden_destructor;
+        state.has_allocator |= name == "operator new" || name == "operator delete";
+    }
+
+    /// The body of a class that Lua does not get may still define typemaps.
+    fn directives_only(&mut self, context: &Context, members: &[Declared], is_instance: bool) {
+        for member in members {
+            if let DeclaredKind::Directive(directive) = &member.kind
+                && matches!(**directive, ast::Directive::Typemap(_) | ast::Directive::Apply { .. } | ast::Directive::Fragment(_))
+                && (is_instance || context.substitutions.is_empty())
+            {
+                self.directive(context, directive, member.location);
+            }
+        }
+    }
+
+    pub fn constructor(&mut self, context: &Context, class: RecordId, declared: &Declared, function: &DeclaredFunction) {
+        let entity = self.sema.function(function.entity);
+        let (is_deleted, is_inherited) = (entity.is_deleted, entity.owner != Some(class));
+        let is_implicit = entity.is_defaulted && !is_inherited;
+        let is_director = self.state(class).class.is_director;
+        self.state(class).declares_constructor |= !is_inherited;
+        let is_reachable = declared.access == Access::Public || (is_director && declared.access == Access::Protected);
+        if is_deleted || !is_reachable || (!is_director && self.sema.class_facts(class).is_abstract) {
+            return;
+        }
+
+        let name = template_name(unqualified(&self.sema.types[class].name)).to_owned();
+        let subject = self.function_subject(context, &name, declared, function);
+        if is_implicit {
+            self.state(class).wants_implicit |= !self.is_ignored(&subject);
+            return;
+        }
+        let mut shape = self.entity_shape(declared, function);
+        if is_inherited {
+            shape.params.remove(0);
+            self.set_receiver(&mut shape, super::function::Receiver::NewObject, class, false);
+            shape.implementation = super::function::Implementation::Compiled(self.construction(Some(class)));
+        }
+        let groups = self.overloads(&subject, &shape, None);
+        self.add_constructors(&subject, class, groups);
+    }
+
+    /// A constructor that a directive names apart from its class is also a function of that name.
+    fn add_constructors(&mut self, subject: &Subject, class: RecordId, groups: Vec<(String, Vec<FunctionId>)>) {
+        let is_renamed = self.named_rename(subject).is_some();
+        for (lua_name, ids) in groups {
+            self.state(class).class.constructors.extend(&ids);
+            if is_renamed && lua_name != self.state(class).class.name {
+                let outside = subject.context.outside_class();
+                self.export(&Subject { context: &outside, ..*subject }, lua_name, Export::Functions(ids));
+            }
+        }
+    }
+
+    /// Whether a constructor must allocate its own object, so that the class's allocator or the author's code sees it.
+    pub fn is_made_by_new(&self, subject: &Subject, has_code_for_result: bool) -> bool {
+        let state = subject.context.class.and_then(|class| self.classes.get(&class));
+        state.is_some_and(|state| !state.class.is_director && (has_code_for_result || state.has_allocator))
+    }
+
+    /// How the compiler constructs an object of `class` in place.
+    pub fn construction(&mut self, class: Option<RecordId>) -> Target {
+        match class.filter(|&class| self.sema.class_facts(class).is_abstract) {
+            Some(class) => Target::ConstructAbstract(self.pure_methods(class)),
+            None => Target::Construct,
+        }
+    }
+
+    pub fn derives_publicly(&self, derived: RecordId, base: RecordId) -> bool {
+        let mut seen = vec![derived];
+        let mut next = 0;
+        while let Some(&record) = seen.get(next) {
+            let bases = self.sema.types[record].bases.iter().filter(|base| base.is_public).map(|base| base.record);
+            let new: Vec<RecordId> = bases.filter(|base| !seen.contains(base)).collect();
+            seen.extend(new);
+            next += 1;
+        }
+        seen.contains(&base)
+    }
+
+    /// `%types(A = B)`.
+    pub fn equate_types(&mut self, context: &Context, pairs: &[(ast::Type, Option<ast::Type>)], code: Option<&ast::Code>, location: Location) {
+        if code.is_some() {
+            let message = "%types with conversion code is not supported, so these types stay distinct";
+            return self.warn("unsupported", location, message.to_owned());
+        }
+        for (from, to) in pairs {
+            let mut object = |ty| -> Option<TypeId> {
+                let ty = self.directive_type(context, ty, location)?;
+                Some(self.sema.types.pointee(ty).unwrap_or(ty))
+            };
+            let (from, to) = (object(from), to.as_ref().and_then(object));
+            if let (Some(record), Some(to)) = (from.and_then(|from| self.sema.types.as_record(from)), to) {
+                self.extensions.conversions.push((record, to));
+            }
+        }
+    }
+}

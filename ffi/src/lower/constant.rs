@@ -1,0 +1,155 @@
+//! Constants: macros, enumerators and `%constant`.
+
+use super::function::{Implementation, Shape};
+use super::lowering::{Context, Lowering};
+use super::select::{Kind, Subject, without_spaces};
+use crate::glue::Target;
+use crate::model::{Constant, Export, IntegerKind, Property, Type, TypeId, Value};
+use crate::semantics::{Declared, DeclaredEnum, DeclaredKind, Found, FunctionRef};
+use crate::syntax::ast::{self, ExpressionKind, UnaryOperator};
+use crate::syntax::{Location, Symbol};
+
+/// A macro. It is evaluated last, as it may mention what is declared after it.
+pub struct PendingMacro {
+    context: Context,
+    lua_name: String,
+    value: ast::Expression,
+    doc: Option<String>,
+    location: Location,
+}
+
+impl Lowering<'_> {
+    pub fn define(&mut self, context: &Context, define: &ast::Define, location: Location) {
+        let name = self.text(define.name).to_owned();
+        let subject = Subject { has_value: true, ..Subject::new(context, &name, Kind::Constant, location) };
+        // A macro named as a keyword is more likely a piece of syntax than a constant, so it draws no warning.
+        let is_wanted = !self.is_importing && (self.unit.is_header || !super::select::is_keyword(&name) || self.sema.evaluate(context.scope, &define.value).is_ok());
+        let Some(lua_name) = is_wanted.then(|| self.lua_name(&subject)).flatten() else { return };
+        let doc = self.documentation(&subject, define.doc.as_deref());
+        self.macros.push(PendingMacro { context: context.clone(), lua_name, value: define.value.clone(), doc, location });
+    }
+
+    /// A later definition of a name replaces an earlier one, but not a declaration.
+    pub fn export_macros(&mut self) {
+        for PendingMacro { context, lua_name, value, doc, location } in std::mem::take(&mut self.macros).into_iter().rev() {
+            if let Some(export) = self.function_alias(&context, &value) {
+                if self.unit.is_header || !self.interface.exports.contains_key(&lua_name) {
+                    self.interface.exports.insert(lua_name, export);
+                }
+            } else if !self.interface.exports.contains_key(&lua_name)
+                && let Ok(constant) = self.sema.evaluate(context.scope, &value)
+            {
+                let constant = Constant { value: self.sema.value(&constant), place: self.place(location), doc };
+                self.interface.exports.insert(lua_name, Export::Constant(constant));
+            }
+        }
+    }
+
+    /// The functions that `value` names, if Lua has them.
+    fn function_alias(&mut self, context: &Context, value: &ast::Expression) -> Option<Export> {
+        let entities = self.named_functions(context, value)?;
+        let ids: Vec<_> = entities.iter().filter_map(|entity| Some(self.exported.get(entity)?.first()?.1)).collect();
+        (!ids.is_empty()).then_some(Export::Functions(ids))
+    }
+
+    fn named_functions(&mut self, context: &Context, value: &ast::Expression) -> Option<Vec<FunctionRef>> {
+        let ExpressionKind::Name(name) = &*value.kind else { return None };
+        let Found::Functions(entities) = self.sema.lookup(context.scope, name)? else { return None };
+        Some(entities)
+    }
+
+    pub fn enumeration(&mut self, context: &Context, declared: &Declared, definition: &DeclaredEnum) {
+        let name = definition.name.map_or("", |name| self.text(name)).to_owned();
+        let subject = Subject::new(context, &name, Kind::Enum, declared.location);
+        let lua_prefix = match definition.is_scoped {
+            true => self.lua_name(&subject).map(|name| format!("{name}_")),
+            false => (name.is_empty() || !self.is_ignored(&subject)).then(String::new),
+        };
+        let Some(lua_prefix) = lua_prefix else { return };
+        let qualified = self.sema.qualify(context.scope, &name);
+        let key = without_spaces(&qualified);
+        for enumerator in &definition.enumerators {
+            let item_name = self.text(enumerator.name).to_owned();
+            let item = Subject { parent_enum: Some(&key), ..Subject::new(context, &item_name, Kind::Enumerator, enumerator.location) };
+            let Some(lua_name) = self.lua_name(&item).map(|name| format!("{lua_prefix}{name}")) else { continue };
+            let export = match &enumerator.value {
+                Ok(value) => self.known_constant(&item, value.clone(), enumerator.doc.as_deref()),
+                Err(_) => {
+                    let scope = if definition.is_scoped { format!("{qualified}::") } else { self.sema.qualify(context.scope, "") };
+                    let ty = self.sema.types.intern(Type::Integer(IntegerKind::LongLong));
+                    self.compiled_constant(&item, ty, &format!("(long long){}{item_name}", if self.is_cxx() { &scope } else { "" }))
+                }
+            };
+            // C has no class scope, though SWIG gives it one too.
+            if context.class.is_some() && !self.is_cxx() {
+                let outside = context.outside_class();
+                self.export(&Subject { context: &outside, ..item }, lua_name.clone(), export.clone());
+            }
+            self.export(&Subject { location: enumerator.location, ..subject }, lua_name, export);
+        }
+    }
+
+    pub fn known_constant(&mut self, subject: &Subject, value: Value, doc: Option<&str>) -> Export {
+        Export::Constant(Constant { value, place: self.place(subject.location), doc: self.documentation(subject, doc) })
+    }
+
+    /// A constant that only the compiler can evaluate.
+    fn compiled_constant(&mut self, subject: &Subject, ty: TypeId, expression: &str) -> Export {
+        let code = self.c_code(subject.context, expression, subject.location);
+        let shape = Shape::new(subject.name.to_owned(), Vec::new(), ty, Implementation::Compiled(Target::Value(code)));
+        let getter = self.build(subject, &Shape { is_accessor: true, ..shape }, subject.name)[0];
+        Export::Property(Property { getter, setter: None })
+    }
+
+    pub fn constant_directive(
+        &mut self,
+        context: &Context,
+        name: Symbol,
+        ty: Option<&ast::Type>,
+        value: Option<&ast::Initializer>,
+        doc: Option<&str>,
+        location: Location,
+    ) {
+        let text = self.text(name).to_owned();
+        let ty = ty.and_then(|ty| self.directive_type(context, ty, location));
+        let subject = Subject { ty, has_value: true, ..Subject::new(context, &text, Kind::Constant, location) };
+        let Some(lua_name) = self.lua_name(&subject) else { return };
+        let itself = ast::Expression::new(ExpressionKind::Name(ast::Name::plain(name)), location);
+        let (expression, source) = value.map_or((&itself, text.as_str()), |value| (&value.value, &value.text));
+
+        let evaluated = self.sema.evaluate(context.scope, expression);
+        let converted = match ty {
+            Some(ty) => evaluated.and_then(|constant| self.sema.convert(constant, ty)),
+            None => evaluated,
+        };
+        let export = match converted {
+            Ok(constant) => {
+                let value = self.sema.value(&constant);
+                self.known_constant(&subject, value, doc)
+            }
+            Err(_) => self.function_constant(&subject, ty, expression).unwrap_or_else(|| {
+                let ty = ty.unwrap_or_else(|| self.sema.types.intern(Type::Integer(IntegerKind::LongLong)));
+                self.compiled_constant(&subject, ty, source)
+            }),
+        };
+        self.export(&subject, lua_name, export);
+    }
+
+    /// A constant that points at a function needs no compiler: a bound function is accepted as its pointer.
+    fn function_constant(&mut self, subject: &Subject, ty: Option<TypeId>, value: &ast::Expression) -> Option<Export> {
+        let value = match &*value.kind {
+            ExpressionKind::Unary(UnaryOperator::AddressOf, operand) => operand,
+            _ => value,
+        };
+        let [entity] = self.named_functions(subject.context, value)?[..] else { return None };
+        let declared = self.sema.declared_function(entity);
+        let DeclaredKind::Function(function) = &declared.kind else { return None };
+        let types = &self.sema.types;
+        let is_function = ty.is_none_or(|ty| matches!(types.resolve(types.pointee(ty).unwrap_or(ty)), Type::Function(_)));
+        if function.written.kind.has_this() || !is_function {
+            return None;
+        }
+        let shape = Shape { is_accessor: true, ..self.entity_shape(&declared, function) };
+        Some(Export::Functions(self.build(subject, &shape, subject.name)))
+    }
+}

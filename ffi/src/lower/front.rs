@@ -1,0 +1,117 @@
+//! Runs the preprocessor and the parser: over the interface, then over what a compiler would see of it.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+
+use super::Input;
+use crate::syntax::ast::{Delimiter, Directive, Item, ItemKind};
+use crate::syntax::{self, FileId, FileRole, Piece, Preprocessed, Session, SourceFile, parser, preprocess};
+
+/// A parsed interface.
+pub struct Unit {
+    /// The main file's stem.
+    pub stem: String,
+    /// A plain header, which is its own truth.
+    pub is_header: bool,
+    pub items: Vec<Item>,
+    pub truth: Vec<Item>,
+    /// The macros that the compiler has.
+    pub macros: Preprocessed,
+    /// The headers that were read although no code block includes them.
+    pub loose_headers: Vec<PathBuf>,
+    /// The folder of each interface file.
+    pub folders: Vec<PathBuf>,
+}
+
+fn path_of(input: &Input) -> &Path {
+    match input {
+        Input::File(path) => path,
+        Input::Text { name, .. } => Path::new(name),
+    }
+}
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().and_then(OsStr::to_str).is_some_and(|extension| extensions.contains(&extension))
+}
+
+pub fn is_cxx_header(input: &Input) -> bool {
+    has_extension(path_of(input), &["hpp", "hh", "hxx", "h++"])
+}
+
+fn is_header(path: &Path) -> bool {
+    has_extension(path, &["h", "hpp", "hh", "hxx", "h++", "H"])
+}
+
+/// Absent when there were errors.
+pub fn parse(session: &mut Session, input: &Input) -> Option<Unit> {
+    let path = path_of(input);
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    let (source, is_header) = match input {
+        Input::File(path) => (syntax::Input::File(path.clone()), is_header(path)),
+        Input::Text { name, text } => (syntax::Input::Text { name: name.clone(), bytes: text.clone().into() }, false),
+    };
+    let unit = if is_header { header(session, &source, stem) } else { interface(session, &source, stem)? };
+    (!session.has_errors()).then_some(unit)
+}
+
+fn header(session: &mut Session, source: &syntax::Input, stem: String) -> Unit {
+    let macros = preprocess::header(session, source);
+    let items = parser::parse(session, &macros, parser::Mode::Header);
+    let loose_headers = macros.main.and_then(|main| session.sources.file(main).path.clone()).into_iter().collect();
+    Unit { stem, is_header: true, items, truth: Vec::new(), macros, loose_headers, folders: Vec::new() }
+}
+
+fn interface(session: &mut Session, source: &syntax::Input, stem: String) -> Option<Unit> {
+    let text = preprocess::interface(session, source);
+    let items = parser::parse(session, &text, parser::Mode::Interface);
+    if session.has_errors() {
+        return None;
+    }
+
+    let mut pieces = Vec::new();
+    collect_blocks(session, &items, &mut pieces);
+    let own_files = || text.files.iter().copied().filter(|&id| !session.sources.file(id).built_in);
+    let paths = own_files().filter_map(|id| Some((id, session.sources.file(id).path.clone()?)));
+    let (headers, interfaces): (Vec<(FileId, PathBuf)>, Vec<_>) = paths.partition(|(_, path)| is_header(path));
+    pieces.extend(headers.iter().map(|&(id, _)| Piece::Header(id)));
+
+    let macros = if pieces.is_empty() { Preprocessed::default() } else { preprocess::truth(session, &pieces) };
+    let truth = if pieces.is_empty() { Vec::new() } else { parser::parse(session, &macros, parser::Mode::Truth) };
+    let is_loose = |path: &PathBuf| {
+        let mut readings = macros.files.iter().map(|&id| session.sources.file(id));
+        readings.find(|file| file.path.as_ref() == Some(path)).is_some_and(|file| !is_included_by_code(session, file))
+    };
+    let loose_headers = headers.into_iter().map(|(_, path)| path).filter(is_loose).collect();
+    let mut folders: Vec<PathBuf> = interfaces.iter().filter_map(|(_, path)| Some(path.parent()?.into())).collect();
+    folders.dedup();
+    Some(Unit { stem, is_header: false, items, truth, macros, loose_headers, folders })
+}
+
+fn is_included_by_code(session: &Session, file: &SourceFile) -> bool {
+    let includer = session.sources.file_of(file.included_from).map(|id| session.sources.file(id));
+    includer.is_some_and(|includer| matches!(includer.role, FileRole::Fragment | FileRole::Header))
+}
+
+/// The code that the compiler reads at file scope, in order.
+fn collect_blocks(session: &mut Session, items: &[Item], pieces: &mut Vec<Piece>) {
+    for item in items {
+        match &item.kind {
+            ItemKind::Namespace(namespace) => collect_blocks(session, &namespace.items, pieces),
+            ItemKind::Linkage { items, .. } => collect_blocks(session, items, pieces),
+            ItemKind::Directive(directive) => match &**directive {
+                Directive::Import { items, .. } => collect_blocks(session, items, pieces),
+                Directive::Inline { code, .. } => {
+                    pieces.push(Piece::Code { text: code.text.to_string(), location: code.location });
+                }
+                Directive::Insert { section, code }
+                    if code.delimiter != Delimiter::Quotes
+                        && matches!(section.as_str(), "begin" | "runtime" | "header" | "wrapper") =>
+                {
+                    pieces.push(Piece::Code { text: code.text.to_string(), location: code.location });
+                }
+                _ => {}
+            },
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! The functions that `free=`, `%destructor` and GCC's `malloc` attribute name.
+//!
+//! One may be declared after the directive, or only in a header, so its id is given out at once and filled in last.
+
+use rustc_hash::FxHashMap;
+
+use super::{Implementation, Shape};
+use crate::lower::lowering::{Context, Lowering};
+use crate::lower::select::{Kind, Subject};
+use crate::model::{Function, FunctionId, Transfer, TypeId};
+use crate::semantics::{DeclaredKind, Found, FunctionRef, Parameter, ScopeId};
+use crate::syntax::{Location, ast};
+
+#[derive(Default)]
+pub struct Releasers {
+    ids: FxHashMap<(ScopeId, String), FunctionId>,
+    pending: Vec<Pending>,
+    /// The entity behind each that has been filled in.
+    pub entities: FxHashMap<FunctionId, FunctionRef>,
+    /// Those from GCC's attribute, which yield to a `%destructor`.
+    pub from_attributes: FxHashMap<FunctionRef, FunctionId>,
+    pub from_delobject: Vec<FunctionId>,
+}
+
+struct Pending {
+    id: FunctionId,
+    scope: ScopeId,
+    name: ast::Name,
+    location: Location,
+    /// If nothing declares it, it is taken to be an exported `void name(void *)`.
+    is_assumed: bool,
+}
+
+impl Lowering<'_> {
+    pub fn releaser(&mut self, scope: ScopeId, name: &ast::Name, location: Location) -> FunctionId {
+        let is_assumed = self.spell(name) == "free";
+        self.reserve_releaser(Pending { id: FunctionId::default(), scope, name: name.clone(), location, is_assumed })
+    }
+
+    pub(super) fn assumed_releaser(&mut self, scope: ScopeId, name: &ast::Name, location: Location) -> FunctionId {
+        self.reserve_releaser(Pending { id: FunctionId::default(), scope, name: name.clone(), location, is_assumed: true })
+    }
+
+    /// `operator delete[]`.
+    pub(super) fn array_deleter(&mut self) -> FunctionId {
+        let name = self.plain_name("_ZdaPv");
+        self.assumed_releaser(ScopeId::GLOBAL, &name, Location::NONE)
+    }
+
+    /// What frees an array that `shape` allocates.
+    pub(super) fn default_releaser(&mut self, shape: &Shape) -> FunctionId {
+        if self.has_cxx_linkage(shape) {
+            return self.array_deleter();
+        }
+        let name = self.plain_name("free");
+        self.assumed_releaser(ScopeId::GLOBAL, &name, Location::NONE)
+    }
+
+    fn reserve_releaser(&mut self, pending: Pending) -> FunctionId {
+        let key = (pending.scope, self.spell(&pending.name));
+        if let Some(&id) = self.releasers.ids.get(&key) {
+            return id;
+        }
+        let id = self.add_function(Function::default());
+        self.releasers.ids.insert(key, id);
+        self.releasers.pending.push(Pending { id, ..pending });
+        id
+    }
+
+    /// The function in `malloc(deallocator)`, unless it takes more than the pointer.
+    pub(super) fn deallocator(&mut self, entity: FunctionRef) -> Option<FunctionId> {
+        if let Some(&id) = self.releasers.from_attributes.get(&entity) {
+            return Some(id);
+        }
+        let shape = self.releaser_shape(entity)?;
+        let id = self.add_function(Function::default());
+        self.fill_releaser(id, &shape, self.sema.function(entity).location);
+        self.releasers.from_attributes.insert(entity, id);
+        Some(id)
+    }
+
+    fn releaser_shape(&mut self, entity: FunctionRef) -> Option<Shape> {
+        let declared = self.sema.declared_function(entity);
+        let DeclaredKind::Function(function) = &declared.kind else { return None };
+        let shape = self.entity_shape(&declared, function);
+        let takes_one_pointer = matches!(&shape.params[..], [only] if self.sema.types.pointee(only.ty).is_some());
+        takes_one_pointer.then_some(shape)
+    }
+
+    pub fn resolve_releasers(&mut self) {
+        for pending in std::mem::take(&mut self.releasers.pending) {
+            let name = self.spell(&pending.name);
+            let shape = match self.sema.lookup(pending.scope, &pending.name) {
+                Some(Found::Functions(entities)) => {
+                    let shape = entities.into_iter().find_map(|entity| self.releaser_shape(entity));
+                    shape.ok_or_else(|| format!("`{name}` does not take one pointer"))
+                }
+                _ if pending.is_assumed || pending.name.as_identifier().is_some_and(|name| self.unit.macros.macro_kind(name).is_some()) => {
+                    let block = Parameter { name: None, ty: self.sema.types.pointer_to(TypeId::VOID), default: None };
+                    Ok(Shape::new(name.clone(), vec![block], TypeId::VOID, Implementation::Symbol(name.clone())))
+                }
+                _ => Err(format!("no function `{name}` is declared")),
+            };
+            match shape {
+                Ok(shape) => self.fill_releaser(pending.id, &shape, pending.location),
+                Err(reason) => {
+                    let unavailable = Some(self.contradiction(pending.location, "", &reason));
+                    *self.function_mut(pending.id) = Function { name, unavailable, ..Function::default() };
+                }
+            }
+        }
+    }
+
+    fn fill_releaser(&mut self, id: FunctionId, shape: &Shape, location: Location) {
+        *self.function_mut(id) = self.bare_destructor(shape, location);
+        if let Implementation::Entity { entity, .. } = shape.implementation {
+            self.releasers.entities.insert(id, entity);
+        }
+    }
+
+    /// A function that rhost itself calls on a pointer, so that no typemap, feature or annotation applies.
+    pub fn bare_destructor(&mut self, shape: &Shape, location: Location) -> Function {
+        let context = Context::global();
+        let subject = Subject::new(&context, "", Kind::Destructor, location);
+        let mut function = Function { name: shape.name.clone(), place: self.place(location), ..Function::default() };
+        let outcome = self.true_signature(&subject, shape, &mut shape.params.clone(), &mut function).and_then(|is_exact| {
+            self.assign_callee(&subject, shape, shape.params.len(), is_exact, &mut Default::default(), &mut function)
+        });
+        function.params.iter_mut().for_each(|object| object.transfer = Transfer::Consumed);
+        function.unavailable = outcome.err();
+        function
+    }
+}

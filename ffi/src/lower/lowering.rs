@@ -1,0 +1,164 @@
+//! The state of one lowering, and the services that every part of it uses.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::annotation::Annotations;
+use super::class::{ClassState, Extensions};
+use super::constant::PendingMacro;
+use super::front::Unit;
+use super::function::Releasers;
+use super::select::{Features, Renames};
+use super::typemap::Typemaps;
+use crate::glue;
+use crate::model::{Function, FunctionId, Interface, Intrinsic, Place, RecordId, TypeId};
+use crate::semantics::{FunctionRef, ScopeId, Semantics};
+use crate::syntax::{FileId, Location, Session, Symbol, ast};
+
+pub struct Lowering<'a> {
+    pub sema: Semantics<'a>,
+    pub unit: &'a Unit,
+    pub glue: glue::Builder,
+    /// All but the types and the classes, which are moved in last.
+    pub interface: Interface,
+    pub renames: Renames,
+    pub features: Features,
+    pub typemaps: Typemaps,
+    pub annotations: Annotations,
+    pub classes: BTreeMap<RecordId, ClassState>,
+    pub extensions: Extensions,
+    pub releasers: Releasers,
+    pub macros: Vec<PendingMacro>,
+    /// Each function that Lua has, with its Lua name, so that a repeated declaration is no overload.
+    pub exported: FxHashMap<FunctionRef, Vec<(String, FunctionId)>>,
+    /// What the built-in library says that the next function is.
+    pub next_intrinsic: Option<Intrinsic>,
+    /// Inside an `%import`.
+    pub is_importing: bool,
+    pub has_module_name: bool,
+    /// Whether the compiler would be given anything that could declare a name.
+    pub has_code: bool,
+    files: FxHashMap<FileId, u32>,
+    warned: FxHashSet<(Location, String)>,
+}
+
+/// Where a declaration or directive stands.
+#[derive(Clone, Debug)]
+pub struct Context {
+    pub scope: ScopeId,
+    /// The names by which a directive may qualify what is declared here, best first and without spaces: the scope's
+    /// own, then its bases'. Empty at file scope.
+    pub prefixes: Rc<[String]>,
+    /// The enclosing namespaces, outermost first.
+    pub namespaces: Rc<[String]>,
+    pub class: Option<RecordId>,
+    /// The template parameters in force, with their arguments as source text.
+    pub substitutions: Rc<[(String, String)]>,
+}
+
+impl Context {
+    pub fn global() -> Context {
+        let (prefixes, namespaces, substitutions) = (Rc::default(), Rc::default(), Rc::default());
+        Context { scope: ScopeId::GLOBAL, prefixes, namespaces, class: None, substitutions }
+    }
+
+    /// Inside the namespace `name`, which is here. An unnamed one adds nothing to names.
+    pub fn in_namespace(&self, scope: ScopeId, name: Option<&str>) -> Context {
+        let Some(name) = name else { return Context { scope, ..self.clone() } };
+        let namespaces: Rc<[String]> = self.namespaces.iter().cloned().chain([name.to_owned()]).collect();
+        Context { scope, prefixes: Rc::new([namespaces.join("::")]), namespaces, ..self.clone() }
+    }
+
+    /// Outside any class, in the same namespace.
+    pub fn outside_class(&self) -> Context {
+        let prefixes = (!self.namespaces.is_empty()).then(|| self.namespaces.join("::")).into_iter().collect();
+        Context { prefixes, class: None, ..self.clone() }
+    }
+
+    pub fn prefix(&self) -> &str {
+        self.prefixes.first().map_or("", String::as_str)
+    }
+}
+
+pub fn lower(session: &mut Session, unit: &Unit) -> Interface {
+    let is_cxx = session.options.cxx;
+    let mut lowering = Lowering {
+        sema: Semantics::new(session, unit.is_header),
+        unit,
+        glue: glue::Builder::new(is_cxx),
+        interface: Interface { name: unit.stem.clone(), is_cxx, ..Interface::default() },
+        renames: Renames::default(),
+        features: Features::default(),
+        typemaps: Typemaps::default(),
+        annotations: Annotations::default(),
+        classes: BTreeMap::new(),
+        extensions: Extensions::default(),
+        releasers: Releasers::default(),
+        macros: Vec::new(),
+        exported: FxHashMap::default(),
+        next_intrinsic: None,
+        is_importing: false,
+        has_module_name: false,
+        has_code: unit.is_header || !unit.macros.tokens.is_empty(),
+        files: FxHashMap::default(),
+        warned: FxHashSet::default(),
+    };
+    lowering.sema.analyse(&unit.truth);
+    lowering.walk_unit();
+    lowering.finish()
+}
+
+impl Lowering<'_> {
+    pub fn is_cxx(&self) -> bool {
+        self.interface.is_cxx
+    }
+
+    pub fn text(&self, symbol: Symbol) -> &str {
+        self.sema.session.text(symbol)
+    }
+
+    pub fn spell(&self, name: &ast::Name) -> String {
+        name.spell(&self.sema.session.interner)
+    }
+
+    pub fn plain_name(&mut self, text: &str) -> ast::Name {
+        ast::Name::plain(self.sema.session.intern(text))
+    }
+
+    pub fn place(&mut self, location: Location) -> Place {
+        let sources = &self.sema.session.sources;
+        let (Some(id), Some(position)) = (sources.file_of(location), sources.position(location)) else {
+            return Place::default();
+        };
+        let files = &mut self.interface.files;
+        let file = *self.files.entry(id).or_insert_with(|| {
+            files.push(position.file.name.clone());
+            files.len() as u32 - 1
+        });
+        Place { file, line: position.line }
+    }
+
+    /// Warns once, however often a template or a repeated declaration leads here.
+    pub fn warn(&mut self, code: &'static str, location: Location, message: String) {
+        if self.warned.insert((location, message.clone())) {
+            self.sema.session.warning(code, location, message);
+        }
+    }
+
+    /// A type in a directive. Failure is reported.
+    pub fn directive_type(&mut self, context: &Context, ty: &ast::Type, location: Location) -> Option<TypeId> {
+        let resolved = self.sema.resolve_type(context.scope, ty);
+        resolved.map_err(|reason| self.warn("unknown-type", location, reason)).ok()
+    }
+
+    pub fn add_function(&mut self, function: Function) -> FunctionId {
+        self.interface.functions.push(function);
+        FunctionId(self.interface.functions.len() as u32 - 1)
+    }
+
+    pub fn function_mut(&mut self, id: FunctionId) -> &mut Function {
+        &mut self.interface.functions[id.index()]
+    }
+}

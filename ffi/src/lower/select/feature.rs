@@ -1,0 +1,138 @@
+//! `%feature`, the directives that select declarations as it does, and the warnings that `%warnfilter` silences.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Kind, Selections, Subject};
+use crate::glue;
+use crate::lower::code::replace_words;
+use crate::lower::lowering::{Context, Lowering};
+use crate::syntax::Location;
+use crate::syntax::ast::{self, Directive};
+
+#[derive(Default)]
+pub struct Features {
+    pub(super) values: FxHashMap<String, Selections<Rc<Feature>>>,
+    /// `%warnfilter`, `%catches` and `%varargs`.
+    settings: FxHashMap<&'static str, Selections<Rc<Directive>>>,
+}
+
+pub struct Feature {
+    /// Absent for a plain `1`.
+    value: Option<ast::Code>,
+    attributes: Vec<ast::Setting>,
+}
+
+impl Feature {
+    fn text(&self) -> &str {
+        self.value.as_ref().map_or("1", |value| &value.text)
+    }
+}
+
+/// The number that `%warnfilter` means by a code.
+fn warning_number(code: &str) -> Option<u32> {
+    match code.trim_start_matches(['-', '+']) {
+        "SWIGWARN_PARSE_REDEFINED" => Some(302),
+        "SWIGWARN_PARSE_EXTEND_UNDEF" => Some(303),
+        "SWIGWARN_PARSE_KEYWORD" => Some(314),
+        "SWIGWARN_PARSE_BUILTIN_NAME" => Some(321),
+        "SWIGWARN_TYPEMAP_APPLY_UNDEF" => Some(453),
+        digits => digits.parse().ok(),
+    }
+}
+
+/// Splits SWIG's `302:message`.
+pub fn split_numbered(text: &str) -> (u32, &str) {
+    let numbered = text.split_once(':').and_then(|(code, message)| Some((warning_number(code)?, message)));
+    numbered.unwrap_or((0, text))
+}
+
+impl Lowering<'_> {
+    pub fn add_feature(&mut self, context: &Context, feature: &ast::Feature) {
+        let selector = self.selector(context, feature.target.as_ref());
+        let selections = self.features.values.entry(feature.name.clone()).or_default();
+        selections.remove(&selector);
+        let feature = Feature { value: feature.value.clone(), attributes: feature.attributes.clone() };
+        if !feature.text().is_empty() {
+            selections.add(selector, Rc::new(feature));
+        }
+    }
+
+    pub fn add_setting(
+        &mut self,
+        context: &Context,
+        name: &'static str,
+        directive: &Rc<Directive>,
+        target: Option<&ast::Target>,
+    ) {
+        let selector = self.selector(context, target);
+        self.features.settings.entry(name).or_default().add(selector, directive.clone());
+    }
+
+    pub fn setting(&mut self, subject: &Subject, name: &str) -> Option<Rc<Directive>> {
+        self.features.settings.get(name)?.all(&mut self.sema, subject).pop().cloned()
+    }
+
+    fn feature(&mut self, subject: &Subject, name: &str) -> Option<Rc<Feature>> {
+        self.features.values.get(name)?.all(&mut self.sema, subject).pop().cloned()
+    }
+
+    /// The value as it is, `0` too.
+    pub fn feature_text(&mut self, subject: &Subject, name: &str) -> Option<String> {
+        self.feature(subject, name).map(|feature| feature.text().to_owned())
+    }
+
+    pub fn is_enabled(&mut self, subject: &Subject, name: &str) -> bool {
+        self.feature(subject, name).is_some_and(|feature| feature.text() != "0")
+    }
+
+    /// A feature whose value is C code, in which `$name` stands for the feature's attribute `name`.
+    pub fn feature_code(&mut self, subject: &Subject, name: &str) -> Option<glue::Code> {
+        let feature = self.feature(subject, name).filter(|feature| !matches!(feature.text().trim(), "0" | "1" | ""))?;
+        let mut code = self.c_block(subject.context, feature.value.as_ref()?);
+        code.text = replace_words(&code.text, |word| {
+            let name = word.strip_prefix('$')?;
+            feature.attributes.iter().find(|attribute| attribute.name == name)?.value.as_deref()
+        });
+        Some(code)
+    }
+
+    /// Every `%contract` for a function, those of the methods that it overrides too.
+    pub fn contracts(&mut self, subject: &Subject) -> Vec<glue::Code> {
+        let Some(selections) = self.features.values.get("contract") else { return Vec::new() };
+        let features = selections.all(&mut self.sema, subject);
+        if features.last().is_some_and(|feature| feature.text() == "0") {
+            return Vec::new();
+        }
+        let bodies = features.iter().filter_map(|feature| feature.value.as_ref()).filter(|body| &*body.text != "0");
+        bodies.map(|body| self.c_code(subject.context, &body.text, body.location)).collect()
+    }
+
+    /// `%feature("docstring")`, else the Doxygen comment.
+    pub fn documentation(&mut self, subject: &Subject, comment: Option<&str>) -> Option<String> {
+        self.feature_text(subject, "docstring").or_else(|| comment.map(str::to_owned))
+    }
+
+    /// Warns as SWIG's warning `number` does, unless that is filtered out. A header has no way to answer, so it gets none.
+    pub fn warn_about(&mut self, subject: &Subject, number: u32, code: &'static str, message: String) {
+        if self.unit.is_header || self.is_importing {
+            return;
+        }
+        let filters = self.features.settings.get("warnfilter").map(|filters| filters.all(&mut self.sema, subject));
+        let codes = filters.into_iter().flatten().flat_map(|filter| match &**filter {
+            Directive::WarnFilter { codes, .. } => codes.as_slice(),
+            _ => &[],
+        });
+        let verdict = codes.filter(|code| warning_number(code) == Some(number)).last();
+        if verdict.is_none_or(|code| code.starts_with('+')) {
+            self.warn(code, subject.location, message);
+        }
+    }
+
+    /// `%warn`, and a typemap's `warning` attribute.
+    pub fn numbered_warning(&mut self, context: &Context, text: &str, location: Location) {
+        let (number, message) = split_numbered(text);
+        self.warn_about(&Subject::new(context, "", Kind::Constant, location), number, "warning", message.to_owned());
+    }
+}

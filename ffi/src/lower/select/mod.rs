@@ -1,0 +1,277 @@
+//! Which declarations a directive's target selects, by SWIG's rules, and the directives that are only that: renames
+//! and features.
+//!
+//! From weakest to strongest: no target; a name; every member of a scope; `*::name`; a name qualified by a base; a name
+//! qualified by its own scope. A target with a parameter list beats the same one without, and the later of two equals wins.
+
+mod feature;
+mod format;
+mod rename;
+mod rule;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+pub use feature::{Features, split_numbered};
+pub use format::apply_format;
+pub use rename::{Renames, is_keyword, metamethod};
+
+use super::lowering::{Context, Lowering};
+use crate::model::{Type, TypeId};
+use crate::semantics::{Found, Prototype, Semantics};
+use crate::syntax::Location;
+use crate::syntax::ast::{self, Access, TargetSignature, Word};
+
+/// A declaration, as directives see it.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub context: &'a Context,
+    /// Unqualified, with any template arguments.
+    pub name: &'a str,
+    /// A record's tag, where `name` is its typedef.
+    pub other_name: Option<&'a str>,
+    pub kind: Kind,
+    pub location: Location,
+    /// With how many of its parameters are passed.
+    pub prototype: Option<(&'a Prototype, usize)>,
+    pub ty: Option<TypeId>,
+    pub access: Access,
+    /// As SWIG has it: `static`, `virtual`, `friend`, `explicit`, or nothing.
+    pub storage: &'static str,
+    pub is_extension: bool,
+    pub has_value: bool,
+    /// The qualified name of the enum that an enumerator belongs to.
+    pub parent_enum: Option<&'a str>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Function,
+    Constructor,
+    Destructor,
+    Variable,
+    Constant,
+    Enum,
+    Enumerator,
+    /// With its keyword.
+    Class(&'static str),
+}
+
+impl<'a> Subject<'a> {
+    pub fn new(context: &'a Context, name: &'a str, kind: Kind, location: Location) -> Subject<'a> {
+        Subject {
+            context,
+            name,
+            other_name: None,
+            kind,
+            location,
+            prototype: None,
+            ty: None,
+            access: Access::Public,
+            storage: "",
+            is_extension: false,
+            has_value: false,
+            parent_enum: None,
+        }
+    }
+}
+
+/// A directive's target, resolved.
+#[derive(Clone, Debug)]
+pub struct Selector {
+    /// Without spaces. Empty for every name.
+    name: String,
+    qualifier: Qualifier,
+    signature: Option<Rc<TargetSignature>>,
+    /// The signature as written, which tells two selectors apart.
+    signature_text: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Qualifier {
+    None,
+    /// `::name`
+    Global,
+    /// `*::name`
+    AnyScope,
+    Scope(String),
+}
+
+pub fn without_spaces(text: &str) -> String {
+    text.split_whitespace().collect()
+}
+
+/// `Box` for `Box<int>`; the whole name if it has no template arguments.
+pub fn template_name(name: &str) -> &str {
+    if !name.ends_with('>') || name.starts_with("operator") {
+        return name;
+    }
+    let mut depth = 0;
+    for (index, c) in name.char_indices().rev() {
+        depth += i32::from(c == '>') - i32::from(c == '<');
+        if depth == 0 {
+            return &name[..index];
+        }
+    }
+    name
+}
+
+impl Selector {
+    fn is_same(&self, other: &Selector) -> bool {
+        self.qualifier == other.qualifier && self.signature_text == other.signature_text
+    }
+
+    /// How well this selects a subject that has its name.
+    fn rank(&self, sema: &mut Semantics, subject: &Subject) -> Option<usize> {
+        let prefixes = &subject.context.prefixes;
+        let distance = |scope: &String| prefixes.iter().position(|prefix| prefix == scope);
+        let (tier, distance) = match &self.qualifier {
+            Qualifier::None => (usize::from(!self.name.is_empty()), 0),
+            Qualifier::Scope(scope) if self.name.is_empty() => (2, distance(scope)?),
+            Qualifier::AnyScope if !prefixes.is_empty() => (3, 0),
+            Qualifier::Global if prefixes.is_empty() => (4, 0),
+            Qualifier::Scope(scope) if subject.parent_enum == Some(scope) => (5, 0),
+            Qualifier::Scope(scope) => (4, distance(scope)?),
+            Qualifier::AnyScope | Qualifier::Global => return None,
+        };
+        if self.signature.as_ref().is_some_and(|signature| !signature_matches(sema, signature, subject)) {
+            return None;
+        }
+        let is_exact = self.name.ends_with('>');
+        let nearness = prefixes.len() - distance;
+        Some(((tier * (prefixes.len() + 1) + nearness) * 2 + usize::from(is_exact)) * 2 + usize::from(self.signature.is_some()))
+    }
+}
+
+/// The target's types are looked up where the declaration stands, as a directive usually comes before their own.
+fn signature_matches(sema: &mut Semantics, signature: &TargetSignature, subject: &Subject) -> bool {
+    let Some((prototype, passed)) = subject.prototype else { return false };
+    let has_defaults = signature.params.iter().any(|param| param.default.is_some());
+    let count = if has_defaults { prototype.params.len() } else { passed };
+    if signature.params.len() != count
+        || signature.is_variadic != prototype.signature.is_variadic
+        || signature.qualifiers.is_const != prototype.signature.is_const
+        || signature.ref_qualifier != prototype.ref_qualifier
+    {
+        return false;
+    }
+    signature.params.iter().zip(&prototype.params).all(|(wanted, declared)| {
+        let wanted = sema.resolve_type(subject.context.scope, &wanted.ty);
+        wanted.is_ok_and(|wanted| comparable(sema, wanted) == comparable(sema, declared.ty))
+    })
+}
+
+fn comparable(sema: &mut Semantics, ty: TypeId) -> TypeId {
+    let decayed = sema.decay(ty);
+    let canonical = sema.canonical(decayed);
+    sema.types.strip(canonical)
+}
+
+/// Values by the declarations that they are for.
+pub struct Selections<T> {
+    by_name: FxHashMap<String, Vec<(Selector, T)>>,
+}
+
+impl<T> Default for Selections<T> {
+    fn default() -> Self {
+        Selections { by_name: FxHashMap::default() }
+    }
+}
+
+impl<T> Selections<T> {
+    pub fn add(&mut self, selector: Selector, value: T) {
+        self.by_name.entry(selector.name.clone()).or_default().push((selector, value));
+    }
+
+    pub fn remove(&mut self, selector: &Selector) {
+        if let Some(entries) = self.by_name.get_mut(&selector.name) {
+            entries.retain(|(known, _)| !known.is_same(selector));
+        }
+    }
+
+    fn candidates<'a>(&'a self, subject: &Subject) -> impl Iterator<Item = &'a (Selector, T)> + use<'a, T> {
+        let mut lists = [None; 4];
+        if !self.by_name.is_empty() {
+            let name = without_spaces(subject.name);
+            let template = Some(template_name(&name)).filter(|template| template.len() < name.len());
+            lists = [Some(""), subject.other_name, template, Some(&name)].map(|key| self.by_name.get(key?));
+        }
+        lists.into_iter().flatten().flatten()
+    }
+
+    /// What selects `subject`, weakest first.
+    pub fn all(&self, sema: &mut Semantics, subject: &Subject) -> Vec<&T> {
+        let candidates = self.candidates(subject);
+        let mut ranked: Vec<_> =
+            candidates.filter_map(|(selector, value)| Some((selector.rank(sema, subject)?, value))).collect();
+        ranked.sort_by_key(|&(rank, _)| rank);
+        ranked.into_iter().map(|(_, value)| value).collect()
+    }
+
+    /// Whether something selects just one of two subjects that have the same name.
+    fn tells_apart(&self, sema: &mut Semantics, one: &Subject, other: &Subject) -> bool {
+        let mut with_signature = self.candidates(one).filter(|(selector, _)| selector.signature.is_some());
+        with_signature.any(|(selector, _)| selector.rank(sema, one) != selector.rank(sema, other))
+    }
+}
+
+impl Lowering<'_> {
+    /// Whether a rename or a feature treats two argument counts of one function differently.
+    pub fn tells_apart(&mut self, one: &Subject, other: &Subject) -> bool {
+        self.renames.named.tells_apart(&mut self.sema, one, other)
+            || self.features.values.values().any(|selections| selections.tells_apart(&mut self.sema, one, other))
+    }
+
+    /// The selector for a directive that stands in `context`.
+    pub fn selector(&mut self, context: &Context, target: Option<&ast::Target>) -> Selector {
+        let here = || match context.prefix() {
+            "" => Qualifier::None,
+            prefix => Qualifier::Scope(prefix.to_owned()),
+        };
+        let Some(ast::Target { name: path, signature, .. }) = target else {
+            return Selector { name: String::new(), qualifier: here(), signature: None, signature_text: String::new() };
+        };
+        let qualifier = match path.scope.split_last() {
+            None if path.is_global => Qualifier::Global,
+            None => here(),
+            Some((last, _)) if matches!(last.word, Word::Wildcard) => Qualifier::AnyScope,
+            Some((last, outer)) => {
+                let scope = ast::Name { is_global: path.is_global, scope: outer.to_vec(), last: last.clone() };
+                Qualifier::Scope(self.scope_key(context, &scope))
+            }
+        };
+        let words = &self.sema.session.interner;
+        let name = match path.last.word {
+            Word::Wildcard => String::new(),
+            _ => without_spaces(&path.last.spell(words)),
+        };
+        let signature_text = signature.as_ref().map_or_else(String::new, |signature| {
+            let params: Vec<String> = signature.params.iter().map(|param| param.ty.spell(words)).collect();
+            format!("({}){}", params.join(","), if signature.qualifiers.is_const { "const" } else { "" })
+        });
+        Selector { name, qualifier, signature: signature.clone().map(Rc::new), signature_text }
+    }
+
+    /// The entry of [`Context::prefixes`] that `name` stands for, whether or not it has been declared yet.
+    pub fn scope_key(&mut self, context: &Context, name: &ast::Name) -> String {
+        match self.sema.lookup(context.scope, name) {
+            Some(Found::Template(qualified)) if name.last.arguments.is_none() => return without_spaces(&qualified),
+            Some(Found::Type(ty)) => match *self.sema.types.resolve(ty) {
+                Type::Record(record) if !self.sema.is_undeclared(record) && !self.sema.types[record].name.is_empty() => {
+                    return without_spaces(&self.sema.types[record].name);
+                }
+                _ => {}
+            },
+            _ => {}
+        }
+        let text = without_spaces(&self.spell(name));
+        let first = text.split("::").next().unwrap_or_default();
+        let is_complete = context.prefix().is_empty() || context.prefix().split("::").next() == Some(first);
+        match text.strip_prefix("::") {
+            Some(rest) => rest.to_owned(),
+            None if is_complete => text,
+            None => format!("{}::{text}", context.prefix()),
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! The name that Lua knows a declaration by: `%rename`, `%ignore`, `%namewarn`, operators and keywords.
+
+use std::rc::Rc;
+
+use super::feature::split_numbered;
+use super::format::Format;
+use super::rule::Conditions;
+use super::{Kind, Selections, Subject, without_spaces};
+use crate::lower::lowering::{Context, Lowering};
+use crate::syntax::{Location, ast};
+
+#[derive(Default)]
+pub struct Renames {
+    pub(super) named: Selections<Rc<Rule>>,
+    /// Those with no name to look up. The latest wins, but any in `named` wins over them.
+    general: Vec<Rc<Rule>>,
+    warnings: Selections<Rc<NameWarning>>,
+}
+
+pub(super) struct Rule {
+    new_name: Format,
+    conditions: Conditions,
+}
+
+struct NameWarning {
+    message: String,
+    rule: Rule,
+}
+
+pub fn is_keyword(name: &str) -> bool {
+    const KEYWORDS: [&str; 22] = [
+        "and", "break", "do", "else", "elseif", "end", "false", "for", "function", "goto", "if", "in", "local", "nil",
+        "not", "or", "repeat", "return", "then", "true", "until", "while",
+    ];
+    KEYWORDS.binary_search(&name).is_ok()
+}
+
+/// The metamethod for an operator, or for its Python-style name. `operands` counts the object.
+pub fn metamethod(name: &str, operands: usize) -> Option<&'static str> {
+    let word = name.strip_prefix("operator").or_else(|| name.strip_prefix("__")?.strip_suffix("__"))?;
+    let is_symbol = name.starts_with("operator");
+    if is_symbol == word.starts_with(char::is_alphabetic) {
+        return None;
+    }
+    Some(match (word, operands) {
+        ("+", 2) | ("add", _) => "__add",
+        ("-", 2) | ("sub", _) => "__sub",
+        ("*", 2) | ("mul", _) => "__mul",
+        ("/" | "div", _) => "__div",
+        ("%" | "mod", _) => "__mod",
+        ("-", 1) | ("neg", _) => "__unm",
+        ("==" | "eq", _) => "__eq",
+        ("<" | "lt", _) => "__lt",
+        ("<=" | "le", _) => "__le",
+        ("()" | "call", _) => "__call",
+        ("->", _) => "__deref__",
+        ("str" | "repr", _) => "__tostring",
+        ("pow", _) => "__pow",
+        ("concat", _) => "__concat",
+        ("getitem", _) => "__getitem",
+        ("setitem", _) => "__setitem",
+        _ => return None,
+    })
+}
+
+fn is_operator(name: &str) -> bool {
+    name.strip_prefix("operator").is_some_and(|rest| rest.starts_with(|c: char| !c.is_alphanumeric() && c != '_'))
+}
+
+impl Lowering<'_> {
+    fn rule(&mut self, new_name: &str, rename: &ast::Rename, location: Location) -> Option<Rule> {
+        let target = rename.target.as_ref().map(|target| target.quoted.clone().unwrap_or_else(|| self.spell(&target.name)));
+        let conditions = Conditions::parse(&rename.rules, &target.unwrap_or_default());
+        let rule = conditions.and_then(|conditions| Ok(Rule { new_name: Format::parse(new_name)?, conditions }));
+        rule.map_err(|reason| self.sema.session.error("rename", location, reason)).ok()
+    }
+
+    pub fn add_rename(&mut self, context: &Context, rename: &ast::Rename, location: Location) {
+        let Some(rule) = self.rule(&rename.new_name, rename, location) else { return };
+        if rename.target.is_none() || rule.conditions.replace_target() {
+            return self.renames.general.push(Rc::new(rule));
+        }
+        let selector = self.selector(context, rename.target.as_ref());
+        if rename.new_name.is_empty() {
+            self.renames.named.remove(&selector);
+        } else {
+            self.renames.named.add(selector, Rc::new(rule));
+        }
+    }
+
+    pub fn add_name_warning(&mut self, context: &Context, rename: &ast::Rename, location: Location) {
+        let new_name = rename.rules.iter().find(|rule| rule.name == "rename").and_then(|rule| rule.value.as_deref());
+        let Some(rule) = self.rule(new_name.unwrap_or("%s"), rename, location) else { return };
+        let selector = self.selector(context, rename.target.as_ref().filter(|_| !rule.conditions.replace_target()));
+        self.renames.warnings.add(selector, Rc::new(NameWarning { message: rename.new_name.clone(), rule }));
+    }
+
+    fn apply_rule(&mut self, rule: &Rule, subject: &Subject) -> Option<String> {
+        let name = match subject.context.prefix() {
+            prefix if rule.conditions.uses_full_name && !prefix.is_empty() => format!("{prefix}::{}", subject.name),
+            _ => subject.name.to_owned(),
+        };
+        let new_name = rule.conditions.hold(self, subject, &name).then(|| rule.new_name.apply(&name))?;
+        Some(if new_name == name { subject.name.to_owned() } else { new_name })
+    }
+
+    /// What a `%rename` or `%ignore` that names `subject` calls it.
+    pub fn named_rename(&mut self, subject: &Subject) -> Option<String> {
+        let rules: Vec<Rc<Rule>> = self.renames.named.all(&mut self.sema, subject).into_iter().cloned().collect();
+        rules.iter().rev().find_map(|rule| self.apply_rule(rule, subject))
+    }
+
+    fn general_rename(&mut self, subject: &Subject) -> Option<String> {
+        (0..self.renames.general.len()).rev().find_map(|index| {
+            let rule = self.renames.general[index].clone();
+            self.apply_rule(&rule, subject)
+        })
+    }
+
+    /// Whether a directive hides `subject`.
+    pub fn is_ignored(&mut self, subject: &Subject) -> bool {
+        let new_name = self.named_rename(subject).or_else(|| self.general_rename(subject));
+        new_name.is_some_and(|name| name.starts_with("$ignore")) || self.is_enabled(subject, "ignore")
+    }
+
+    /// Absent if Lua does not get `subject`.
+    pub fn lua_name(&mut self, subject: &Subject) -> Option<String> {
+        let operator = || match (subject.kind, subject.context.class, subject.prototype) {
+            (Kind::Function, Some(_), Some((prototype, _))) => metamethod(subject.name, prototype.params.len() + 1),
+            _ => None,
+        };
+        let renamed = self.named_rename(subject).filter(|name| !is_operator(name));
+        let renamed = renamed.or_else(|| operator().map(str::to_owned)).or_else(|| self.general_rename(subject));
+        let name = renamed.unwrap_or_else(|| subject.name.to_owned());
+        if let Some(rest) = name.strip_prefix("$ignore") {
+            if let Some((number, message)) = rest.strip_prefix(':').map(split_numbered) {
+                self.warn_about(subject, number, "ignored", message.to_owned());
+            }
+            return None;
+        }
+        let has_no_name = is_operator(&name) || (is_operator(subject.name) && without_spaces(&name).contains(['(', '=']));
+        (!has_no_name && !self.is_enabled(subject, "ignore")).then(|| self.avoid_reserved(subject, name))
+    }
+
+    fn avoid_reserved(&mut self, subject: &Subject, name: String) -> String {
+        if is_keyword(&name) {
+            self.warn_about(subject, 314, "keyword", format!("`{name}` is a Lua keyword, so Lua sees it as `c_{name}`"));
+            return format!("c_{name}");
+        }
+        let renamed = Subject { name: &name, ..*subject };
+        let Some(warning) = self.renames.warnings.all(&mut self.sema, &renamed).pop().cloned() else { return name };
+        let Some(new_name) = self.apply_rule(&warning.rule, &renamed) else { return name };
+        let (number, message) = split_numbered(&warning.message);
+        self.warn_about(subject, number, "name", message.to_owned());
+        new_name
+    }
+}

@@ -1,0 +1,207 @@
+//! Variables and fields: in place where rhost can reach them, else through a getter and a setter.
+
+use super::function::{Implementation, Receiver, Shape, form_of, reconcile};
+use super::lowering::{Context, Lowering};
+use super::select::{Kind, Subject};
+use crate::glue::Target;
+use crate::model::{
+    Address, Callee, Export, Form, Function, FunctionId, Member, Property, Type, TypeId, Variable, VariableId, VisibleField,
+};
+use crate::semantics::{Declared, DeclaredField, DeclaredVariable, Parameter, ScopeId};
+use crate::syntax::{MacroKind, Symbol};
+
+/// A variable or field that is reached through code.
+pub struct Accessors {
+    /// Qualified.
+    pub name: String,
+    /// As the getter gives it and the setter takes it.
+    pub ty: TypeId,
+    pub has_object: bool,
+    pub getter: Implementation,
+    pub setter: Option<Implementation>,
+    /// The name of the setter's parameter.
+    pub value_name: Symbol,
+    pub doc: Option<String>,
+}
+
+impl Lowering<'_> {
+    pub fn variable_subject<'a>(&self, context: &'a Context, name: &'a str, declared: &Declared, ty: TypeId) -> Subject<'a> {
+        let is_static = context.class.is_some() && matches!(declared.kind, crate::semantics::DeclaredKind::Variable(_));
+        let storage = if is_static { "static" } else { "" };
+        Subject { ty: Some(ty), storage, ..Subject::new(context, name, Kind::Variable, declared.location) }
+    }
+
+    /// The type in which accessors pass a variable: as in SWIG, a struct goes by its address.
+    pub fn accessor_type(&mut self, subject: &Subject, ty: TypeId) -> TypeId {
+        let Some(record) = self.sema.types.as_record(ty) else { return ty };
+        let name = self.sema.types[record].name.clone();
+        let global = Context::global();
+        let class = Subject::new(&global, &name, Kind::Class("class"), subject.location);
+        let is_converted = self.sema.types[record].standard.is_some();
+        if is_converted || self.is_enabled(subject, "naturalvar") || self.is_enabled(&class, "naturalvar") {
+            let value = self.sema.types.const_of(ty);
+            return self.sema.types.intern(Type::Reference(value));
+        }
+        self.sema.types.pointer_to(ty)
+    }
+
+    pub fn is_read_only(&mut self, subject: &Subject, ty: TypeId) -> bool {
+        let types = &self.sema.types;
+        let value = if let Type::Reference(inner) = *types.resolve(ty) { inner } else { ty };
+        types.is_const(value) || self.is_enabled(subject, "immutable")
+    }
+
+    fn custom_typemap(&mut self, method: &str, ty: TypeId, name: Symbol) -> Option<std::rc::Rc<crate::glue::Typemap>> {
+        self.typemaps.has_custom.then(|| self.typemaps.find(&self.sema.types, method, (ty, Some(name)))?.custom())?
+    }
+
+    /// Whether the interface's own C code must run when the variable is read or written.
+    fn has_code_around(&mut self, subject: &Subject, name: Symbol, ty: TypeId) -> bool {
+        let has_handler = self.feature_code(subject, "exceptvar").is_some()
+            || (self.is_enabled(subject, "allowexcept") && self.feature_code(subject, "except").is_some());
+        has_handler || self.typemaps.has_custom && {
+            let passed = self.accessor_type(subject, ty);
+            ["in", "out", "check"].iter().any(|method| self.custom_typemap(method, passed, name).is_some())
+        }
+    }
+
+    fn form(&mut self, name: Symbol, written: TypeId, ty: TypeId) -> Form {
+        let typemap = self.typemaps.find(&self.sema.types, "out", (written, Some(name)));
+        typemap.map_or(Form::Natural, |typemap| form_of(&self.sema.types, &typemap, ty))
+    }
+
+    pub fn property(&mut self, subject: &Subject, lua_name: &str, accessors: Accessors) -> Property {
+        let Accessors { name, ty, has_object, getter, setter, value_name, doc } = accessors;
+        let mut build = |params, result, implementation, suffix| {
+            let shape = Shape::new(name.clone(), params, result, implementation);
+            let mut shape = Shape { is_accessor: true, doc: doc.clone(), ..shape };
+            if let Some(class) = subject.context.class.filter(|_| has_object) {
+                self.set_receiver(&mut shape, Receiver::Object, class, false);
+            }
+            self.build(subject, &shape, &format!("{lua_name}_{suffix}"))[0]
+        };
+        let is_member = matches!(getter, Implementation::Compiled(Target::GetField(_) | Target::Body(_)));
+        let getter = build(Vec::new(), ty, getter, "get");
+        let value = Parameter { name: Some(value_name), ty, default: None };
+        let setter = setter.map(|setter| build(vec![value], TypeId::VOID, setter, "set"));
+        let types = &self.sema.types;
+        let is_inside = subject.ty.is_some_and(|declared| !matches!(types.resolve(declared), Type::Pointer(_)));
+        if has_object && is_member && is_inside && types.pointee(self.interface.function(getter).result.ty).is_some() {
+            self.function_mut(getter).result.needs.push(0);
+        }
+        Property { getter, setter }
+    }
+
+    pub fn field(&mut self, context: &Context, declared: &Declared, field: &DeclaredField) {
+        let (Some(class), name) = (context.class, self.text(field.name).to_owned()) else { return };
+        let subject = self.variable_subject(context, &name, declared, field.written);
+        let Some(lua_name) = self.lua_name(&subject) else { return };
+        let ty = reconcile(&self.sema.types, field.written, field.ty);
+        let doc = self.documentation(&subject, declared.doc.as_deref());
+        let assignment = self.custom_typemap("memberin", field.written, field.name);
+        let is_plain = assignment.is_none() && !self.has_code_around(&subject, field.name, field.written);
+        let member = match &field.field {
+            Ok(real) if is_plain => Member::Field(VisibleField {
+                ty,
+                offset: real.offset,
+                bits: real.bits,
+                is_immutable: self.is_enabled(&subject, "immutable"),
+                form: self.form(field.name, field.written, ty),
+                doc,
+            }),
+            Err(reason) if !self.has_code => Member::Unavailable(reason.clone()),
+            _ => {
+                let setter = Implementation::Compiled(Target::SetField(name.clone(), assignment));
+                let accessors = Accessors {
+                    name: self.sema.qualify(context.scope, &name),
+                    ty: self.accessor_type(&subject, if is_plain { ty } else { field.written }),
+                    has_object: true,
+                    getter: Implementation::Compiled(Target::GetField(name.clone())),
+                    setter: (!self.is_read_only(&subject, ty)).then_some(setter),
+                    value_name: field.name,
+                    doc,
+                };
+                Member::Property(self.property(&subject, &lua_name, accessors))
+            }
+        };
+        self.add_member(class, lua_name, member);
+    }
+
+    pub fn variable(&mut self, context: &Context, declared: &Declared, variable: &DeclaredVariable) {
+        let entity = self.sema.variable(variable.entity).clone();
+        let is_defined_apart = context.class.is_none() && entity.scope != context.scope && entity.scope != ScopeId::GLOBAL;
+        if is_defined_apart || (self.is_importing && context.class.is_none()) {
+            return;
+        }
+        let name = self.text(variable.name).to_owned();
+        let subject = Subject { has_value: variable.initializer.is_some(), ..self.variable_subject(context, &name, declared, variable.written) };
+        let Some(lua_name) = self.lua_name(&subject) else { return };
+        let c_name = self.sema.qualify(entity.scope, &name);
+        let ty = reconcile(&self.sema.types, variable.written, entity.ty);
+        let doc = self.documentation(&subject, declared.doc.as_deref());
+
+        let is_macro = !entity.is_true && self.is_macro(variable.name, MacroKind::Object);
+        let is_reference = matches!(self.sema.types.resolve(ty), Type::Reference(_) | Type::RvalueReference(_));
+        let has_typemap = ["varin", "varout", "globalin"].iter().any(|method| self.custom_typemap(method, variable.written, variable.name).is_some())
+            || self.has_code_around(&subject, variable.name, variable.written);
+        let value = self.sema.types.is_const(ty).then(|| self.sema.variable_value(variable.entity)).flatten();
+        let export = match value {
+            Some(value) if !has_typemap => self.known_constant(&subject, value, declared.doc.as_deref()),
+            _ if has_typemap || is_macro || is_reference || entity.is_thread_local => {
+                let ty = if has_typemap { variable.written } else { ty };
+                Export::Property(self.global_property(&subject, &lua_name, c_name, variable.name, ty, doc))
+            }
+            _ => {
+                let exported = self.sema.variable_symbol(variable.entity);
+                let is_defined = entity.is_true && entity.is_defined;
+                let is_loose = !entity.is_true && self.has_code && self.is_cxx();
+                let piece = (is_defined || is_loose || exported.is_none()).then(|| self.glue.address(&c_name));
+                // An inline variable, or a member of a template, is the library's own if the library has it.
+                let prefers_piece = is_defined && !self.unit.is_header && context.substitutions.is_empty();
+                let variable = Variable {
+                    name: c_name,
+                    place: self.place(declared.location),
+                    ty,
+                    address: Address { exported, piece, prefers_piece },
+                    is_immutable: self.is_enabled(&subject, "immutable"),
+                    form: self.form(variable.name, variable.written, ty),
+                    doc,
+                };
+                self.interface.variables.push(variable);
+                Export::Variable(VariableId(self.interface.variables.len() as u32 - 1))
+            }
+        };
+        self.export(&subject, lua_name, export);
+    }
+
+    /// Accessors for the variable that C calls `c_name`.
+    pub fn global_property(&mut self, subject: &Subject, lua_name: &str, c_name: String, name: Symbol, ty: TypeId, doc: Option<String>) -> Property {
+        let passed = self.accessor_type(subject, ty);
+        let is_by_address = passed != ty && matches!(self.sema.types[passed], Type::Pointer(_));
+        let expression = if is_by_address { format!("&{c_name}") } else { c_name.clone() };
+        let setter = Target::SetVariable(c_name.clone(), self.custom_typemap("globalin", ty, name));
+        let accessors = Accessors {
+            name: c_name.clone(),
+            ty: passed,
+            has_object: false,
+            getter: Implementation::Compiled(Target::Value(self.c_code(subject.context, &expression, subject.location))),
+            setter: (!self.is_read_only(subject, ty)).then_some(Implementation::Compiled(setter)),
+            value_name: name,
+            doc,
+        };
+        let property = self.property(subject, lua_name, accessors);
+        let halves = [("varout", Some(property.getter)), ("varin", property.setter)];
+        for (method, id) in halves.into_iter().filter_map(|(method, id)| Some((method, id?))) {
+            self.replace_by_typemap(subject, id, method, name, ty);
+        }
+        property
+    }
+
+    fn replace_by_typemap(&mut self, subject: &Subject, id: FunctionId, method: &str, name: Symbol, ty: TypeId) {
+        let Some(typemap) = self.custom_typemap(method, ty, name) else { return };
+        let Function { name, place, doc, .. } = std::mem::take(self.function_mut(id));
+        let piece = self.with_glue(subject.context.scope, |glue, matcher| glue.variable_typemap(matcher, &name, ty, &typemap));
+        let callee = Callee::Native(Address::piece(piece));
+        *self.function_mut(id) = Function { name, place, doc, callee, ..Function::default() };
+    }
+}
