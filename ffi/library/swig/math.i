@@ -1,5 +1,4 @@
 /* The common functions and constants of <math.h>. */
-%module math
 %{
 #include <math.h>
 %}

@@ -109,7 +109,7 @@ impl Lowering<'_> {
 
     pub fn native(&mut self, context: &Context, lua_name: &str, function: Symbol, location: Location) {
         let name = self.text(function).to_owned();
-        let piece = self.has_code.then(|| self.glue.address(&name));
+        let piece = self.unit.has_code.then(|| self.glue.address(&name));
         let callee = Callee::Native(Address { exported: Some(name.clone()), piece, prefers_piece: false });
         let place = self.place(location);
         let id = self.add_function(Function { name, place, callee, ..Function::default() });

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::Input;
 use crate::syntax::ast::{Delimiter, Directive, Item, ItemKind};
+use crate::syntax::parser::Dialect;
 use crate::syntax::{self, FileId, FileRole, Piece, Preprocessed, Session, SourceFile, parser, preprocess};
 
 /// A parsed interface.
@@ -15,6 +16,8 @@ pub struct Unit {
     pub is_header: bool,
     pub items: Vec<Item>,
     pub truth: Vec<Item>,
+    /// Whether the compiler would be given anything of the author's that could declare a name.
+    pub has_code: bool,
     /// The macros that the compiler has.
     pub macros: Preprocessed,
     /// The headers that were read although no code block includes them.
@@ -56,14 +59,14 @@ pub fn parse(session: &mut Session, input: &Input) -> Option<Unit> {
 
 fn header(session: &mut Session, source: &syntax::Input, stem: String) -> Unit {
     let macros = preprocess::header(session, source);
-    let items = parser::parse(session, &macros, parser::Mode::Header);
+    let items = if macros.incomplete { Vec::new() } else { parser::parse(session, &macros, Dialect::Header) };
     let loose_headers = macros.main.and_then(|main| session.sources.file(main).path.clone()).into_iter().collect();
-    Unit { stem, is_header: true, items, truth: Vec::new(), macros, loose_headers, folders: Vec::new() }
+    Unit { stem, is_header: true, items, truth: Vec::new(), has_code: true, macros, loose_headers, folders: Vec::new() }
 }
 
 fn interface(session: &mut Session, source: &syntax::Input, stem: String) -> Option<Unit> {
     let text = preprocess::interface(session, source);
-    let items = parser::parse(session, &text, parser::Mode::Interface);
+    let items = if text.incomplete { Vec::new() } else { parser::parse(session, &text, Dialect::Interface) };
     if session.has_errors() {
         return None;
     }
@@ -75,8 +78,13 @@ fn interface(session: &mut Session, source: &syntax::Input, stem: String) -> Opt
     let (headers, interfaces): (Vec<(FileId, PathBuf)>, Vec<_>) = paths.partition(|(_, path)| is_header(path));
     pieces.extend(headers.iter().map(|&(id, _)| Piece::Header(id)));
 
+    let has_code = pieces.iter().any(|piece| match piece {
+        Piece::Code { location, .. } => session.sources.position(*location).is_some_and(|position| !position.file.built_in),
+        Piece::Header(_) => true,
+    });
+
     let macros = if pieces.is_empty() { Preprocessed::default() } else { preprocess::truth(session, &pieces) };
-    let truth = if pieces.is_empty() { Vec::new() } else { parser::parse(session, &macros, parser::Mode::Truth) };
+    let truth = if pieces.is_empty() { Vec::new() } else { parser::parse(session, &macros, Dialect::Truth) };
     let is_loose = |path: &PathBuf| {
         let mut readings = macros.files.iter().map(|&id| session.sources.file(id));
         readings.find(|file| file.path.as_ref() == Some(path)).is_some_and(|file| !is_included_by_code(session, file))
@@ -84,7 +92,7 @@ fn interface(session: &mut Session, source: &syntax::Input, stem: String) -> Opt
     let loose_headers = headers.into_iter().map(|(_, path)| path).filter(is_loose).collect();
     let mut folders: Vec<PathBuf> = interfaces.iter().filter_map(|(_, path)| Some(path.parent()?.into())).collect();
     folders.dedup();
-    Some(Unit { stem, is_header: false, items, truth, macros, loose_headers, folders })
+    Some(Unit { stem, is_header: false, items, truth, has_code, macros, loose_headers, folders })
 }
 
 fn is_included_by_code(session: &Session, file: &SourceFile) -> bool {
@@ -92,7 +100,7 @@ fn is_included_by_code(session: &Session, file: &SourceFile) -> bool {
     includer.is_some_and(|includer| matches!(includer.role, FileRole::Fragment | FileRole::Header))
 }
 
-/// The code that the compiler reads at file scope, in order.
+/// The code that the compiler reads at file scope, in order. The built-in library keeps `truth` for what it always has.
 fn collect_blocks(session: &mut Session, items: &[Item], pieces: &mut Vec<Piece>) {
     for item in items {
         match &item.kind {
@@ -105,7 +113,7 @@ fn collect_blocks(session: &mut Session, items: &[Item], pieces: &mut Vec<Piece>
                 }
                 Directive::Insert { section, code }
                     if code.delimiter != Delimiter::Quotes
-                        && matches!(section.as_str(), "begin" | "runtime" | "header" | "wrapper") =>
+                        && matches!(section.as_str(), "begin" | "runtime" | "header" | "wrapper" | "truth") =>
                 {
                     pieces.push(Piece::Code { text: code.text.to_string(), location: code.location });
                 }

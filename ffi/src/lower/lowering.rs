@@ -38,8 +38,6 @@ pub struct Lowering<'a> {
     /// Inside an `%import`.
     pub is_importing: bool,
     pub has_module_name: bool,
-    /// Whether the compiler would be given anything that could declare a name.
-    pub has_code: bool,
     files: FxHashMap<FileId, u32>,
     warned: FxHashSet<(Location, String)>,
 }
@@ -101,7 +99,6 @@ pub fn lower(session: &mut Session, unit: &Unit) -> Interface {
         next_intrinsic: None,
         is_importing: false,
         has_module_name: false,
-        has_code: unit.is_header || !unit.macros.tokens.is_empty(),
         files: FxHashMap::default(),
         warned: FxHashSet::default(),
     };

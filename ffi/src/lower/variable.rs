@@ -109,7 +109,7 @@ impl Lowering<'_> {
                 form: self.form(field.name, field.written, ty),
                 doc,
             }),
-            Err(reason) if !self.has_code => Member::Unavailable(reason.clone()),
+            Err(reason) if !self.unit.has_code => Member::Unavailable(reason.clone()),
             _ => {
                 let setter = Implementation::Compiled(Target::SetField(name.clone(), assignment));
                 let accessors = Accessors {
@@ -154,7 +154,7 @@ impl Lowering<'_> {
             _ => {
                 let exported = self.sema.variable_symbol(variable.entity);
                 let is_defined = entity.is_true && entity.is_defined;
-                let is_loose = !entity.is_true && self.has_code && self.is_cxx();
+                let is_loose = !entity.is_true && self.unit.has_code && self.is_cxx();
                 let piece = (is_defined || is_loose || exported.is_none()).then(|| self.glue.address(&c_name));
                 // An inline variable, or a member of a template, is the library's own if the library has it.
                 let prefers_piece = is_defined && !self.unit.is_header && context.substitutions.is_empty();

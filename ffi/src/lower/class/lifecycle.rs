@@ -145,7 +145,7 @@ impl Lowering<'_> {
         }
         let lifecycle = &mut self.state(id).class.lifecycle;
         (lifecycle.construct, lifecycle.copy, lifecycle.assign, lifecycle.destroy) = (construct, copy, assign, destroy);
-        if self.has_code {
+        if self.unit.has_code {
             self.ask_compiler_for_layout(id, ty);
         }
     }

@@ -3,7 +3,7 @@
 use crate::lower::lowering::{Context, Lowering};
 use crate::model::{Constraint, Direction, FunctionId, Holder, Param, Value};
 use crate::semantics::ScopeId;
-use crate::syntax::{Location, ast, parser, preprocess};
+use crate::syntax::{Location, ast, parser};
 
 /// `out`, or `length=count`.
 #[derive(Clone, Debug)]
@@ -148,9 +148,7 @@ impl Lowering<'_> {
         if let Some(number) = text.strip_prefix('$') {
             return number.parse::<usize>().ok()?.checked_sub(1).map(Operand::Relative);
         }
-        let tokens = preprocess::tokenize(self.sema.session, text, Location::NONE);
-        let mut expression = parser::parse_expression(self.sema.session, &tokens)?;
-        expression.location = location;
+        let expression = parser::parse_expression(self.sema.session, text, location).ok()?;
         Some(Operand::Expression(expression, context.scope))
     }
 

@@ -215,7 +215,7 @@ impl Lowering<'_> {
             Implementation::Symbol(name) => {
                 let is_macro = self.sema.session.interner.get(name).is_some_and(|name| self.unit.macros.macro_kind(name).is_some());
                 function.callee = Callee::Direct(Address { prefers_piece: is_macro, ..Address::exported(name) });
-                (is_macro || (self.is_cxx() && self.has_code)).then(|| Target::Call(name.clone()))
+                (is_macro || (self.is_cxx() && self.unit.has_code)).then(|| Target::Call(name.clone()))
             }
             Implementation::Intrinsic(_, Some(body)) if is_driven || !is_whole => Some(Target::Body(body.clone())),
             Implementation::Intrinsic(intrinsic, _) => {
@@ -258,7 +258,7 @@ impl Lowering<'_> {
         let is_macro = !known.is_true && self.is_macro(known.prototype.name, MacroKind::Function);
         let is_defined_here = known.has_body && !self.unit.is_header && !(known.is_inline && self.is_in_header(known.location));
         // C++ may find a function whose prototype is only roughly as declared.
-        let is_loose = !known.is_true && self.has_code && (self.is_cxx() || self.unit.macros.incomplete);
+        let is_loose = !known.is_true && self.unit.has_code && (self.is_cxx() || self.unit.macros.incomplete);
         let needs_piece = is_macro || is_loose || known.has_body || known.is_inline || exported.is_none();
         (Callee::Direct(Address { exported, piece: None, prefers_piece: is_macro || is_defined_here }), needs_piece)
     }

@@ -15,7 +15,7 @@ use super::function::Attribute;
 use crate::glue;
 use crate::model::{TypeId, Types};
 use crate::semantics::{ScopeId, Semantics};
-use crate::syntax::{Location, Symbol, ast, parser, preprocess};
+use crate::syntax::{Location, Symbol, parser};
 
 pub struct Typemap {
     pub code: Rc<glue::Typemap>,
@@ -141,14 +141,8 @@ pub struct Matcher<'a, 's> {
 }
 
 impl Matcher<'_, '_> {
-    /// A parameter list, in parentheses.
-    fn parse_params(&mut self, text: &str) -> Option<Vec<Slot>> {
-        let session = &mut *self.sema.session;
-        let reported = session.diagnostics.len();
-        let tokens = preprocess::tokenize(session, &format!("void {text}"), Location::NONE);
-        let ty = parser::parse_type(session, &tokens);
-        session.diagnostics.truncate(reported);
-        let params: Vec<ast::Param> = ty?.as_function()?.params.clone();
+    fn parse_pattern(&mut self, text: &str) -> Option<Vec<Slot>> {
+        let params = parser::parse_pattern(self.sema.session, text, Location::NONE).ok()?.params;
         params.iter().map(|param| Some((self.sema.resolve_type(self.scope, &param.ty).ok()?, param.name))).collect()
     }
 }
@@ -159,15 +153,11 @@ impl glue::Scope for Matcher<'_, '_> {
     }
 
     fn parse_type(&mut self, text: &str) -> Option<TypeId> {
-        Some(self.parse_params(&format!("({text})"))?.first().map_or(TypeId::VOID, |&(ty, _)| ty))
+        Some(self.parse_pattern(text)?.first()?.0)
     }
 
     fn find_typemap(&mut self, method: &str, pattern: &str) -> Option<glue::Found> {
-        let pattern = pattern.trim();
-        let mut slots = self.parse_params(&if pattern.starts_with('(') { pattern.into() } else { format!("({pattern})") })?;
-        if slots.is_empty() {
-            slots.push((TypeId::VOID, None));
-        }
+        let slots = self.parse_pattern(pattern)?;
         let found = self.typemaps.search(&self.sema.types, method, &slots);
         let typemap = found.and_then(|(typemap, _)| match &typemap.role {
             Some(role) if role.is_empty() && matches!(method, "in" | "out") => None,

@@ -1,0 +1,4 @@
+/* What the other std_ files share. They need nothing more than this header. */
+%{
+#include <cstddef>
+%}

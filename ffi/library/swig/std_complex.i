@@ -1,0 +1,4 @@
+/* rhost converts std::complex by itself. */
+%{
+#include <complex>
+%}

@@ -1,0 +1,4 @@
+/* rhost converts std::string_view by itself. */
+%{
+#include <string_view>
+%}
