@@ -1,0 +1,22 @@
+local expect, m = require "expect", require "params"
+local eq, fails = expect.eq, expect.fails
+local value, spot = m.bump(1)
+eq({ value, spot.x, spot.y }, { 2, 4, 0 })
+eq({ m.receive(3) }, { 3, "a\0b" })
+eq({ m.name_of(16), m.name_of(3), m.some(5) }, { "heron", "her", { 7, 7 } })
+eq({ m.words(), m.count_words { "x", "y", "z" } }, { { "a", "b" }, 3 })
+eq({ m.copy "twin", m.released }, { "twin", 1 })
+eq({ m.doubled { 1, 2 }, m.digest(), m.pair() }, { { 2, 4 }, "\1\0\2", { 1, 2 } })
+eq(m.each(function(n) return n * 10 end), 30)
+fails(function() m.first(nil) end, "first", "text")
+fails(m.fail, "No such file")
+eq({ m.sum(1), m.sum(1, 2) }, { 101, 3 })
+
+m.context_new()
+expect.gc()
+eq(m.released, 2)
+local context = m.context_new()
+m.context_end(context)
+fails(function() m.context_end(context) end, "released")
+expect.gc()
+eq(m.released, 3)
