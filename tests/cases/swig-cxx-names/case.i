@@ -13,7 +13,6 @@
 %rename(peek) Box::get;
 %attribute(Boat, int, crew, get_crew, set_crew);
 %attributeref(Boat, double, draught);
-%callback("%s_pointer") twice;
 %extend Box { T doubled() const { return $self->get() + $self->get(); } }
 %inline %{
 #include <string>
@@ -57,3 +56,4 @@ template <class T> struct Box {
 %}
 %template(IntBox) Box<int>;
 %template(TextBox) Box<std::string>;
+%constant int (*twice_pointer)(int) = twice;
