@@ -89,16 +89,28 @@ impl Lowering<'_> {
     }
 
     /// Applies `%raises` and `%wrap` to `function`, and gives what `%param` says of it.
-    pub fn annotate(&mut self, id: FunctionId, subject: &Subject, shape: &Shape, function: &mut Function) -> Result<Vec<Annotated>, String> {
-        let mut indices: Vec<usize> = self.annotations.selections.all(&mut self.sema, subject).into_iter().copied().collect();
+    pub fn annotate(
+        &mut self,
+        id: FunctionId,
+        subject: &Subject,
+        shape: &Shape,
+        function: &mut Function,
+    ) -> Result<Vec<Annotated>, String> {
+        let mut indices: Vec<usize> =
+            self.annotations.selections.all(&mut self.sema, subject).into_iter().copied().collect();
         indices.sort_unstable();
         let mut annotated = Vec::new();
         for index in indices {
-            let (directive, location) = (self.annotations.all[index].directive.clone(), self.annotations.all[index].location);
+            let (directive, location) =
+                (self.annotations.all[index].directive.clone(), self.annotations.all[index].location);
             match &*directive {
                 Directive::Raises { condition, message, .. } => {
                     let message = message.as_ref().map(|message| message.text.to_string());
-                    function.raises.push(Raises { condition: condition.text.to_string(), message, place: self.place(location) });
+                    function.raises.push(Raises {
+                        condition: condition.text.to_string(),
+                        message,
+                        place: self.place(location),
+                    });
                 }
                 Directive::Wrap { code, .. } => function.wrap = Some(self.lua_code(code)),
                 Directive::Param { which, .. } => {
@@ -123,7 +135,8 @@ impl Lowering<'_> {
 
     /// Reports a directive that cannot be followed, and gives the reason to show when `function` is used.
     pub fn contradiction(&mut self, location: Location, function: &str, reason: &str) -> String {
-        let message = if function.is_empty() { reason.to_owned() } else { format!("this does not fit `{function}`: {reason}") };
+        let message =
+            if function.is_empty() { reason.to_owned() } else { format!("this does not fit `{function}`: {reason}") };
         self.warn("annotation", location, message);
         let place = self.place(location);
         format!("{}: {reason}", self.interface.describe_place(place))
@@ -136,7 +149,8 @@ impl Lowering<'_> {
     }
 
     pub fn report_unused_annotations(&mut self) {
-        for annotation in std::mem::take(&mut self.annotations.all).into_iter().filter(|annotation| !annotation.is_used) {
+        for annotation in std::mem::take(&mut self.annotations.all).into_iter().filter(|annotation| !annotation.is_used)
+        {
             let (target, location) = (&annotation.target, annotation.location);
             let (word, parameter) = match &*annotation.directive {
                 Directive::Param { which: Which::Name(name), .. } => ("%param", format!("`{}`", self.text(*name))),

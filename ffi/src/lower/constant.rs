@@ -23,15 +23,26 @@ impl Lowering<'_> {
         let name = self.text(define.name).to_owned();
         let subject = Subject { has_value: true, ..Subject::new(context, &name, Kind::Constant, location) };
         // A macro named as a keyword is more likely a piece of syntax than a constant, so it draws no warning.
-        let is_wanted = !self.is_importing && (self.unit.is_header || !super::select::is_keyword(&name) || self.sema.evaluate(context.scope, &define.value).is_ok());
+        let is_wanted = !self.is_importing
+            && (self.unit.is_header
+                || !super::select::is_keyword(&name)
+                || self.sema.evaluate(context.scope, &define.value).is_ok());
         let Some(lua_name) = is_wanted.then(|| self.lua_name(&subject)).flatten() else { return };
         let doc = self.documentation(&subject, define.doc.as_deref());
-        self.macros.push(PendingMacro { context: context.clone(), lua_name, value: define.value.clone(), doc, location });
+        self.macros.push(PendingMacro {
+            context: context.clone(),
+            lua_name,
+            value: define.value.clone(),
+            doc,
+            location,
+        });
     }
 
     /// A later definition of a name replaces an earlier one, but not a declaration.
     pub fn export_macros(&mut self) {
-        for PendingMacro { context, lua_name, value, doc, location } in std::mem::take(&mut self.macros).into_iter().rev() {
+        for PendingMacro { context, lua_name, value, doc, location } in
+            std::mem::take(&mut self.macros).into_iter().rev()
+        {
             if let Some(export) = self.function_alias(&context, &value) {
                 if self.unit.is_header || !self.interface.exports.contains_key(&lua_name) {
                     self.interface.exports.insert(lua_name, export);
@@ -70,14 +81,25 @@ impl Lowering<'_> {
         let key = without_spaces(&qualified);
         for enumerator in &definition.enumerators {
             let item_name = self.text(enumerator.name).to_owned();
-            let item = Subject { parent_enum: Some(&key), ..Subject::new(context, &item_name, Kind::Enumerator, enumerator.location) };
+            let item = Subject {
+                parent_enum: Some(&key),
+                ..Subject::new(context, &item_name, Kind::Enumerator, enumerator.location)
+            };
             let Some(lua_name) = self.lua_name(&item).map(|name| format!("{lua_prefix}{name}")) else { continue };
             let export = match &enumerator.value {
                 Ok(value) => self.known_constant(&item, value.clone(), enumerator.doc.as_deref()),
                 Err(_) => {
-                    let scope = if definition.is_scoped { format!("{qualified}::") } else { self.sema.qualify(context.scope, "") };
+                    let scope = if definition.is_scoped {
+                        format!("{qualified}::")
+                    } else {
+                        self.sema.qualify(context.scope, "")
+                    };
                     let ty = self.sema.types.intern(Type::Integer(IntegerKind::LongLong));
-                    self.compiled_constant(&item, ty, &format!("(long long){}{item_name}", if self.is_cxx() { &scope } else { "" }))
+                    self.compiled_constant(
+                        &item,
+                        ty,
+                        &format!("(long long){}{item_name}", if self.is_cxx() { &scope } else { "" }),
+                    )
                 }
             };
             // C has no class scope, though SWIG gives it one too.
@@ -145,7 +167,8 @@ impl Lowering<'_> {
         let declared = self.sema.declared_function(entity);
         let DeclaredKind::Function(function) = &declared.kind else { return None };
         let types = &self.sema.types;
-        let is_function = ty.is_none_or(|ty| matches!(types.resolve(types.pointee(ty).unwrap_or(ty)), Type::Function(_)));
+        let is_function =
+            ty.is_none_or(|ty| matches!(types.resolve(types.pointee(ty).unwrap_or(ty)), Type::Function(_)));
         if function.written.kind.has_this() || !is_function {
             return None;
         }

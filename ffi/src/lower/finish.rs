@@ -65,10 +65,12 @@ impl Lowering<'_> {
         };
         let Some(record) = record else { return self.assign_to_typedef(ty, id) };
         if self.sema.is_undeclared(record) && !self.interface.functions.iter().any(is_mentioned) {
-            return self.report_unused(location, format!("%destructor matches nothing: there is no type `{type_name}`"));
+            return self
+                .report_unused(location, format!("%destructor matches nothing: there is no type `{type_name}`"));
         }
         if taken.is_some_and(|taken| !self.derives_publicly(record, taken)) {
-            let reason = self.contradiction(location, "", &format!("`{name}` does not take a pointer to `{type_name}`"));
+            let reason =
+                self.contradiction(location, "", &format!("`{name}` does not take a pointer to `{type_name}`"));
             let unusable = self.add_function(Function { name, unavailable: Some(reason), ..Function::default() });
             self.state(record).class.lifecycle.delete = Deleter::Function(unusable);
             return;
@@ -78,7 +80,8 @@ impl Lowering<'_> {
         // It wins over GCC's attribute.
         let from_attributes: Vec<FunctionId> = self.releasers.from_attributes.values().copied().collect();
         for function in self.interface.functions.iter_mut().filter(|_| !from_attributes.is_empty()) {
-            let is_from_attribute = matches!(function.result.transfer, Transfer::Owned(Some(id)) if from_attributes.contains(&id));
+            let is_from_attribute =
+                matches!(function.result.transfer, Transfer::Owned(Some(id)) if from_attributes.contains(&id));
             if is_from_attribute && record_behind(&self.sema.types, function.result.ty) == Some(record) {
                 function.result.transfer = Transfer::Owned(None);
             }
@@ -139,14 +142,17 @@ impl Lowering<'_> {
             let (types, function) = (&self.sema.types, &self.interface.functions[index]);
             let releaser = |param: &Param| match param.transfer {
                 Transfer::Owned(Some(id)) | Transfer::Freed(id) => Some(id),
-                Transfer::Owned(None) => match self.classes.get(&record_behind(types, given_type(types, param))?)?.class.lifecycle.delete {
-                    Deleter::Function(id) => Some(id),
-                    _ => None,
-                },
+                Transfer::Owned(None) => {
+                    match self.classes.get(&record_behind(types, given_type(types, param))?)?.class.lifecycle.delete {
+                        Deleter::Function(id) => Some(id),
+                        _ => None,
+                    }
+                }
                 _ => None,
             };
-            let mut releasers = function.params.iter().chain([&function.result]).filter_map(releaser);
-            if let Some(reason) = releasers.find_map(|id| self.interface.function(id).unavailable.clone()) {
+            let params = function.params.iter().chain([&function.result]);
+            let reason = params.filter_map(releaser).find_map(|id| self.interface.function(id).unavailable.clone());
+            if let Some(reason) = reason {
                 self.interface.functions[index].unavailable.get_or_insert(reason);
             }
         }
@@ -167,7 +173,8 @@ impl Lowering<'_> {
 
         let mut interface = self.interface;
         let shown = self.classes.iter().filter(|(_, state)| state.is_shown() && !state.class.name.is_empty());
-        let lua_names: Vec<_> = shown.map(|(&id, state)| (state.class.name.clone(), self.sema.types.intern(Type::Record(id)))).collect();
+        let lua_names: Vec<_> =
+            shown.map(|(&id, state)| (state.class.name.clone(), self.sema.types.intern(Type::Record(id)))).collect();
         (interface.types, interface.type_names) = self.sema.finish();
         for (name, ty) in lua_names {
             interface.type_names.entry(name).or_insert(ty);

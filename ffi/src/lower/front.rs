@@ -79,7 +79,9 @@ fn interface(session: &mut Session, source: &syntax::Input, stem: String) -> Opt
     pieces.extend(headers.iter().map(|&(id, _)| Piece::Header(id)));
 
     let has_code = pieces.iter().any(|piece| match piece {
-        Piece::Code { location, .. } => session.sources.position(*location).is_some_and(|position| !position.file.built_in),
+        Piece::Code { location, .. } => {
+            session.sources.position(*location).is_some_and(|position| !position.file.built_in)
+        }
         Piece::Header(_) => true,
     });
 

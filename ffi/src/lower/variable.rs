@@ -5,7 +5,8 @@ use super::lowering::{Context, Lowering};
 use super::select::{Kind, Subject};
 use crate::glue::Target;
 use crate::model::{
-    Address, Callee, Export, Form, Function, FunctionId, Member, Property, Type, TypeId, Variable, VariableId, VisibleField,
+    Address, Callee, Export, Form, Function, FunctionId, Member, Property, Type, TypeId, Variable, VariableId,
+    VisibleField,
 };
 use crate::semantics::{Declared, DeclaredField, DeclaredVariable, Parameter, ScopeId};
 use crate::syntax::{MacroKind, Symbol};
@@ -25,7 +26,13 @@ pub struct Accessors {
 }
 
 impl Lowering<'_> {
-    pub fn variable_subject<'a>(&self, context: &'a Context, name: &'a str, declared: &Declared, ty: TypeId) -> Subject<'a> {
+    pub fn variable_subject<'a>(
+        &self,
+        context: &'a Context,
+        name: &'a str,
+        declared: &Declared,
+        ty: TypeId,
+    ) -> Subject<'a> {
         let is_static = context.class.is_some() && matches!(declared.kind, crate::semantics::DeclaredKind::Variable(_));
         let storage = if is_static { "static" } else { "" };
         Subject { ty: Some(ty), storage, ..Subject::new(context, name, Kind::Variable, declared.location) }
@@ -59,10 +66,11 @@ impl Lowering<'_> {
     fn has_code_around(&mut self, subject: &Subject, name: Symbol, ty: TypeId) -> bool {
         let has_handler = self.feature_code(subject, "exceptvar").is_some()
             || (self.is_enabled(subject, "allowexcept") && self.feature_code(subject, "except").is_some());
-        has_handler || self.typemaps.has_custom && {
-            let passed = self.accessor_type(subject, ty);
-            ["in", "out", "check"].iter().any(|method| self.custom_typemap(method, passed, name).is_some())
-        }
+        has_handler
+            || self.typemaps.has_custom && {
+                let passed = self.accessor_type(subject, ty);
+                ["in", "out", "check"].iter().any(|method| self.custom_typemap(method, passed, name).is_some())
+            }
     }
 
     fn form(&mut self, name: Symbol, written: TypeId, ty: TypeId) -> Form {
@@ -129,12 +137,16 @@ impl Lowering<'_> {
 
     pub fn variable(&mut self, context: &Context, declared: &Declared, variable: &DeclaredVariable) {
         let entity = self.sema.variable(variable.entity).clone();
-        let is_defined_apart = context.class.is_none() && entity.scope != context.scope && entity.scope != ScopeId::GLOBAL;
+        let is_defined_apart =
+            context.class.is_none() && entity.scope != context.scope && entity.scope != ScopeId::GLOBAL;
         if is_defined_apart || (self.is_importing && context.class.is_none()) {
             return;
         }
         let name = self.text(variable.name).to_owned();
-        let subject = Subject { has_value: variable.initializer.is_some(), ..self.variable_subject(context, &name, declared, variable.written) };
+        let subject = Subject {
+            has_value: variable.initializer.is_some(),
+            ..self.variable_subject(context, &name, declared, variable.written)
+        };
         let Some(lua_name) = self.lua_name(&subject) else { return };
         let c_name = self.sema.qualify(entity.scope, &name);
         let ty = reconcile(&self.sema.types, variable.written, entity.ty);
@@ -142,7 +154,9 @@ impl Lowering<'_> {
 
         let is_macro = !entity.is_true && self.is_macro(variable.name, MacroKind::Object);
         let is_reference = matches!(self.sema.types.resolve(ty), Type::Reference(_) | Type::RvalueReference(_));
-        let has_typemap = ["varin", "varout", "globalin"].iter().any(|method| self.custom_typemap(method, variable.written, variable.name).is_some())
+        let has_typemap = ["varin", "varout", "globalin"]
+            .iter()
+            .any(|method| self.custom_typemap(method, variable.written, variable.name).is_some())
             || self.has_code_around(&subject, variable.name, variable.written);
         let value = self.sema.types.is_const(ty).then(|| self.sema.variable_value(variable.entity)).flatten();
         let export = match value {
@@ -175,7 +189,15 @@ impl Lowering<'_> {
     }
 
     /// Accessors for the variable that C calls `c_name`.
-    pub fn global_property(&mut self, subject: &Subject, lua_name: &str, c_name: String, name: Symbol, ty: TypeId, doc: Option<String>) -> Property {
+    pub fn global_property(
+        &mut self,
+        subject: &Subject,
+        lua_name: &str,
+        c_name: String,
+        name: Symbol,
+        ty: TypeId,
+        doc: Option<String>,
+    ) -> Property {
         let passed = self.accessor_type(subject, ty);
         let is_by_address = passed != ty && matches!(self.sema.types[passed], Type::Pointer(_));
         let expression = if is_by_address { format!("&{c_name}") } else { c_name.clone() };
@@ -184,7 +206,11 @@ impl Lowering<'_> {
             name: c_name.clone(),
             ty: passed,
             has_object: false,
-            getter: Implementation::Compiled(Target::Value(self.c_code(subject.context, &expression, subject.location))),
+            getter: Implementation::Compiled(Target::Value(self.c_code(
+                subject.context,
+                &expression,
+                subject.location,
+            ))),
             setter: (!self.is_read_only(subject, ty)).then_some(Implementation::Compiled(setter)),
             value_name: name,
             doc,
@@ -200,7 +226,8 @@ impl Lowering<'_> {
     fn replace_by_typemap(&mut self, subject: &Subject, id: FunctionId, method: &str, name: Symbol, ty: TypeId) {
         let Some(typemap) = self.custom_typemap(method, ty, name) else { return };
         let Function { name, place, doc, .. } = std::mem::take(self.function_mut(id));
-        let piece = self.with_glue(subject.context.scope, |glue, matcher| glue.variable_typemap(matcher, &name, ty, &typemap));
+        let piece =
+            self.with_glue(subject.context.scope, |glue, matcher| glue.variable_typemap(matcher, &name, ty, &typemap));
         let callee = Callee::Native(Address::piece(piece));
         *self.function_mut(id) = Function { name, place, doc, callee, ..Function::default() };
     }

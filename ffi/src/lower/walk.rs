@@ -63,7 +63,8 @@ impl Lowering<'_> {
                 DeclaredKind::Enum(definition) => self.enumeration(context, declared, definition),
                 DeclaredKind::Record(record) => self.record(context, declared, record, None, all.get(index + 1)),
                 DeclaredKind::Typedef { name, ty, .. } => {
-                    let record = self.sema.types.as_record(*ty).filter(|_| self.unit.is_header && context.class.is_none());
+                    let record =
+                        self.sema.types.as_record(*ty).filter(|_| self.unit.is_header && context.class.is_none());
                     let alias = record.map(|record| (self.text(*name).to_owned(), record));
                     self.extensions.aliases.extend(alias);
                 }
@@ -160,7 +161,9 @@ impl Lowering<'_> {
                     let home = home.unwrap_or_else(|| self.home_of(context, instance.scope));
                     self.function(&home, instance, function, Some(name));
                 }
-                (DeclaredKind::Unresolved { reason, .. }, Some(name)) => self.unresolved(context, name, reason, location),
+                (DeclaredKind::Unresolved { reason, .. }, Some(name)) => {
+                    self.unresolved(context, name, reason, location)
+                }
                 _ => {}
             }
         }

@@ -36,7 +36,12 @@ impl Lowering<'_> {
                 VirtualSlot::Method(_) | VirtualSlot::Fixed => Slot::Fixed,
             };
             let slots = table.slots.iter().map(slot).collect();
-            tables.push(Vtable { offset: table.offset, address_point: table.address_point, prefix_words: table.prefix_words, slots });
+            tables.push(Vtable {
+                offset: table.offset,
+                address_point: table.address_point,
+                prefix_words: table.prefix_words,
+                slots,
+            });
         }
         Ok(Box::new(Vtables { symbol: known.symbol, tables }))
     }

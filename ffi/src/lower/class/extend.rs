@@ -48,7 +48,13 @@ impl Lowering<'_> {
         self.sema.types.as_record(ty)
     }
 
-    pub fn extend_directive(&mut self, context: &Context, name: Option<&ast::Name>, directive: &Rc<Directive>, location: Location) {
+    pub fn extend_directive(
+        &mut self,
+        context: &Context,
+        name: Option<&ast::Name>,
+        directive: &Rc<Directive>,
+        location: Location,
+    ) {
         let class = match name {
             Some(name) => self.record_named(context, name),
             None => context.class,
@@ -60,13 +66,19 @@ impl Lowering<'_> {
         let key = self.scope_key(context, name);
         let is_used = self.is_importing || matches!(self.sema.lookup(context.scope, name), Some(Found::Template(_)));
         self.extensions.waiting.entry(key).or_default().push(self.extensions.all.len());
-        self.extensions.all.push(Extension { directive: directive.clone(), context: context.clone(), location, is_used });
+        self.extensions.all.push(Extension {
+            directive: directive.clone(),
+            context: context.clone(),
+            location,
+            is_used,
+        });
     }
 
     /// Applies the extensions that stood before the class.
     pub(super) fn apply_extensions(&mut self, class: RecordId) {
         let state = &self.classes[&class];
-        let lists = state.context.prefixes[..state.own_prefixes].iter().filter_map(|name| self.extensions.waiting.get(name));
+        let lists =
+            state.context.prefixes[..state.own_prefixes].iter().filter_map(|name| self.extensions.waiting.get(name));
         let mut indices: Vec<usize> = lists.flatten().copied().collect();
         indices.sort_unstable();
         for index in indices {
@@ -99,7 +111,8 @@ impl Lowering<'_> {
 
     fn define_opaque_class(&mut self, subject: &Subject, class: RecordId, lua_name: String, written: &str) {
         let prefixes = Rc::new([without_spaces(&self.sema.types[class].name), without_spaces(written)]);
-        let inner = Context { scope: self.sema.class_scope(class), prefixes, class: Some(class), ..subject.context.clone() };
+        let inner =
+            Context { scope: self.sema.class_scope(class), prefixes, class: Some(class), ..subject.context.clone() };
         let mut state = ClassState::new(lua_name.clone(), inner, subject.location);
         (state.c_name, state.is_flattened) = (written.replace("::", "_"), true);
         state.class.place = self.place(subject.location);
@@ -118,7 +131,9 @@ impl Lowering<'_> {
             }
             for declared in self.sema.declare_extension(context.scope, item) {
                 match &declared.kind {
-                    DeclaredKind::Function(function) => self.extension_function(&context, class, &declared, function, None),
+                    DeclaredKind::Function(function) => {
+                        self.extension_function(&context, class, &declared, function, None)
+                    }
                     DeclaredKind::Field(field) => self.extension_attribute(&context, class, &declared, field),
                     DeclaredKind::Variable(variable) if variable.initializer.is_none() => {
                         self.extension_variable(&context, class, &declared, variable);
@@ -133,12 +148,21 @@ impl Lowering<'_> {
     fn named_implementation(&mut self, c_name: &str) -> Implementation {
         let name = self.plain_name(c_name);
         match self.sema.lookup(ScopeId::GLOBAL, &name) {
-            Some(Found::Functions(entities)) if entities.len() == 1 => Implementation::Entity { entity: entities[0], is_friend: false },
+            Some(Found::Functions(entities)) if entities.len() == 1 => {
+                Implementation::Entity { entity: entities[0], is_friend: false }
+            }
             _ => Implementation::Symbol(c_name.to_owned()),
         }
     }
 
-    pub fn extension_function(&mut self, context: &Context, class: RecordId, declared: &Declared, function: &DeclaredFunction, given_name: Option<&str>) {
+    pub fn extension_function(
+        &mut self,
+        context: &Context,
+        class: RecordId,
+        declared: &Declared,
+        function: &DeclaredFunction,
+        given_name: Option<&str>,
+    ) {
         let written = &function.written;
         let name = self.text(written.name).to_owned();
         let subject = Subject { is_extension: true, ..self.function_subject(context, &name, declared, function) };
@@ -149,15 +173,20 @@ impl Lowering<'_> {
             _ => format!("{class_name}_{}", given_name.unwrap_or(&name)),
         };
         let has_self = written.kind.has_this() && written.kind != FunctionKind::Constructor;
-        let arguments = function.template_arguments.iter().map(|(name, text)| (self.text(*name).to_owned(), text.clone()));
-        let context = Context { substitutions: arguments.chain(context.substitutions.iter().cloned()).collect(), ..context.clone() };
+        let arguments =
+            function.template_arguments.iter().map(|(name, text)| (self.text(*name).to_owned(), text.clone()));
+        let context = Context {
+            substitutions: arguments.chain(context.substitutions.iter().cloned()).collect(),
+            ..context.clone()
+        };
         let body = match &function.body {
             ast::Body::Defined(definition) => definition.code.as_ref().map(|code| self.c_block(&context, code)),
             _ => None,
         };
         let body = body.map(|code| Body { name: c_name.clone(), code, has_self, omitted: Vec::new() });
         // A container that the runtime does not know, such as a vector of bool, runs the body.
-        let intrinsic = self.next_intrinsic.take().filter(|_| body.is_none() || self.sema.types[class].standard.is_some());
+        let intrinsic =
+            self.next_intrinsic.take().filter(|_| body.is_none() || self.sema.types[class].standard.is_some());
         let implementation = match (intrinsic, body) {
             (Some(intrinsic), body) => Implementation::Intrinsic(intrinsic, body),
             (None, Some(body)) => Implementation::Compiled(Target::Body(body)),
@@ -208,9 +237,14 @@ impl Lowering<'_> {
         };
         // attribute.i gives the accessors' bodies as features.
         let (ty, getter, setter) = match self.feature_code(&subject, "getter") {
-            Some(getter) => (field.written, body(getter, "get"), self.feature_code(&subject, "setter").map(|code| body(code, "set"))),
+            Some(getter) => (
+                field.written,
+                body(getter, "get"),
+                self.feature_code(&subject, "setter").map(|code| body(code, "set")),
+            ),
             None => {
-                let [getter, setter] = ["get", "set"].map(|suffix| self.named_implementation(&format!("{c_name}_{suffix}")));
+                let [getter, setter] =
+                    ["get", "set"].map(|suffix| self.named_implementation(&format!("{c_name}_{suffix}")));
                 (self.accessor_type(&subject, field.written), getter, Some(setter))
             }
         };
@@ -218,7 +252,11 @@ impl Lowering<'_> {
             name: self.sema.qualify(context.scope, &name),
             ty,
             has_object: true,
-            value_name: if matches!(getter, Implementation::Compiled(_)) { self.sema.session.intern("value") } else { field.name },
+            value_name: if matches!(getter, Implementation::Compiled(_)) {
+                self.sema.session.intern("value")
+            } else {
+                field.name
+            },
             getter,
             setter: setter.filter(|_| !self.is_read_only(&subject, field.written)),
             doc: declared.doc.as_deref().map(str::to_owned),
@@ -228,11 +266,19 @@ impl Lowering<'_> {
     }
 
     /// A static member, which C calls `Class_name`.
-    fn extension_variable(&mut self, context: &Context, class: RecordId, declared: &Declared, variable: &crate::semantics::DeclaredVariable) {
+    fn extension_variable(
+        &mut self,
+        context: &Context,
+        class: RecordId,
+        declared: &Declared,
+        variable: &crate::semantics::DeclaredVariable,
+    ) {
         let name = self.text(variable.name).to_owned();
-        let subject = Subject { is_extension: true, ..self.variable_subject(context, &name, declared, variable.written) };
+        let subject =
+            Subject { is_extension: true, ..self.variable_subject(context, &name, declared, variable.written) };
         let Some(lua_name) = self.lua_name(&subject) else { return };
-        let (c_name, doc) = (format!("{}_{name}", self.classes[&class].c_name), declared.doc.as_deref().map(str::to_owned));
+        let (c_name, doc) =
+            (format!("{}_{name}", self.classes[&class].c_name), declared.doc.as_deref().map(str::to_owned));
         let property = self.global_property(&subject, &lua_name, c_name, variable.name, variable.written, doc);
         self.export(&subject, lua_name, Export::Property(property));
     }

@@ -8,7 +8,8 @@ use crate::lower::function::{Implementation, Receiver, Shape};
 use crate::lower::lowering::Lowering;
 use crate::lower::select::{Kind, Subject, template_name};
 use crate::model::{
-    Address, Callee, Deleter, Export, Function, Member, Param, RecordId, Special, Standard, Transfer, Type, TypeId, Types,
+    Address, Callee, Deleter, Export, Function, Member, Param, RecordId, Special, Standard, Transfer, Type, TypeId,
+    Types,
 };
 use crate::semantics::{ClassFacts, Dispatch, How, ScopeId, SpecialMember};
 use crate::syntax::ast::Access;
@@ -45,7 +46,9 @@ impl Lowering<'_> {
 
     fn add_outside_members(&mut self) {
         let mut operators = std::mem::take(&mut self.extensions.operators);
-        operators.retain(|(class, name, _)| self.classes.get(class).is_some_and(|state| !state.member_indices.contains_key(*name)));
+        operators.retain(|(class, name, _)| {
+            self.classes.get(class).is_some_and(|state| !state.member_indices.contains_key(*name))
+        });
         for (class, name, ids) in operators {
             ids.iter().for_each(|&id| self.function_mut(id).is_method = true);
             self.add_member(class, name.to_owned(), Member::Methods(ids));
@@ -191,7 +194,12 @@ impl Lowering<'_> {
         }
         let name = &self.sema.types[id].name;
         let name = format!("{name}::~{}", template_name(unqualified(name)));
-        let object = Param { ty: self.sema.types.pointer_to(ty), is_nonnull: true, transfer: Transfer::Consumed, ..Param::default() };
+        let object = Param {
+            ty: self.sema.types.pointer_to(ty),
+            is_nonnull: true,
+            transfer: Transfer::Consumed,
+            ..Param::default()
+        };
         let place = self.state(id).class.place;
         let mut function = Function { name, place, params: vec![object], is_method: true, ..Function::default() };
         function.callee = match dispatch {
@@ -219,7 +227,8 @@ impl Lowering<'_> {
         let subject = Subject::new(&context, &name, Kind::Constructor, location);
         let is_ignored = self.named_rename(&subject).is_some_and(|name| name.starts_with("$ignore"));
         let record = &self.sema.types[id];
-        let (is_opaque, is_standard) = (record.layout.is_none() && record.opaque_reason.is_none(), record.standard.is_some());
+        let (is_opaque, is_standard) =
+            (record.layout.is_none() && record.opaque_reason.is_none(), record.standard.is_some());
         let state = self.state(id);
         let is_abstract = facts.is_some_and(|facts| facts.is_abstract);
         let is_hidden = facts.is_some_and(|facts| match facts.construct.access {
@@ -232,7 +241,10 @@ impl Lowering<'_> {
             (is_opaque && !is_standard, "it is opaque"),
             (state.refuses_default_constructor && !state.wants_implicit, "the interface says %nodefaultctor"),
             (is_ignored, "the interface ignores its constructors"),
-            (!(state.wants_implicit || is_standard) && (state.declares_constructor || is_hidden), "it has no public constructor"),
+            (
+                !(state.wants_implicit || is_standard) && (state.declares_constructor || is_hidden),
+                "it has no public constructor",
+            ),
         ];
         if let Some((_, reason)) = refusals.into_iter().find(|(applies, _)| *applies) {
             state.class.no_constructor_reason = state.class.constructors.is_empty().then(|| reason.to_owned());
@@ -248,7 +260,8 @@ impl Lowering<'_> {
     /// The default constructor, where rhost cannot simply run it on memory of its own.
     fn add_compiled_constructor(&mut self, subject: &Subject, id: RecordId) {
         let name = self.sema.qualify(subject.context.scope, subject.name);
-        let mut shape = Shape::new(name, Vec::new(), TypeId::VOID, Implementation::Compiled(self.construction(Some(id))));
+        let mut shape =
+            Shape::new(name, Vec::new(), TypeId::VOID, Implementation::Compiled(self.construction(Some(id))));
         self.set_receiver(&mut shape, Receiver::NewObject, id, false);
         let ids = self.build(subject, &shape, subject.name);
         self.state(id).class.constructors.extend(ids);

@@ -84,7 +84,14 @@ struct Names {
 
 impl Lowering<'_> {
     /// A definition. `given_name` is from `%template`, and `next` is what the same declaration declares with it.
-    pub fn record(&mut self, context: &Context, declared: &Declared, record: &DeclaredRecord, given_name: Option<&str>, next: Option<&Declared>) {
+    pub fn record(
+        &mut self,
+        context: &Context,
+        declared: &Declared,
+        record: &DeclaredRecord,
+        given_name: Option<&str>,
+        next: Option<&Declared>,
+    ) {
         // C has no nested scopes, and SWIG can do without C++'s.
         let outside = context.outside_class();
         let home = if self.is_cxx() { context } else { &outside };
@@ -94,7 +101,8 @@ impl Lowering<'_> {
             RecordKind::Union => "union",
             RecordKind::Class => "class",
         });
-        let subject = Subject { other_name: names.tag.as_deref(), ..Subject::new(home, &names.own, kind, declared.location) };
+        let subject =
+            Subject { other_name: names.tag.as_deref(), ..Subject::new(home, &names.own, kind, declared.location) };
         if given_name.is_none() && !names.own.is_empty() {
             names.lua = self.lua_name(&subject);
         }
@@ -120,7 +128,13 @@ impl Lowering<'_> {
         self.describe_director(record.id);
     }
 
-    fn record_names(&mut self, context: &Context, record: &DeclaredRecord, given_name: Option<&str>, next: Option<&Declared>) -> Names {
+    fn record_names(
+        &mut self,
+        context: &Context,
+        record: &DeclaredRecord,
+        given_name: Option<&str>,
+        next: Option<&Declared>,
+    ) -> Names {
         let text = |name: Option<crate::syntax::Symbol>| name.map(|name| self.text(name).to_owned());
         if let Some(given) = given_name {
             let own = unqualified(&self.sema.types[record.id].name).to_owned();
@@ -140,7 +154,9 @@ impl Lowering<'_> {
     fn class_context(&mut self, outer: &Context, record: &DeclaredRecord, names: &Names) -> (Context, usize) {
         let true_name = without_spaces(&self.sema.types[record.id].name);
         let mut prefixes = vec![true_name.clone(), template_name(&true_name).to_owned()];
-        for name in [Some(names.own.as_str()), names.tag.as_deref(), Some(template_name(&names.own))].into_iter().flatten() {
+        for name in
+            [Some(names.own.as_str()), names.tag.as_deref(), Some(template_name(&names.own))].into_iter().flatten()
+        {
             let name = without_spaces(name);
             prefixes.push(if outer.prefix().is_empty() { name } else { format!("{}::{name}", outer.prefix()) });
         }
@@ -161,13 +177,24 @@ impl Lowering<'_> {
             let new: Vec<String> = inherited.iter().filter(|prefix| !own.contains(prefix)).cloned().collect();
             own.extend(new);
         }
-        let arguments = record.template_arguments.iter().map(|(name, text)| (self.text(*name).to_owned(), text.clone()));
+        let arguments =
+            record.template_arguments.iter().map(|(name, text)| (self.text(*name).to_owned(), text.clone()));
         let substitutions = arguments.chain(outer.substitutions.iter().cloned()).collect();
         let namespaces = outer.namespaces.clone();
-        (Context { scope: record.scope, prefixes: own.into(), namespaces, class: Some(record.id), substitutions }, count)
+        (
+            Context { scope: record.scope, prefixes: own.into(), namespaces, class: Some(record.id), substitutions },
+            count,
+        )
     }
 
-    fn class_state(&mut self, subject: &Subject, lua_name: String, inner: (Context, usize), record: &DeclaredRecord, declared: &Declared) -> ClassState {
+    fn class_state(
+        &mut self,
+        subject: &Subject,
+        lua_name: String,
+        inner: (Context, usize),
+        record: &DeclaredRecord,
+        declared: &Declared,
+    ) -> ClassState {
         let (context, own_prefixes) = inner;
         let mut state = ClassState { own_prefixes, ..ClassState::new(lua_name, context, declared.location) };
         let bases = self.sema.types[record.id].bases.iter().filter_map(|base| self.classes.get(&base.record));
@@ -230,7 +257,8 @@ impl Lowering<'_> {
         let name = self.text(function.written.name).to_owned();
         let subject = self.function_subject(context, &name, declared, function);
         let is_director = subject.storage == "virtual" && self.is_enabled(&subject, "director");
-        let is_hidden_destructor = subject.kind == Kind::Destructor && self.named_rename(&subject).is_some_and(|name| name.starts_with("$ignore"));
+        let is_hidden_destructor = subject.kind == Kind::Destructor
+            && self.named_rename(&subject).is_some_and(|name| name.starts_with("$ignore"));
         let state = self.state(class);
         state.class.is_director |= is_director;
         state.refuses_destructor |= is_hidden_destructor;
@@ -241,7 +269,10 @@ impl Lowering<'_> {
     fn directives_only(&mut self, context: &Context, members: &[Declared], is_instance: bool) {
         for member in members {
             if let DeclaredKind::Directive(directive) = &member.kind
-                && matches!(**directive, ast::Directive::Typemap(_) | ast::Directive::Apply { .. } | ast::Directive::Fragment(_))
+                && matches!(
+                    **directive,
+                    ast::Directive::Typemap(_) | ast::Directive::Apply { .. } | ast::Directive::Fragment(_)
+                )
                 && (is_instance || context.substitutions.is_empty())
             {
                 self.directive(context, directive, member.location);
@@ -249,7 +280,13 @@ impl Lowering<'_> {
         }
     }
 
-    pub fn constructor(&mut self, context: &Context, class: RecordId, declared: &Declared, function: &DeclaredFunction) {
+    pub fn constructor(
+        &mut self,
+        context: &Context,
+        class: RecordId,
+        declared: &Declared,
+        function: &DeclaredFunction,
+    ) {
         let entity = self.sema.function(function.entity);
         let (is_deleted, is_inherited) = (entity.is_deleted, entity.owner != Some(class));
         let is_implicit = entity.is_defaulted && !is_inherited;
@@ -315,7 +352,13 @@ impl Lowering<'_> {
     }
 
     /// `%types(A = B)`.
-    pub fn equate_types(&mut self, context: &Context, pairs: &[(ast::Type, Option<ast::Type>)], code: Option<&ast::Code>, location: Location) {
+    pub fn equate_types(
+        &mut self,
+        context: &Context,
+        pairs: &[(ast::Type, Option<ast::Type>)],
+        code: Option<&ast::Code>,
+        location: Location,
+    ) {
         if code.is_some() {
             let message = "%types with conversion code is not supported, so these types stay distinct";
             return self.warn("unsupported", location, message.to_owned());

@@ -23,8 +23,20 @@ enum Operand {
 
 /// The words that `%param` takes. The others are the built-in library's.
 const PUBLIC_WORDS: [&str; 14] = [
-    "in", "out", "inout", "length", "capacity", "terminated", "bytes", "free", "owned", "consumed", "needs", "kept_by",
-    "scoped", "nonnull",
+    "in",
+    "out",
+    "inout",
+    "length",
+    "capacity",
+    "terminated",
+    "bytes",
+    "free",
+    "owned",
+    "consumed",
+    "needs",
+    "kept_by",
+    "scoped",
+    "nonnull",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,7 +100,8 @@ pub struct Frame<'a> {
 impl Frame<'_> {
     /// A header's `__size` may be called `size`.
     pub fn index_of(&self, name: &str) -> Option<usize> {
-        let find = |test: &dyn Fn(&str) -> bool| self.params.iter().position(|param| param.name.as_deref().is_some_and(test));
+        let find =
+            |test: &dyn Fn(&str) -> bool| self.params.iter().position(|param| param.name.as_deref().is_some_and(test));
         let object = || (name == "this" && self.first == 1).then_some(0);
         find(&|known| known == name).or_else(object).or_else(|| find(&|known| known.strip_prefix("__") == Some(name)))
     }
@@ -132,10 +145,13 @@ impl Lowering<'_> {
     pub fn parse_role(&mut self, context: &Context, text: &str, location: Location) -> Option<Vec<Attribute>> {
         let mut attributes = Vec::new();
         for part in split_list(text) {
-            let (word, value) = part.split_once('=').map_or((part, None), |(word, value)| (word.trim(), Some(value.trim())));
+            let (word, value) =
+                part.split_once('=').map_or((part, None), |(word, value)| (word.trim(), Some(value.trim())));
             let (word, value) = match (word, value) {
                 ("release", Some("")) => continue,
-                ("release", Some(code)) => ("free", Some(Operand::Function(self.released_by(context, code, location)?))),
+                ("release", Some(code)) => {
+                    ("free", Some(Operand::Function(self.released_by(context, code, location)?)))
+                }
                 (_, Some(value)) => (word, Some(self.parse_operand(context, value, location)?)),
                 (_, None) => (word, None),
             };
@@ -164,11 +180,19 @@ impl Lowering<'_> {
     }
 
     /// Adds one attribute to `intent`. `base` is the index that `$1` stands for.
-    pub(super) fn intend(&mut self, intent: &mut Intent, attribute: &Attribute, frame: &Frame, base: usize) -> Result<(), String> {
+    pub(super) fn intend(
+        &mut self,
+        intent: &mut Intent,
+        attribute: &Attribute,
+        frame: &Frame,
+        base: usize,
+    ) -> Result<(), String> {
         intent.origin = Some(attribute.location);
         let mut count = || self.count(attribute, frame, base);
         let mut direct = |direction| match intent.direction.replace(direction) {
-            Some(earlier) if earlier != direction => Err("a parameter has only one of `in`, `out` and `inout`".to_owned()),
+            Some(earlier) if earlier != direction => {
+                Err("a parameter has only one of `in`, `out` and `inout`".to_owned())
+            }
             _ => Ok(()),
         };
         match attribute.word.as_str() {
@@ -198,7 +222,9 @@ impl Lowering<'_> {
 
     fn count(&mut self, attribute: &Attribute, frame: &Frame, base: usize) -> Result<Count, String> {
         let (expression, scope) = match &attribute.value {
-            Some(Operand::Relative(offset)) if base + offset < frame.params.len() => return Ok(Count::Param((base + offset) as u32)),
+            Some(Operand::Relative(offset)) if base + offset < frame.params.len() => {
+                return Ok(Count::Param((base + offset) as u32));
+            }
             Some(Operand::Expression(expression, scope)) => (expression, *scope),
             _ => return Err(format!("`{}` must name a parameter or a constant", attribute.word)),
         };

@@ -71,7 +71,12 @@ impl Lowering<'_> {
     }
 
     /// After `using Base::method` with a private base, only C++ itself may convert the object.
-    pub(super) fn reach_through_private_base(&mut self, context: &Context, shape: &mut Shape, function: &DeclaredFunction) {
+    pub(super) fn reach_through_private_base(
+        &mut self,
+        context: &Context,
+        shape: &mut Shape,
+        function: &DeclaredFunction,
+    ) {
         let (Some(class), Some(owner)) = (context.class, self.sema.function(function.entity).owner) else { return };
         if shape.receiver == Receiver::Object && !self.derives_publicly(class, owner) {
             shape.params.remove(0);
@@ -81,13 +86,24 @@ impl Lowering<'_> {
     }
 
     /// Applies the features and the attributes that concern the whole call.
-    pub(super) fn wrap(&mut self, subject: &Subject, shape: &Shape, lua_name: &str, wrapping: &mut Wrapping, function: &mut Function) {
+    pub(super) fn wrap(
+        &mut self,
+        subject: &Subject,
+        shape: &Shape,
+        lua_name: &str,
+        wrapping: &mut Wrapping,
+        function: &mut Function,
+    ) {
         self.transfer_ownership(subject, shape, wrapping, function);
         if let Implementation::Entity { entity, .. } = shape.implementation {
             self.follow_attributes(entity, function);
         }
         self.declare_exceptions(subject, shape, wrapping, function);
-        if self.unit.is_header || matches!(shape.implementation, Implementation::Intrinsic(..)) && wrapping.matches.is_empty() && wrapping.out.is_none() {
+        if self.unit.is_header
+            || matches!(shape.implementation, Implementation::Intrinsic(..))
+                && wrapping.matches.is_empty()
+                && wrapping.out.is_none()
+        {
             return;
         }
         wrapping.symbol_name = lua_name.to_owned();
@@ -146,7 +162,9 @@ impl Lowering<'_> {
     pub(super) fn has_cxx_linkage(&mut self, shape: &Shape) -> bool {
         match shape.implementation {
             _ if !self.is_cxx() => false,
-            Implementation::Entity { entity, .. } => self.sema.function_symbol(entity).is_none_or(|symbol| symbol.starts_with("_Z")),
+            Implementation::Entity { entity, .. } => {
+                self.sema.function_symbol(entity).is_none_or(|symbol| symbol.starts_with("_Z"))
+            }
             _ => true,
         }
     }
@@ -157,7 +175,8 @@ impl Lowering<'_> {
         let (attributes, first) = (entity.attributes.clone(), u32::from(entity.prototype.kind.has_this()));
         for index in attributes.nonnull {
             let param = function.params.get_mut((index + first) as usize);
-            if let Some(param) = param.filter(|param| param.inputs() > 0 && self.sema.types.pointee(param.ty).is_some()) {
+            if let Some(param) = param.filter(|param| param.inputs() > 0 && self.sema.types.pointee(param.ty).is_some())
+            {
                 param.is_nonnull = true;
             }
         }
@@ -170,7 +189,13 @@ impl Lowering<'_> {
     }
 
     /// `%catches`, else the `throw` list.
-    fn declare_exceptions(&mut self, subject: &Subject, shape: &Shape, wrapping: &mut Wrapping, function: &mut Function) {
+    fn declare_exceptions(
+        &mut self,
+        subject: &Subject,
+        shape: &Shape,
+        wrapping: &mut Wrapping,
+        function: &mut Function,
+    ) {
         let thrown: Vec<TypeId> = match self.setting(subject, "catches").as_deref() {
             Some(Directive::Catches { types, .. }) => {
                 types.iter().filter_map(|ty| self.directive_type(subject.context, ty, subject.location)).collect()
@@ -213,7 +238,12 @@ impl Lowering<'_> {
                 needs_piece.then(|| self.entity_target(subject, *entity, *is_friend, shape, count))
             }
             Implementation::Symbol(name) => {
-                let is_macro = self.sema.session.interner.get(name).is_some_and(|name| self.unit.macros.macro_kind(name).is_some());
+                let is_macro = self
+                    .sema
+                    .session
+                    .interner
+                    .get(name)
+                    .is_some_and(|name| self.unit.macros.macro_kind(name).is_some());
                 function.callee = Callee::Direct(Address { prefers_piece: is_macro, ..Address::exported(name) });
                 (is_macro || (self.is_cxx() && self.unit.has_code)).then(|| Target::Call(name.clone()))
             }
@@ -256,17 +286,26 @@ impl Lowering<'_> {
         let exported = self.sema.function_symbol(entity);
         let known = self.sema.function(entity);
         let is_macro = !known.is_true && self.is_macro(known.prototype.name, MacroKind::Function);
-        let is_defined_here = known.has_body && !self.unit.is_header && !(known.is_inline && self.is_in_header(known.location));
+        let is_defined_here =
+            known.has_body && !self.unit.is_header && !(known.is_inline && self.is_in_header(known.location));
         // C++ may find a function whose prototype is only roughly as declared.
         let is_loose = !known.is_true && self.unit.has_code && (self.is_cxx() || self.unit.macros.incomplete);
         let needs_piece = is_macro || is_loose || known.has_body || known.is_inline || exported.is_none();
         (Callee::Direct(Address { exported, piece: None, prefers_piece: is_macro || is_defined_here }), needs_piece)
     }
 
-    fn entity_target(&mut self, subject: &Subject, entity: FunctionRef, is_friend: bool, shape: &Shape, count: usize) -> Target {
+    fn entity_target(
+        &mut self,
+        subject: &Subject,
+        entity: FunctionRef,
+        is_friend: bool,
+        shape: &Shape,
+        count: usize,
+    ) -> Target {
         let known = self.sema.function(entity);
         let true_params = &known.prototype.params;
-        let has_defaults = known.is_true && true_params.get(count - shape.first()).is_none_or(|param| param.default.is_some());
+        let has_defaults =
+            known.is_true && true_params.get(count - shape.first()).is_none_or(|param| param.default.is_some());
         match known.prototype.kind {
             FunctionKind::Constructor => self.construction(subject.context.class),
             FunctionKind::Method | FunctionKind::Conversion => Target::Method(self.member_name(entity)),

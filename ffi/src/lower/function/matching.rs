@@ -4,9 +4,9 @@
 
 use std::rc::Rc;
 
+use super::Shape;
 use super::attribute::{Frame, Intent};
 use super::role::{self, Site};
-use super::Shape;
 use crate::glue::{self, Match, Wrapping};
 use crate::lower::lowering::Lowering;
 use crate::lower::select::Subject;
@@ -108,9 +108,14 @@ impl Lowering<'_> {
 
         // Inputs come first: an output that shares an input's count leaves it hidden.
         let mut order: Vec<usize> = (0..=count).collect();
-        order.sort_by_key(|&index| (plan.intents[index].is_array(), plan.intents[index].direction == Some(Direction::Out)));
+        order.sort_by_key(|&index| {
+            (plan.intents[index].is_array(), plan.intents[index].direction == Some(Direction::Out))
+        });
         for index in order {
-            let site = Site { index: (index < count).then_some(index), written: written.get(index).map_or(shape.result, |param| param.ty) };
+            let site = Site {
+                index: (index < count).then_some(index),
+                written: written.get(index).map_or(shape.result, |param| param.ty),
+            };
             let intent = &plan.intents[index];
             if let Some(origin) = intent.origin {
                 let settled = role::settle(&self.sema.types, function, site, intent);
@@ -157,7 +162,8 @@ impl Lowering<'_> {
                 let intent = &mut plan.intents[index];
                 plan.is_shaped[index] |= attribute.is_shaping();
                 let outcome = self.intend(intent, attribute, &frame, index);
-                outcome.map_err(|reason| self.contradiction(intent.origin.unwrap_or_default(), &function.name, &reason))?;
+                outcome
+                    .map_err(|reason| self.contradiction(intent.origin.unwrap_or_default(), &function.name, &reason))?;
             }
         }
         Ok(())
@@ -166,10 +172,18 @@ impl Lowering<'_> {
     fn hits(&mut self, method: &str, slots: &[Slot], first: usize, plan: &Plan) -> Vec<Hit> {
         let hits = self.typemaps.scan(&self.sema.types, method, &slots[first..]).into_iter();
         let hits = hits.map(|(index, count, typemap)| (index + first, count, typemap));
-        hits.filter(|&(index, count, _)| method == "check" || !plan.is_shaped[index..index + count].contains(&true)).collect()
+        hits.filter(|&(index, count, _)| method == "check" || !plan.is_shaped[index..index + count].contains(&true))
+            .collect()
     }
 
-    fn match_inputs(&mut self, subject: &Subject, shape: &Shape, slots: &[Slot], function: &mut Function, plan: &mut Plan) -> Result<(), String> {
+    fn match_inputs(
+        &mut self,
+        subject: &Subject,
+        shape: &Shape,
+        slots: &[Slot],
+        function: &mut Function,
+        plan: &mut Plan,
+    ) -> Result<(), String> {
         let first = shape.first();
         let outputs = self.hits("argout", slots, first, plan);
         let mut add = Vec::new();
@@ -178,7 +192,8 @@ impl Lowering<'_> {
             let has_custom_output = output.is_some_and(|output| output.role.is_none());
             let is_output = typemap.role.iter().flatten().any(|attribute| attribute.word == "out");
             let fits = self.adapt(&mut function.params[index], &typemap, &mut plan.intents[index]);
-            let body = typemap.custom().or_else(|| typemap.fallback().filter(|_| !fits || (is_output && has_custom_output)));
+            let body =
+                typemap.custom().or_else(|| typemap.fallback().filter(|_| !fits || (is_output && has_custom_output)));
             if let Some(body) = body {
                 add.push(("in", index, count, body));
                 let built_in_output = output.filter(|_| !has_custom_output).map(|output| output.fallback());
@@ -197,7 +212,9 @@ impl Lowering<'_> {
                 _ => {}
             }
         }
-        add.extend(outputs.into_iter().filter_map(|(index, count, typemap)| Some(("argout", index, count, typemap.custom()?))));
+        add.extend(
+            outputs.into_iter().filter_map(|(index, count, typemap)| Some(("argout", index, count, typemap.custom()?))),
+        );
         for method in ["default", "arginit", "check", "freearg", "typecheck"] {
             for (index, count, typemap) in self.hits(method, slots, first, plan) {
                 let has_custom_input = add.iter().any(|&(known, at, ..)| known == "in" && at == index);
@@ -220,7 +237,14 @@ impl Lowering<'_> {
     }
 
     /// Adds a built-in typemap's role to the plan, and gives the index of the parameter that it is for.
-    fn follow_role(&mut self, typemap: &Typemap, base: usize, function: &Function, shape: &Shape, plan: &mut Plan) -> Result<usize, String> {
+    fn follow_role(
+        &mut self,
+        typemap: &Typemap,
+        base: usize,
+        function: &Function,
+        shape: &Shape,
+        plan: &mut Plan,
+    ) -> Result<usize, String> {
         let role = typemap.role.as_deref().unwrap_or_default();
         let target = base + role.iter().find_map(|attribute| attribute.subject_offset()).unwrap_or(0);
         let frame = Frame { params: &function.params, first: shape.first() };
@@ -275,7 +299,8 @@ impl Lowering<'_> {
         };
         let (out, newfree, ret) = (find("out"), find("newfree"), find("ret"));
         plan.wrapping.ret = ret.and_then(|typemap| typemap.custom()).filter(|body| has_effect(body));
-        plan.wrapping.newfree = newfree.and_then(|typemap| typemap.custom()).filter(|_| self.is_enabled(subject, "new"));
+        plan.wrapping.newfree =
+            newfree.and_then(|typemap| typemap.custom()).filter(|_| self.is_enabled(subject, "new"));
         let Some(out) = out else { return };
 
         let mut intent = Intent::default();

@@ -52,7 +52,10 @@ pub enum Receiver {
 #[derive(Clone)]
 pub enum Implementation {
     /// A declared function, which a friend's body may define out of any other name's reach.
-    Entity { entity: FunctionRef, is_friend: bool },
+    Entity {
+        entity: FunctionRef,
+        is_friend: bool,
+    },
     /// A name that nothing declares: a macro, or a function that a library may export.
     Symbol(String),
     Compiled(Target),
@@ -147,14 +150,21 @@ impl Lowering<'_> {
         let mut shape = Shape::of(self.sema.function_name(entity), written, implementation);
         shape.doc = declared.doc.as_deref().map(str::to_owned);
         if let Some(owner) = self.sema.function(entity).owner.filter(|_| written.kind.has_this()) {
-            let receiver = if written.kind == FunctionKind::Constructor { Receiver::NewObject } else { Receiver::Object };
+            let receiver =
+                if written.kind == FunctionKind::Constructor { Receiver::NewObject } else { Receiver::Object };
             self.set_receiver(&mut shape, receiver, owner, written.signature.is_const);
         }
         shape
     }
 
     /// A function or member that the interface declares. `given_name` is from `%template`.
-    pub fn function(&mut self, context: &Context, declared: &Declared, function: &DeclaredFunction, given_name: Option<&str>) {
+    pub fn function(
+        &mut self,
+        context: &Context,
+        declared: &Declared,
+        function: &DeclaredFunction,
+        given_name: Option<&str>,
+    ) {
         let intrinsic = self.next_intrinsic.take();
         let (written, entity) = (&function.written, self.sema.function(function.entity));
         let is_defined_apart = entity.owner.is_some() && (context.class.is_none() || function.is_friend);
@@ -197,7 +207,8 @@ impl Lowering<'_> {
 
     /// An operator outside a class serves as a metamethod of its first operand's class, unless a directive names it.
     fn free_operator(&mut self, subject: &Subject, shape: &Shape) {
-        let Some(name) = metamethod(subject.name, shape.params.len()).filter(|_| subject.name.starts_with("operator")) else {
+        let Some(name) = metamethod(subject.name, shape.params.len()).filter(|_| subject.name.starts_with("operator"))
+        else {
             return;
         };
         let types = &self.sema.types;
@@ -210,7 +221,12 @@ impl Lowering<'_> {
 
     /// The functions for one declaration, by Lua name. Default arguments make one function, unless a directive with a
     /// parameter list tells the argument counts apart.
-    pub fn overloads(&mut self, subject: &Subject, shape: &Shape, given_name: Option<&str>) -> Vec<(String, Vec<FunctionId>)> {
+    pub fn overloads(
+        &mut self,
+        subject: &Subject,
+        shape: &Shape,
+        given_name: Option<&str>,
+    ) -> Vec<(String, Vec<FunctionId>)> {
         let optional = shape.params.iter().rev().take_while(|param| param.default.is_some()).count();
         let shortened = |omitted: usize| {
             let prototype = subject.prototype.map(|(prototype, count)| (prototype, count - omitted));
@@ -224,7 +240,9 @@ impl Lowering<'_> {
                 Some(name) => (!self.is_ignored(&subject)).then(|| name.to_owned()),
                 None => self.lua_name(&subject),
             };
-            let Some(lua_name) = lua_name.filter(|name| is_split || !self.is_repeated(&subject, shape, name)) else { continue };
+            let Some(lua_name) = lua_name.filter(|name| is_split || !self.is_repeated(&subject, shape, name)) else {
+                continue;
+            };
             let ids = match is_split {
                 true => vec![self.build_one(&subject, shape, &lua_name, shape.params.len() - omitted, false).0],
                 false => self.build(&subject, shape, &lua_name),
@@ -307,7 +325,8 @@ impl Lowering<'_> {
     ) -> Option<usize> {
         for (index, (declared, param)) in written.iter().zip(&mut function.params).enumerate().rev() {
             let default = declared.default.as_ref()?;
-            let is_custom = |found: &glue::Match| found.method == "in" && (found.first..found.first + found.count).contains(&index);
+            let is_custom =
+                |found: &glue::Match| found.method == "in" && (found.first..found.first + found.count).contains(&index);
             let is_converted = !wrapping.matches.iter().any(is_custom);
             match &param.role {
                 _ if is_converted && param.inputs() == 0 => continue,

@@ -9,8 +9,11 @@ use crate::syntax::ast::Directive;
 
 /// The truth wins, except that a declared pointer stays what Lua sees where C cannot tell the difference.
 pub fn reconcile(types: &Types, written: TypeId, truth: TypeId) -> TypeId {
-    let (Type::Pointer(seen), Type::Pointer(real)) = (types.resolve(written), types.resolve(truth)) else { return truth };
-    let is_number = |ty: TypeId| matches!(types.resolve(ty), Type::Integer(_) | Type::Float(_) | Type::Enum(_) | Type::Bool);
+    let (Type::Pointer(seen), Type::Pointer(real)) = (types.resolve(written), types.resolve(truth)) else {
+        return truth;
+    };
+    let is_number =
+        |ty: TypeId| matches!(types.resolve(ty), Type::Integer(_) | Type::Float(_) | Type::Enum(_) | Type::Bool);
     let is_float = |ty: TypeId| matches!(types.resolve(ty), Type::Float(_));
     let is_misread = match (types.resolve(*seen), types.resolve(*real)) {
         (Type::Function(_), Type::Function(_)) => true,
@@ -44,7 +47,8 @@ impl Lowering<'_> {
         if let Some((truth, _)) = truth.as_ref().filter(|_| !shape.has_prototype && !self.is_cxx()) {
             written.extend(truth.params.iter().cloned());
         }
-        let mut variadic = shape.is_variadic.then_some(Variadic { named: written.len() as u32, is_open: true, printf_format: None });
+        let mut variadic =
+            shape.is_variadic.then_some(Variadic { named: written.len() as u32, is_open: true, printf_format: None });
         if let Some(variadic) = variadic.as_mut().filter(|_| is_whole) {
             variadic.is_open = !self.add_variadic_params(subject, written);
         }
@@ -73,10 +77,18 @@ impl Lowering<'_> {
         Param { name, ty: self.sema.decay(written.ty), declared_length, ..Param::default() }
     }
 
-    fn adopt_truth(&mut self, truth: &Prototype, skipped: usize, is_whole: bool, function: &mut Function) -> Result<bool, String> {
+    fn adopt_truth(
+        &mut self,
+        truth: &Prototype,
+        skipped: usize,
+        is_whole: bool,
+        function: &mut Function,
+    ) -> Result<bool, String> {
         let types = &self.sema.types;
         function.result.ty = reconcile(types, function.result.ty, truth.signature.result);
-        for ((param, &ty), real) in function.params[skipped..].iter_mut().zip(&truth.signature.params).zip(&truth.params) {
+        for ((param, &ty), real) in
+            function.params[skipped..].iter_mut().zip(&truth.signature.params).zip(&truth.params)
+        {
             param.ty = reconcile(types, param.ty, ty);
             if param.name.is_none() {
                 param.name = real.name.map(|name| self.sema.session.text(name).to_owned());

@@ -38,7 +38,13 @@ impl Lowering<'_> {
     }
 
     pub(super) fn assumed_releaser(&mut self, scope: ScopeId, name: &ast::Name, location: Location) -> FunctionId {
-        self.reserve_releaser(Pending { id: FunctionId::default(), scope, name: name.clone(), location, is_assumed: true })
+        self.reserve_releaser(Pending {
+            id: FunctionId::default(),
+            scope,
+            name: name.clone(),
+            location,
+            is_assumed: true,
+        })
     }
 
     /// `operator delete[]`.
@@ -95,7 +101,9 @@ impl Lowering<'_> {
                     let shape = entities.into_iter().find_map(|entity| self.releaser_shape(entity));
                     shape.ok_or_else(|| format!("`{name}` does not take one pointer"))
                 }
-                _ if pending.is_assumed || pending.name.as_identifier().is_some_and(|name| self.unit.macros.macro_kind(name).is_some()) => {
+                _ if pending.is_assumed
+                    || pending.name.as_identifier().is_some_and(|name| self.unit.macros.macro_kind(name).is_some()) =>
+                {
                     let block = Parameter { name: None, ty: self.sema.types.pointer_to(TypeId::VOID), default: None };
                     Ok(Shape::new(name.clone(), vec![block], TypeId::VOID, Implementation::Symbol(name.clone())))
                 }
@@ -123,9 +131,17 @@ impl Lowering<'_> {
         let context = Context::global();
         let subject = Subject::new(&context, "", Kind::Destructor, location);
         let mut function = Function { name: shape.name.clone(), place: self.place(location), ..Function::default() };
-        let outcome = self.true_signature(&subject, shape, &mut shape.params.clone(), &mut function).and_then(|is_exact| {
-            self.assign_callee(&subject, shape, shape.params.len(), is_exact, &mut Default::default(), &mut function)
-        });
+        let outcome =
+            self.true_signature(&subject, shape, &mut shape.params.clone(), &mut function).and_then(|is_exact| {
+                self.assign_callee(
+                    &subject,
+                    shape,
+                    shape.params.len(),
+                    is_exact,
+                    &mut Default::default(),
+                    &mut function,
+                )
+            });
         function.params.iter_mut().for_each(|object| object.transfer = Transfer::Consumed);
         function.unavailable = outcome.err();
         function

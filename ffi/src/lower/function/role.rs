@@ -2,7 +2,8 @@
 
 use super::attribute::{Count, Intent};
 use crate::model::{
-    ArrayRole, Capacity, Constraint, Direction, Form, Function, Holder, Length, Param, Role, Transfer, Type, TypeId, Types,
+    ArrayRole, Capacity, Constraint, Direction, Form, Function, Holder, Length, Param, Role, Transfer, Type, TypeId,
+    Types,
 };
 
 /// A parameter or the result, with the type that the interface wrote for it.
@@ -60,8 +61,10 @@ fn param_role(types: &Types, function: &mut Function, site: Site, intent: &Inten
     let direction = intent.direction.unwrap_or_default();
     let param = site.of(function);
     if direction == Direction::In && !intent.is_array() && !intent.is_cell {
-        let is_number = |ty| matches!(types.resolve(ty), Type::Integer(_) | Type::Float(_) | Type::Enum(_) | Type::Bool);
-        let is_one_number = types.pointee(param.ty).is_some_and(is_number) && !matches!(types.resolve(site.written), Type::Array { .. });
+        let is_number =
+            |ty| matches!(types.resolve(ty), Type::Integer(_) | Type::Float(_) | Type::Enum(_) | Type::Bool);
+        let is_one_number = types.pointee(param.ty).is_some_and(is_number)
+            && !matches!(types.resolve(site.written), Type::Array { .. });
         return Ok(if intent.direction.is_some() && is_one_number { Role::Cell(direction) } else { Role::Value });
     }
     let pointee = types.pointee(param.ty).ok_or("which is not a pointer")?;
@@ -80,7 +83,8 @@ fn param_role(types: &Types, function: &mut Function, site: Site, intent: &Inten
     // `T **` is where C leaves an array, unless that could not be one.
     let supplied = types.pointee(pointee).filter(|&element| {
         let is_sized = types.layout(element).is_some() || types.strip(element) == TypeId::VOID;
-        let is_plain = !intent.is_table && intent.capacity.is_none() && !matches!(types.resolve(site.written), Type::Array { .. });
+        let is_plain =
+            !intent.is_table && intent.capacity.is_none() && !matches!(types.resolve(site.written), Type::Array { .. });
         direction == Direction::Out && is_plain && is_sized
     });
     let declared_length = param.declared_length;
@@ -144,7 +148,12 @@ fn result_length(types: &Types, function: &Function) -> Result<Length, String> {
 }
 
 /// An array that C supplies.
-fn foreign_array(types: &Types, function: &mut Function, element: TypeId, intent: &Intent) -> Result<ArrayRole, String> {
+fn foreign_array(
+    types: &Types,
+    function: &mut Function,
+    element: TypeId,
+    intent: &Intent,
+) -> Result<ArrayRole, String> {
     let is_bytes = is_bytes(types, element, intent)?;
     let length = match intent.length {
         Some(Count::Param(index)) => {
@@ -189,7 +198,9 @@ fn own_array(
     let is_string = is_bytes && intent.length.is_none() && types.strip(element) != TypeId::VOID;
     let ends_at_zero = intent.is_terminated || (is_string && (room.is_none() || *types.resolve(element) == Type::Char));
     let length = match intent.length {
-        Some(Count::Result) if direction == Direction::In => return Err("and only an output has `length=return`".to_owned()),
+        Some(Count::Result) if direction == Direction::In => {
+            return Err("and only an output has `length=return`".to_owned());
+        }
         Some(Count::Result) => result_length(types, function)?,
         _ if ends_at_zero && (intent.is_terminated || *types.resolve(element) == Type::Char) => Length::Terminator,
         Some(Count::Param(index)) => {
@@ -262,11 +273,15 @@ fn relations(types: &Types, function: &mut Function, site: Site, intent: &Intent
     let is_given = site.index.is_none() || param.is_output() || param.role == Role::Construct;
     let has_address = types.pointee(param.ty).is_some();
     let is_object = has_address || types.as_record(param.ty).is_some();
-    let is_callback = types.pointee(param.ty).is_some_and(|pointee| matches!(types.resolve(pointee), Type::Function(_)));
+    let is_callback =
+        types.pointee(param.ty).is_some_and(|pointee| matches!(types.resolve(pointee), Type::Function(_)));
     let is_pointer_check = intent.is_nonnull || matches!(intent.constraint, Some(Constraint::Aligned(_)));
     let faults = [
         (!(intent.needs.is_empty() || is_given && is_object), "and only an object that C gives `needs` another"),
-        (intent.kept_by.is_some() && (site.index.is_none() || !is_object), "and only a pointer argument is `kept_by` another"),
+        (
+            intent.kept_by.is_some() && (site.index.is_none() || !is_object),
+            "and only a pointer argument is `kept_by` another",
+        ),
         (intent.is_scoped && !is_callback, "which is not a callback"),
         (intent.is_scoped && intent.kept_by.is_some(), "and cannot be both `scoped` and `kept_by`"),
         (is_pointer_check && !has_address, "which is not a pointer"),

@@ -29,7 +29,8 @@ impl Format {
             }
             let unclosed = || format!("`%{after}` is neither `%s` nor `%(function)s`");
             let inside = after.strip_prefix('(').ok_or_else(unclosed)?;
-            let end = if inside.starts_with("regex:") { inside.find("/)s").map(|at| at + 1) } else { inside.find(")s") };
+            let end =
+                if inside.starts_with("regex:") { inside.find("/)s").map(|at| at + 1) } else { inside.find(")s") };
             let (function, rest) = inside.split_at(end.ok_or_else(unclosed)?);
             parts.push(Part::parse(function)?);
             text = &rest[2..];
@@ -94,7 +95,8 @@ pub struct Pattern {
 
 impl Pattern {
     pub fn compile(text: &str) -> Result<Pattern, String> {
-        let compile = |part: &str| Regex::new(part).map_err(|error| format!("bad regular expression `{text}`: {error}"));
+        let compile =
+            |part: &str| Regex::new(part).map_err(|error| format!("bad regular expression `{text}`: {error}"));
         match text.split_once("(?!").and_then(|(before, rest)| Some((before, split_group(rest)?))) {
             Some((before, (refused, after))) => Ok(Pattern {
                 refused: Some(compile(&format!("{before}(?:{refused})"))?),
@@ -159,7 +161,9 @@ fn substitute(replacement: &str, captures: &Captures) -> String {
                 lasting = (mode != 'E').then_some(mode == 'U');
                 continue;
             }
-            (_, Some(digit @ '0'..='9')) => captures.get(digit as usize - '0' as usize).map_or("", |group| group.as_str()),
+            (_, Some(digit @ '0'..='9')) => {
+                captures.get(digit as usize - '0' as usize).map_or("", |group| group.as_str())
+            }
             (c, escaped) => {
                 literal = escaped.unwrap_or(c).to_string();
                 &literal

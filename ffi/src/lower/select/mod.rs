@@ -140,7 +140,10 @@ impl Selector {
         }
         let is_exact = self.name.ends_with('>');
         let nearness = prefixes.len() - distance;
-        Some(((tier * (prefixes.len() + 1) + nearness) * 2 + usize::from(is_exact)) * 2 + usize::from(self.signature.is_some()))
+        Some(
+            ((tier * (prefixes.len() + 1) + nearness) * 2 + usize::from(is_exact)) * 2
+                + usize::from(self.signature.is_some()),
+        )
     }
 }
 
@@ -258,7 +261,9 @@ impl Lowering<'_> {
         match self.sema.lookup(context.scope, name) {
             Some(Found::Template(qualified)) if name.last.arguments.is_none() => return without_spaces(&qualified),
             Some(Found::Type(ty)) => match *self.sema.types.resolve(ty) {
-                Type::Record(record) if !self.sema.is_undeclared(record) && !self.sema.types[record].name.is_empty() => {
+                Type::Record(record)
+                    if !self.sema.is_undeclared(record) && !self.sema.types[record].name.is_empty() =>
+                {
                     return without_spaces(&self.sema.types[record].name);
                 }
                 _ => {}

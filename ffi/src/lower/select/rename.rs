@@ -69,7 +69,8 @@ fn is_operator(name: &str) -> bool {
 
 impl Lowering<'_> {
     fn rule(&mut self, new_name: &str, rename: &ast::Rename, location: Location) -> Option<Rule> {
-        let target = rename.target.as_ref().map(|target| target.quoted.clone().unwrap_or_else(|| self.spell(&target.name)));
+        let target =
+            rename.target.as_ref().map(|target| target.quoted.clone().unwrap_or_else(|| self.spell(&target.name)));
         let conditions = Conditions::parse(&rename.rules, &target.unwrap_or_default());
         let rule = conditions.and_then(|conditions| Ok(Rule { new_name: Format::parse(new_name)?, conditions }));
         rule.map_err(|reason| self.sema.session.error("rename", location, reason)).ok()
@@ -138,13 +139,19 @@ impl Lowering<'_> {
             }
             return None;
         }
-        let has_no_name = is_operator(&name) || (is_operator(subject.name) && without_spaces(&name).contains(['(', '=']));
+        let has_no_name =
+            is_operator(&name) || (is_operator(subject.name) && without_spaces(&name).contains(['(', '=']));
         (!has_no_name && !self.is_enabled(subject, "ignore")).then(|| self.avoid_reserved(subject, name))
     }
 
     fn avoid_reserved(&mut self, subject: &Subject, name: String) -> String {
         if is_keyword(&name) {
-            self.warn_about(subject, 314, "keyword", format!("`{name}` is a Lua keyword, so Lua sees it as `c_{name}`"));
+            self.warn_about(
+                subject,
+                314,
+                "keyword",
+                format!("`{name}` is a Lua keyword, so Lua sees it as `c_{name}`"),
+            );
             return format!("c_{name}");
         }
         let renamed = Subject { name: &name, ..*subject };

@@ -110,7 +110,9 @@ impl Lowering<'_> {
             "parentNode$nodeType" if subject.is_extension => Some("extend"),
             "parentNode$nodeType" if is_member => Some("class"),
             "parentNode$nodeType" => Some(if context.namespaces.is_empty() { "include" } else { "namespace" }),
-            "parentNode$name" | "parentNode$type" => subject.parent_enum.unwrap_or(context.prefix()).rsplit("::").next(),
+            "parentNode$name" | "parentNode$type" => {
+                subject.parent_enum.unwrap_or(context.prefix()).rsplit("::").next()
+            }
             _ => return self.feature_text(subject, name.strip_prefix("feature:")?),
         };
         text.map(str::to_owned)

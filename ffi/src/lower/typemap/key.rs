@@ -77,7 +77,8 @@ impl Key {
     }
 
     fn with_any_lengths(&self) -> Key {
-        let any = |step: &Step| if let Step::Array(Some(_)) = step { Step::Array(Some(ANY_LENGTH)) } else { step.clone() };
+        let any =
+            |step: &Step| if let Step::Array(Some(_)) = step { Step::Array(Some(ANY_LENGTH)) } else { step.clone() };
         Key { steps: self.steps.iter().map(any).collect(), base: self.base.clone() }
     }
 }
@@ -119,7 +120,9 @@ fn defaults(steps: Vec<Step>, is_enum: bool) -> Vec<Key> {
             Some(Step::Array(Some(_))) => key.steps.push(Step::Array(None)),
             Some(Step::Array(None) | Step::MemberPointer) => key.steps.push(Step::Pointer),
             // A const pointer is a pointer before it is any const value.
-            Some(Step::Pointer) if key.steps.len() == 1 && key.steps[0].is_qualifier() => key.steps = vec![Step::Pointer],
+            Some(Step::Pointer) if key.steps.len() == 1 && key.steps[0].is_qualifier() => {
+                key.steps = vec![Step::Pointer]
+            }
             Some(_) => {}
             None => return keys,
         }

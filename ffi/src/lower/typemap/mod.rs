@@ -94,7 +94,8 @@ impl Typemaps {
         let (&(ty, name), following) = slots.split_first()?;
         let candidates = self.methods.contains_key(method).then(|| self.candidates(types, ty))?;
         let table = &self.methods[method];
-        let parts = candidates.iter().flat_map(|&key| name.map(|name| (key, Some(name))).into_iter().chain([(key, None)]));
+        let parts =
+            candidates.iter().flat_map(|&key| name.map(|name| (key, Some(name))).into_iter().chain([(key, None)]));
         let mut fitting = Vec::new();
         for (others, typemap) in parts.filter_map(|part| table.get(&part)).flat_map(|entries| entries.iter().rev()) {
             let names_fit = others.iter().zip(following).all(|(part, slot)| part.1.is_none() || part.1 == slot.1);
@@ -104,7 +105,8 @@ impl Typemaps {
         }
         fitting.sort_by_key(|(others, _)| std::cmp::Reverse(others.len()));
         fitting.into_iter().find_map(|(others, typemap)| {
-            let fits = others.iter().zip(following).all(|(part, slot)| self.candidates(types, slot.0).contains(&part.0));
+            let fits =
+                others.iter().zip(following).all(|(part, slot)| self.candidates(types, slot.0).contains(&part.0));
             fits.then_some((typemap, others.len() + 1))
         })
     }
