@@ -5,7 +5,11 @@ use std::time::Duration;
 use mlua::Lua;
 
 use crate::limits::{self, Clock};
-use crate::{Host, Result};
+use crate::script_binding::bind_function;
+use crate::{Error, ErrorKind, Host, Result, runtime};
+
+/// Marks a VM. A second host could not change the first one's permissions, so it is refused.
+struct HasHost;
 
 /// Sets a [`Host`]'s limits and permissions. One builder can make any number of hosts.
 ///
@@ -47,7 +51,7 @@ impl Builder {
         self
     }
 
-    /// Limits the wall-clock time of each call of a [`Host`] method. `pcall`, coroutines and finalizers do not
+    /// Limits the wall-clock time of each [`Host`] call that runs a script. `pcall`, coroutines and finalizers do not
     /// escape it. A C function, Lua's own pattern matching included, is not interrupted: the script stops after it.
     ///
     /// ```
@@ -114,7 +118,17 @@ impl Builder {
     /// # Ok::<(), rhost::Error>(())
     /// ```
     pub fn attach(&self, lua: Lua) -> Result<Host> {
-        //INSTALL
+        if lua.app_data_ref::<HasHost>().is_some() {
+            return Err(Error::new(ErrorKind::Script, "this Lua state already has a host"));
+        }
+        lua.set_app_data(HasHost);
+        let options = runtime::Options {
+            restricted: self.restricted,
+            allow_compiler: self.allow_compiler,
+            thread_callbacks: self.allow_thread_callbacks,
+            track_origins: self.track_origins,
+        };
+        runtime::install(&lua, options)?.raw_set("bind", bind_function(&lua, self.restricted)?)?;
         if self.restricted {
             limits::restrict(&lua)?;
         }

@@ -4,11 +4,13 @@ use std::fmt;
 use std::path::Path;
 
 use mlua::chunk::ChunkMode;
-use mlua::{FromLuaMulti, IntoLuaMulti, Lua};
+use mlua::{FromLuaMulti, IntoLuaMulti, Lua, MultiValue, ObjectLike, Table, Value};
+use rhost_ffi::link::Linker;
 
 use crate::limits::Clock;
 use crate::script::Script;
-use crate::{Builder, Error, ErrorKind, Result};
+use crate::suggestion::add_suggestion;
+use crate::{Binding, Builder, Error, ErrorKind, Interface, Result, runtime};
 
 /// A Lua 5.4 VM whose scripts call C and C++ libraries.
 ///
@@ -45,6 +47,21 @@ impl Host {
         Self::builder().attach(lua)
     }
 
+    /// Loads a binding's libraries, and returns its module, which is also a global and what `require` gives.
+    ///
+    /// A declaration that cannot be bound, such as one whose symbol is missing, is an error only when it is used.
+    /// Warnings are `tracing` events; [`Interface::warnings`] has them too.
+    ///
+    /// ```
+    /// let host = rhost::Host::new()?;
+    /// host.bind(rhost::Binding::from_source("%module m\ndouble hypot(double, double);").library("m"))?;
+    /// assert_eq!(host.eval::<f64>("m.hypot(3, 4)")?, 5.0);
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
+    pub fn bind(&self, binding: impl Into<Binding>) -> Result<Table> {
+        bind(&self.lua, binding.into())
+    }
+
     /// Runs a script file. As with the `lua` command, it may start with a byte-order mark or a `#!` line.
     ///
     /// ```
@@ -71,6 +88,38 @@ impl Host {
     /// ```
     pub fn eval<R: FromLuaMulti>(&self, source: &str) -> Result<R> {
         self.with_limits(|lua| lua.load(source).set_name("=eval").set_mode(ChunkMode::Text).eval())
+    }
+
+    /// Calls the Lua function at a global name, or at a path such as `app.handle`, with MessagePack values.
+    ///
+    /// The reply is its result: `Nil` if it has none, and an array if it has several. Tables, C structs and C arrays
+    /// convert as they do for `rhost.pack`.
+    ///
+    /// ```
+    /// use rhost::rmpv::Value;
+    ///
+    /// let host = rhost::Host::new()?;
+    /// host.eval::<()>("function handle(request) return { total = request.price * 2 } end")?;
+    /// let reply = host.call("handle", &[Value::Map(vec![("price".into(), 21.into())])])?;
+    /// assert_eq!(reply["total"], Value::from(42));
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
+    pub fn call(&self, name: &str, arguments: &[rmpv::Value]) -> Result<rmpv::Value> {
+        self.with_limits(|lua| {
+            let arguments = arguments.iter().map(|argument| runtime::from_msgpack(lua, argument));
+            let arguments = arguments.collect::<mlua::Result<MultiValue>>()?;
+            let results: MultiValue = match find(lua, name)? {
+                Value::Function(function) => function.call(arguments)?,
+                Value::Table(callable) => callable.call(arguments)?,
+                Value::UserData(callable) => callable.call(arguments)?,
+                other => {
+                    return Err(mlua::Error::runtime(format!("cannot call '{name}': it is {}", other.type_name())));
+                }
+            };
+            let results = results.into_iter().map(|result| runtime::to_msgpack(lua, result));
+            let mut results = results.collect::<mlua::Result<Vec<_>>>()?;
+            Ok(if results.len() > 1 { rmpv::Value::Array(results) } else { results.pop().unwrap_or(rmpv::Value::Nil) })
+        })
     }
 
     /// Makes a Rust closure a global Lua function. Its error is raised in the script.
@@ -104,12 +153,12 @@ impl Host {
     /// # Ok::<(), rhost::Error>(())
     /// ```
     pub fn with_limits<R>(&self, action: impl FnOnce(&Lua) -> mlua::Result<R>) -> Result<R> {
-        let Some(clock) = self.clock() else { return Ok(action(&self.lua)?) };
-        let _running = clock.start().then(|| StopOnDrop(clock));
-        let result = action(&self.lua).map_err(Error::from);
-        if !clock.is_late() {
-            return result;
+        let _running = self.clock().filter(|clock| clock.start()).map(StopOnDrop);
+        let mut result = action(&self.lua).map_err(Error::from);
+        if let Err(error) = &mut result {
+            add_suggestion(&self.lua, &mut error.message);
         }
+        let Some(clock) = self.clock().filter(|clock| clock.is_late()) else { return result };
         let late = Error::new(ErrorKind::TimeLimit, format!("the script ran past its time limit of {:?}", clock.limit));
         Err(match result {
             Err(error) => error.caused_by(late),
@@ -121,6 +170,32 @@ impl Host {
         // SAFETY: the clock lives as long as the VM, which `self` keeps open.
         self.clock.map(|clock| unsafe { &*clock })
     }
+}
+
+pub(crate) fn bind(lua: &Lua, binding: Binding) -> Result<Table> {
+    let inputs = binding.inputs.resolve()?;
+    let interface = inputs.read(&binding.source)?;
+    for warning in interface.warnings() {
+        tracing::warn!("{warning}");
+    }
+    make_module(lua, interface, inputs.link()?)
+}
+
+pub(crate) fn make_module(lua: &Lua, interface: Interface, linker: Linker) -> Result<Table> {
+    // What runs here is the interface's own code, so a failure is the interface's.
+    runtime::bind(lua, interface.model, linker).map_err(|error| match Error::from(error) {
+        error if error.kind() == ErrorKind::Script => error.clone().caused_by(Error::new(ErrorKind::Interface, error)),
+        error => error,
+    })
+}
+
+/// The value at a path such as `shelf.first`, from the globals. It is nil if any part is.
+pub(crate) fn find(lua: &Lua, path: &str) -> mlua::Result<Value> {
+    path.split('.').try_fold(Value::Table(lua.globals()), |holder, name| match holder {
+        Value::Table(table) => table.get(name),
+        Value::UserData(handle) => handle.get(name),
+        _ => Ok(Value::Nil),
+    })
 }
 
 /// Stops the clock even when a Rust closure panics.

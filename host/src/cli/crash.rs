@@ -11,6 +11,7 @@ use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32};
 use mlua::ffi::{self, lua_Debug, lua_State};
 
 use super::coroutines;
+use crate::runtime;
 
 /// What `rhost test` sends a worker that is out of time.
 pub const TIME_OUT: c_int = libc::SIGXCPU;
@@ -115,7 +116,9 @@ fn report_place() {
     if is_forked_from_worker || HAS_REPORTED.swap(true, Relaxed) {
         return;
     }
-    //RUNNING
+    if let Some((function, _)) = runtime::running_call() {
+        write(&[b" in C function '", function.as_bytes(), b"'"]);
+    }
     write(&[b"\n"]);
     for (index, thread) in coroutines::running().enumerate() {
         write(&[if index == 0 { b"stack traceback:\n" } else { b"resumed from:\n" }]);

@@ -2,6 +2,7 @@
 
 mod coroutines;
 mod crash;
+mod inspect;
 mod interrupt;
 mod options;
 mod repl;
@@ -42,7 +43,9 @@ fn dispatch(command: Command) -> Result<ExitCode> {
         Command::Run { script, bindings, arguments } => run::run(&script, &bindings, &arguments),
         Command::Repl { bindings } => repl::run(&bindings),
         Command::Test(options) => test::run(&options),
-        Command::Check { .. } | Command::Compile { .. } | Command::Doc { .. } => todo!(),
+        Command::Check { subject, format } => inspect::check(&subject, format),
+        Command::Compile { subject, output } => inspect::compile(&subject, &output),
+        Command::Doc { subject, format } => inspect::doc(&subject, format),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut CommandLine::command(), "rhost", &mut script);

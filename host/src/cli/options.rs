@@ -7,6 +7,8 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
+use crate::inputs::{Inputs, Resolved};
+
 /// Script C and C++ libraries from Lua, straight from their headers or SWIG interfaces.
 #[derive(Parser)]
 #[command(name = "rhost", version)]
@@ -97,6 +99,20 @@ pub struct Bindings {
     /// Never start a compiler
     #[arg(long, overrides_with = "no_cc")]
     pub no_cc: bool,
+}
+
+impl Bindings {
+    pub fn resolve(&self) -> crate::Result<Resolved> {
+        let inputs = Inputs {
+            libraries: self.libraries.clone(),
+            symbols: Vec::new(),
+            include_dirs: self.include_dirs.clone(),
+            defines: self.defines.clone(),
+            packages: self.packages.clone(),
+            is_cxx: self.cxx,
+        };
+        inputs.resolve()
+    }
 }
 
 #[derive(Args)]

@@ -4,7 +4,7 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use mlua::{Function, Lua, MultiValue, ObjectLike, Value};
+use mlua::{Function, Lua, MultiValue, Value};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Context};
@@ -12,7 +12,7 @@ use rustyline::{CompletionType, Config, Context};
 use super::options::Bindings;
 use super::session::Session;
 use super::{flush_c_streams, interrupt, print, print_diagnostics};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, host, runtime};
 
 type Editor = rustyline::Editor<Names, FileHistory>;
 
@@ -39,13 +39,13 @@ pub fn run(bindings: &Bindings) -> Result<ExitCode> {
             tracing::debug!(%error, "cannot save the history");
         }
         interrupt::arm();
-        let results = chunk.and_then(|chunk| evaluate(&chunk, &show));
+        let results = session.host.with_limits(|_| evaluate(&chunk?, &show));
         interrupt::take();
         flush_c_streams();
         match results {
             Ok(results) if results.is_empty() => {}
             Ok(results) => print(results.join("\t") + "\n")?,
-            Err(error) => print_diagnostics(&format!("{:#}", Error::from(error))),
+            Err(error) => print_diagnostics(&format!("{error:#}")),
         }
     }
     Ok(ExitCode::SUCCESS)
@@ -109,18 +109,8 @@ fn is_printable(text: &str) -> bool {
 struct Names(Lua);
 
 impl Names {
-    /// The value at a path such as `shelf.first`. No function is called to find it, but `__index` may be.
-    fn find(&self, path: Option<&str>) -> Option<Value> {
-        let globals = Value::Table(self.0.globals());
-        path.into_iter().flat_map(|path| path.split('.')).try_fold(globals, |holder, name| match holder {
-            Value::Table(table) => table.get(name).ok(),
-            Value::UserData(handle) => handle.get(name).ok(),
-            _ => None,
-        })
-    }
-
     fn inside(&self, holder: &Value) -> Vec<String> {
-        let mut names = Vec::new(); //NAMES
+        let mut names = runtime::names(&self.0, holder);
         let table = if holder.is_string() { self.0.globals().get("string").ok() } else { holder.as_table().cloned() };
         let inherited = |table: &mlua::Table| table.metatable()?.raw_get("__index").ok();
         // `__index` tables may form a cycle.
@@ -139,8 +129,8 @@ impl rustyline::completion::Completer for Names {
         let is_in_name = |character: char| character.is_ascii_alphanumeric() || character == '_';
         let word = line[..cursor].rsplit(|character| !is_in_name(character) && !".:".contains(character)).next();
         let word = word.and_then(|word| word.rsplit("..").next()).unwrap_or_default();
-        let (path, start) = word.rsplit_once(['.', ':']).map_or((None, word), |(path, start)| (Some(path), start));
-        let mut names = self.find(path).map(|holder| self.inside(&holder)).unwrap_or_default();
+        let (path, start) = word.rsplit_once(['.', ':']).unwrap_or(("_G", word));
+        let mut names = host::find(&self.0, path).map(|holder| self.inside(&holder)).unwrap_or_default();
         names.retain(|name| name.starts_with(start) && name.chars().all(is_in_name));
         names.sort();
         names.dedup();

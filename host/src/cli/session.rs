@@ -10,7 +10,8 @@ use mlua::{Function, Lua, ffi};
 
 use super::options::Bindings;
 use super::{coroutines, crash};
-use crate::{Host, Result};
+use crate::inputs::Source;
+use crate::{Host, Result, host, runtime};
 
 pub struct Session {
     pub host: Host,
@@ -42,14 +43,20 @@ impl Session {
 
     /// Makes the modules that the command line names, and hands `warn` each one's warnings.
     pub fn bind(&self, bindings: &Bindings, mut warn: impl FnMut(&str)) -> Result<()> {
-        //BIND
+        let inputs = bindings.resolve()?;
+        let linker = inputs.link()?;
+        for file in &bindings.interfaces {
+            let interface = inputs.read(&Source::File(file.clone()))?;
+            interface.warnings().iter().for_each(|warning| warn(warning));
+            host::make_module(self.host.lua(), interface, linker.clone())?;
+        }
         Ok(())
     }
 
     /// A function that gives any value as readable text.
     pub fn value_printer(&self) -> mlua::Result<Function> {
         let lua = self.host.lua();
-        let describe = lua.create_function(|_, _: mlua::Value| Ok(None::<String>))?; //DESCRIBE
+        let describe = lua.create_function(|lua, value| Ok(runtime::describe(lua, &value)))?;
         lua.load(include_str!("show.lua")).set_name("=rhost.show").call(describe)
     }
 }

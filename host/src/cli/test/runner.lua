@@ -1,10 +1,5 @@
 -- Runs one test file: collects its blocks and tests under busted's names, chooses among them, and runs each.
 
----@class rhost.Leak
----@field serial integer
----@field disowned boolean
----@field text string
-
 ---@class rhost.Worker
 ---@field file function
 ---@field assert table
@@ -17,8 +12,8 @@
 ---@field pass fun()
 ---@field skip fun(reason: string)
 ---@field fail fun(message: string)
----@field next_serial (fun(): integer)? The number that the next C object will get. Only with `--leaks`.
----@field leaks (fun(): rhost.Leak[])? Only with `--leaks`.
+---@field with_suggestion fun(message: string): string
+---@field leaks (fun(): string[])? With `--leaks`: the objects made since the last call that were not destroyed.
 local worker = ...
 
 ---@class rhost.Block
@@ -183,47 +178,32 @@ local function open_blocks(test)
   end
 end
 
---- Describes the objects that outlived a test. What its hooks made may stay in a variable for the next test.
----@param hooks_start integer
----@param body_start integer
----@param body_end integer
+--- Describes the objects that outlived a test.
 ---@return string?
-local function find_leaks(hooks_start, body_start, body_end)
+local function find_leaks()
   -- A finalizer may let go of further objects.
-  local leaks, count_before
-  repeat
-    count_before = leaks and #leaks
-    collectgarbage()
-    leaks = worker.leaks()
-  until #leaks == 0 or #leaks == count_before
-
-  local lines = {}
-  for _, leak in ipairs(leaks) do
-    local is_from_body = leak.serial >= body_start and leak.serial < body_end
-    if is_from_body or (leak.disowned and leak.serial >= hooks_start) then lines[#lines + 1] = "  " .. leak.text end
-  end
-  if #lines == 0 then return nil end
-  return ("leaked %d object%s:\n%s"):format(#lines, #lines > 1 and "s" or "", concat(lines, "\n"))
+  for _ = 1, 4 do collectgarbage() end
+  local leaks = worker.leaks()
+  if #leaks == 0 then return nil end
+  return ("leaked %d object%s:\n  %s"):format(#leaks, #leaks > 1 and "s" or "", concat(leaks, "\n  "))
 end
 
 --- Runs a test between its `before_each` and `after_each` hooks.
 ---@param test rhost.Test
 ---@return any[] problems
 local function run_test(test)
-  local next_serial, path = worker.next_serial or function() return 0 end, test.block.path
-  local problems, depth, hooks_start = {}, 0, next_serial()
+  local problems, path, depth = {}, test.block.path, 0
   finalizers = {}
   while depth < #path and not problems[1] do
     depth = depth + 1
     problems[1] = prepare(path[depth].hooks.before_each)
   end
-  local body_start = next_serial()
+  if worker.leaks then worker.leaks() end -- what the hooks made may stay in a variable for the next test
   if not problems[1] then problems[1] = attempt(test.body) end
-  local body_end = next_serial()
   for index = #finalizers, 1, -1 do problems[#problems + 1] = attempt(finalizers[index]) end
   finalizers = nil
   for index = depth, 1, -1 do clean_up(path[index].hooks.after_each, problems) end
-  if worker.leaks and not problems[1] then problems[1] = find_leaks(hooks_start, body_start, body_end) end
+  if worker.leaks and not problems[1] then problems[1] = find_leaks() end
   return problems
 end
 
@@ -235,7 +215,7 @@ local function conclude(problems)
     if type(problem) == "table" then skip = problem else failures[#failures + 1] = problem end
   end
   if #failures > 0 then
-    worker.fail(concat(failures, "\n"))
+    worker.fail(worker.with_suggestion(concat(failures, "\n")))
   elseif skip then
     worker.skip(skip.reason)
   else

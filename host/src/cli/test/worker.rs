@@ -16,14 +16,15 @@ use crate::cli::options::TestOptions;
 use crate::cli::session::Session;
 use crate::cli::{crash, flush_c_streams, io_error};
 use crate::script::Script;
-use crate::{Error, Result};
+use crate::suggestion::add_suggestion;
+use crate::{Error, Result, runtime};
 
 pub fn run(options: &TestOptions) -> Result<ExitCode> {
     let (supervisor, job) = Supervisor::connect().map_err(io_error("reach the test supervisor"))?;
     let supervisor = Rc::new(supervisor);
     let session = Session::new(&options.bindings, Some(Path::new(&job.file)), options.leaks)?;
     crash::report_to_supervisor(supervisor.channel.as_raw_fd());
-    let warn = |text: &str| supervisor.tell(&Event::Warning(text.to_owned()));
+    let warn = |text: &str| supervisor.tell(&Event::Warning(format!("{text}\n")));
     if let Err(error) = session.bind(&options.bindings, warn) {
         supervisor.tell(&Event::Unusable(format!("{error:#}")));
         return Ok(ExitCode::FAILURE);
@@ -77,11 +78,25 @@ fn tools(lua: &Lua, supervisor: &Rc<Supervisor>, check_leaks: bool) -> mlua::Res
     let skip = |reason: LuaString| Event::End(Verdict::Pending(reason.to_string_lossy()));
     tools.set("skip", supervisor.teller(lua, skip)?)?;
     let fail = |text: LuaString| Event::End(Verdict::Failed(without_own_frames(text.to_string_lossy().lines())));
+    let amend = lua.create_function(|lua, text: LuaString| {
+        let mut text = text.to_string_lossy();
+        add_suggestion(lua, &mut text);
+        Ok(text)
+    });
+    tools.set("with_suggestion", amend?)?;
     tools.set("fail", supervisor.teller(lua, fail)?)?;
     if check_leaks {
-        //LEAKS
+        tools.set(
+            "leaks",
+            lua.create_function(|lua, ()| Ok(runtime::leaks(lua).iter().map(describe_leak).collect::<Vec<_>>()))?,
+        )?;
     }
     Ok(tools)
+}
+
+fn describe_leak(leak: &runtime::Leak) -> String {
+    let fate = if leak.was_disowned { "was disowned and never destroyed" } else { "is still owned" };
+    format!("{} made at {} {fate}", leak.type_name, leak.origin)
 }
 
 struct Supervisor {

@@ -1,0 +1,113 @@
+//! The commands that look at an interface and run no script: `check`, `compile` and `doc`.
+
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use rhost_ffi::link::Linker;
+use rhost_ffi::model::{Address, Callee, Interface};
+use rhost_ffi::{descriptor, helper, report};
+
+use super::options::{CheckFormat, DocFormat, Subject};
+use super::{FAILED, io_error, print, print_diagnostics};
+use crate::inputs::{Resolved, Source};
+use crate::{Error, ErrorKind, Result};
+
+pub fn check(subject: &Subject, format: CheckFormat) -> Result<ExitCode> {
+    let (inputs, interface) = read(subject)?;
+    let linker = inputs.link()?;
+    let findings = report::check(&interface, &mut prober(&interface, &linker, helper_options(subject, &linker)));
+    print(match format {
+        CheckFormat::Text => findings.to_string(),
+        CheckFormat::Json => {
+            serde_json::to_string_pretty(&findings).map_err(|error| Error::new(ErrorKind::Io, error))? + "\n"
+        }
+    })?;
+    Ok(if findings.unusable().next().is_some() { ExitCode::from(FAILED) } else { ExitCode::SUCCESS })
+}
+
+fn prober(
+    interface: &Interface,
+    linker: &Linker,
+    options: helper::Options,
+) -> impl FnMut(report::Subject) -> Result<(), String> {
+    // SAFETY: the user asked for this interface's code.
+    let helper = std::cell::LazyCell::new(move || unsafe { helper::Library::load(interface, &options) });
+    let find = move |address: &Address| match (&address.exported, address.piece) {
+        (Some(name), _) if linker.find(name).is_some() => Ok(()),
+        (_, Some(piece)) => helper
+            .as_ref()
+            .map_err(Clone::clone)
+            .and_then(|helper| helper.piece(piece))
+            .map(drop)
+            .map_err(|error| error.to_string()),
+        (name, None) => {
+            Err(format!("the symbol '{}' is {}", name.as_deref().unwrap_or_default(), linker.describe_search()))
+        }
+    };
+    move |subject| match subject {
+        report::Subject::Variable(id) => find(&interface.variable(id).address),
+        report::Subject::Function(id) => match &interface.function(id).callee {
+            Callee::Direct(address) | Callee::Native(address) => find(address),
+            _ => Ok(()),
+        },
+    }
+}
+
+pub fn compile(subject: &Subject, output: &Path) -> Result<ExitCode> {
+    let is_input = |input: &Path| {
+        input.canonicalize().is_ok_and(|input| output.canonicalize().is_ok_and(|output| input == output))
+    };
+    if is_input(&subject.interface) {
+        return Err(Error::new(ErrorKind::Io, format!("the output {} would replace the interface", output.display())));
+    }
+    let (inputs, interface) = read(subject)?;
+    let mut interface = Arc::unwrap_or_clone(interface);
+    embed_helper(&mut interface, &helper_options(subject, &inputs.link()?));
+    descriptor::write(&interface, output).map_err(io_error(format!("write {}", output.display())))?;
+    Ok(ExitCode::SUCCESS)
+}
+
+/// Code that cannot be built now costs only the declarations that need it, as it does when a script runs.
+fn embed_helper(interface: &mut Interface, options: &helper::Options) {
+    let built = interface.helper.is_some().then(|| helper::build(interface, options));
+    match (built, &mut interface.helper) {
+        (Some(Ok(built)), Some(helper)) => {
+            for (_, message) in &built.failures {
+                print_diagnostics(&format!("warning: this code is left out:\n{message}"));
+            }
+            helper.built = Some(built);
+        }
+        (Some(Err(error)), _) => print_diagnostics(&format!("warning: the interface's code stays as source: {error}")),
+        _ => {}
+    }
+}
+
+pub fn doc(subject: &Subject, format: DocFormat) -> Result<ExitCode> {
+    let (_, interface) = read(subject)?;
+    print(match format {
+        DocFormat::Markdown => report::markdown(&interface),
+        DocFormat::Luals => report::luals(&interface),
+    })?;
+    Ok(ExitCode::SUCCESS)
+}
+
+/// Reads the subject, after any other interfaces that the command line names, and prints their warnings.
+fn read(subject: &Subject) -> Result<(Resolved, Arc<Interface>)> {
+    let inputs = subject.bindings.resolve()?;
+    let read = |file: &Path| {
+        let interface = inputs.read(&Source::File(file.to_owned()))?;
+        interface.warnings().iter().for_each(|warning| print_diagnostics(warning));
+        Ok::<_, Error>(interface.model)
+    };
+    for other in subject.bindings.interfaces.iter().filter(|other| **other != subject.interface) {
+        read(other)?;
+    }
+    let interface = read(&subject.interface)?;
+    Ok((inputs, interface))
+}
+
+fn helper_options(subject: &Subject, linker: &Linker) -> helper::Options {
+    let libraries = linker.libraries().iter().map(|library| library.path().to_owned()).collect();
+    helper::Options { may_compile: !subject.bindings.no_cc, libraries, cache_folder: None }
+}

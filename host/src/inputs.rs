@@ -1,0 +1,92 @@
+//! Turns a binding's names of files, libraries and packages into an interface and a linker.
+
+use std::path::PathBuf;
+
+use rhost_ffi::link::{self, Library, LinkError, Linker};
+use rhost_ffi::lower::{Input, Request};
+
+use crate::{Error, ErrorKind, Interface, Result};
+
+#[derive(Clone, Debug)]
+pub(crate) enum Source {
+    File(PathBuf),
+    Text(String),
+    Compiled(Vec<u8>),
+    Parsed(Interface),
+}
+
+/// All of a binding but its interface. The command line's interfaces share one.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Inputs {
+    pub libraries: Vec<PathBuf>,
+    pub symbols: Vec<(String, usize)>,
+    pub include_dirs: Vec<PathBuf>,
+    pub defines: Vec<String>,
+    pub packages: Vec<String>,
+    pub is_cxx: bool,
+}
+
+/// [`Inputs`], with what pkg-config says.
+pub(crate) struct Resolved {
+    inputs: Inputs,
+    packages: Vec<link::Package>,
+}
+
+impl Inputs {
+    pub(crate) fn resolve(self) -> Result<Resolved> {
+        let packages = self.packages.iter().map(|name| link::pkg_config(name).map_err(unloadable));
+        Ok(Resolved { packages: packages.collect::<Result<_>>()?, inputs: self })
+    }
+}
+
+impl Resolved {
+    pub(crate) fn read(&self, source: &Source) -> Result<Interface> {
+        match source {
+            Source::File(path) if path.extension().is_some_and(|extension| extension == "rhi") => {
+                let bytes = std::fs::read(path).map_err(|error| {
+                    Error::new(ErrorKind::Interface, format!("cannot read {}: {error}", path.display()))
+                })?;
+                Interface::decode(&bytes, path.display())
+            }
+            Source::File(path) => self.parse(Input::File(path.clone())),
+            Source::Text(text) => self.parse(Input::Text { name: "source.i".into(), text: text.clone() }),
+            Source::Compiled(bytes) => Interface::decode(bytes, "the compiled interface"),
+            Source::Parsed(interface) => Ok(interface.clone()),
+        }
+    }
+
+    fn parse(&self, input: Input) -> Result<Interface> {
+        let mut request = Request::new(input);
+        request.is_cxx = self.inputs.is_cxx;
+        // The user's own choices win: their folders are searched first, and their macros defined last.
+        request.include_dirs.clone_from(&self.inputs.include_dirs);
+        for package in &self.packages {
+            request.include_dirs.extend_from_slice(&package.include_dirs);
+            request.defines.extend_from_slice(&package.defines);
+        }
+        request.defines.extend_from_slice(&self.inputs.defines);
+        Interface::parse(&request)
+    }
+
+    /// Loads the libraries.
+    pub(crate) fn link(&self) -> Result<Linker> {
+        let mut linker = Linker::default();
+        for (name, address) in &self.inputs.symbols {
+            linker.add_symbol(name, *address);
+        }
+        for library in &self.inputs.libraries {
+            let not_text = || Error::new(ErrorKind::Library, format!("the name {library:?} is not UTF-8"));
+            linker.add_library(Library::open(library.to_str().ok_or_else(not_text)?, &[]).map_err(unloadable)?);
+        }
+        for package in &self.packages {
+            for library in &package.libraries {
+                linker.add_library(Library::open(library, &package.library_dirs).map_err(unloadable)?);
+            }
+        }
+        Ok(linker)
+    }
+}
+
+fn unloadable(error: LinkError) -> Error {
+    Error::new(ErrorKind::Library, error)
+}

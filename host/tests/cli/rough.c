@@ -1,0 +1,43 @@
+/* Crashes, exits and hangs on request. */
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+typedef struct Door { int number; } Door;
+
+Door *door_open(int number) {
+  Door *door = malloc(sizeof *door);
+  door->number = number;
+  return door;
+}
+
+void door_close(Door *door) {
+  printf("closed %d\n", door->number);
+  if (door->number == 13) abort();
+  free(door);
+}
+
+int add(int a, int b) { return a + b; }
+void say(const char *text) { printf("%s", text); }
+void fault(void) { *(volatile int *)8 = 1; }
+void give_up(void) { abort(); }
+void leave(int status) { exit(status); }
+void leave_at_once(int status) { _exit(status); }
+
+int descend(int depth) {
+  volatile char frame[512];
+  frame[0] = (char)depth;
+  return descend(depth + 1) + frame[0];
+}
+
+void spin(void) { for (;;) pause(); }
+
+void spin_deaf(void) {
+  sigset_t all;
+  sigfillset(&all);
+  sigprocmask(SIG_BLOCK, &all, NULL);
+  spin();
+}
+
+void nap(void) { sleep(1); }
