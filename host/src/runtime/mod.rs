@@ -1,11 +1,39 @@
-//! The bridge between Lua and C values: conversion, calls, callbacks and ownership.
-#![allow(dead_code, unused_variables)]
+//! The bridge between Lua and C: conversion, calls, callbacks and ownership.
+//!
+//! This file is all that the rest of the crate sees. Inside, code works on Lua's stack through [`state::Vm`] and never
+//! holds an mlua handle.
+
+mod call;
+mod callback;
+mod convert;
+mod cxx;
+mod fault;
+mod glue;
+mod install;
+mod intrinsic;
+mod library;
+mod lua;
+mod memory;
+mod metatable;
+mod module;
+mod object;
+mod state;
+mod types;
 
 use std::sync::Arc;
 
 use mlua::Lua;
 use rhost_ffi::link::Linker;
 use rhost_ffi::model::Interface;
+use rhost_ffi::report::Subject;
+
+pub(crate) use callback::running_call;
+pub(crate) use install::install;
+pub(crate) use object::Leak;
+
+use self::install::{enter, inspect};
+use self::module::{Module, Origin};
+use self::object::Handle;
 
 /// What the application allows.
 #[derive(Default)]
@@ -18,57 +46,78 @@ pub(crate) struct Options {
     pub track_origins: bool,
 }
 
-/// An object that a script made and never destroyed.
-pub(crate) struct Leak {
-    pub type_name: String,
-    /// `file:line`.
-    pub origin: String,
-    pub was_disowned: bool,
-}
-
-/// Adds the runtime to a state, and returns the table that `require "rhost"` gives, for the caller to add `bind` to.
-/// A state that already has it is left as it is.
-pub(crate) fn install(lua: &Lua, options: Options) -> mlua::Result<mlua::Table> {
-    let library = lua.create_table()?;
-    lua.register_module("rhost", &library)?;
-    Ok(library)
-}
-
-/// Makes the module, which is also a global and what `require` gives, and runs its `%luacode`.
+/// Makes the module, which is also a global and what `require` gives, and runs its `%init` and `%luacode`.
 pub(crate) fn bind(lua: &Lua, interface: Arc<Interface>, linker: Linker) -> mlua::Result<mlua::Table> {
-    lua.create_table()
+    enter(lua, (), |vm| {
+        library::install_globals(vm)?;
+        Module::new(vm, interface, linker).publish(vm).map(|()| 1)
+    })
+}
+
+/// Tells why a script could not use a function or variable, and runs none of the interface's code.
+pub(crate) fn prober(
+    lua: &Lua,
+    interface: Arc<Interface>,
+    linker: Linker,
+) -> mlua::Result<impl FnMut(Subject) -> Result<(), String>> {
+    let module = inspect(lua, &mlua::Nil, |vm, _| Ok(Module::new(vm, interface, linker)))?;
+    Ok(move |subject| {
+        let probed = inspect(lua, &mlua::Nil, |vm, _| {
+            Ok(match subject {
+                Subject::Function(id) => module.callable(vm, id).probe(vm),
+                Subject::Variable(id) => module.locate(vm, &module.interface().variable(id).address).map(drop),
+            })
+        });
+        probed.unwrap_or_else(|error| Err(error.to_string()))
+    })
 }
 
 pub(crate) fn to_msgpack(lua: &Lua, value: mlua::Value) -> mlua::Result<rmpv::Value> {
-    Ok(rmpv::Value::Nil)
+    inspect(lua, &value, library::msgpack::to_packed)
 }
 
 pub(crate) fn from_msgpack(lua: &Lua, value: &rmpv::Value) -> mlua::Result<mlua::Value> {
-    Ok(mlua::Value::Nil)
+    enter(lua, (), |vm| library::msgpack::push_packed(vm, value, 0).map(|()| 1))
 }
 
 /// The objects made since the last call that are still owned, or were disowned and never destroyed.
 /// Run the collector first.
 pub(crate) fn leaks(lua: &Lua) -> Vec<Leak> {
-    Vec::new()
+    inspect(lua, &mlua::Nil, |vm, _| Ok(vm.runtime.objects.take_leaks())).unwrap_or_default()
 }
 
 /// The names that a module, class or handle has; none for any other value.
 pub(crate) fn names(lua: &Lua, value: &mlua::Value) -> Vec<String> {
-    Vec::new()
+    let names = inspect(lua, value, |vm, value| {
+        Ok(match (Origin::of(vm, value)?, Handle::of(value).and_then(|handle| handle.view.ty.as_record())) {
+            (Some(Origin::Scope(scope)), _) => scope.names().collect(),
+            (_, Some(record)) => record.member_names(vm),
+            _ => Vec::new(),
+        })
+    });
+    names.unwrap_or_default().into_iter().map(str::to_owned).collect()
 }
 
 /// A handle with its contents, as in `Size {width = 3, height = 4}`; nothing for any other value.
 pub(crate) fn describe(lua: &Lua, value: &mlua::Value) -> Option<String> {
-    None
+    inspect(lua, value, |vm, value| Handle::of(value).map(|handle| library::show::show(vm, handle)).transpose()).ok()?
 }
 
-/// For Lua's own "attempt to call a nil value (field 'x')": the nearest export of any module, as `module.name`.
+/// For Lua's own "attempt to call a nil value (field 'x')": the nearest member of the object that was last asked for
+/// one it lacks, else the nearest export of any module, as `module.name`.
 pub(crate) fn suggest(lua: &Lua, misspelt: &str) -> Option<String> {
-    None
-}
-
-/// The C function running on this thread, and the Lua thread that called it. Safe in a signal handler.
-pub(crate) fn running_call() -> Option<(&'static str, *mut mlua::lua_State)> {
-    None
+    let found = inspect(lua, &mlua::Nil, |vm, _| {
+        let record = vm.runtime.last_missed.get().and_then(|ty| ty.as_record());
+        let member = record.and_then(|record| fault::nearest(misspelt, record.member_names(vm))).map(str::to_owned);
+        let modules = vm.runtime.modules.borrow();
+        let export = modules.iter().map(|module| module.interface()).find_map(|interface| {
+            Some(format!(
+                "{}.{}",
+                interface.name,
+                fault::nearest(misspelt, interface.exports.keys().map(String::as_str))?
+            ))
+        });
+        Ok(member.or(export))
+    });
+    found.ok()?
 }

@@ -1,0 +1,76 @@
+//! The call itself, and the C++ exceptions that may come out of it.
+
+use std::ffi::c_int;
+
+use rhost_ffi::call::Convention;
+use rhost_ffi::call::cxx::{self, Exception};
+
+use super::Callable;
+use crate::runtime::convert;
+use crate::runtime::fault::{Fault, Result};
+use crate::runtime::memory::Memory;
+use crate::runtime::state::Vm;
+
+#[inline(always)]
+fn errno() -> c_int {
+    std::io::Error::last_os_error().raw_os_error().unwrap_or(0)
+}
+
+/// Calls `code` with a filled frame. The outer error is an exception, after which there are no results; the inner one
+/// is a callback's, after which there are. Unless `catches`, an exception unwinds through here.
+#[inline(always)]
+pub(super) fn invoke(
+    vm: Vm,
+    callable: &'static Callable,
+    convention: &Convention,
+    code: Memory,
+    frame: Memory,
+    catches: bool,
+) -> Result<Result<()>> {
+    // SAFETY: the frame holds arguments converted to the function's own parameter types.
+    let call = || unsafe { convention.call(code.as_ptr(), frame.as_ptr()) };
+    let ((thrown, errno), callbacks) = vm.run_c(&callable.function.name, || {
+        let thrown = if catches {
+            cxx::catch(call).err()
+        } else {
+            call();
+            None
+        };
+        (thrown, errno())
+    });
+    vm.runtime.errno.set(errno);
+    match thrown {
+        None => Ok(callbacks),
+        // A callback's error came first, and has probably caused the exception.
+        Some(exception) => callbacks.and(Err(callable.describe_exception(vm, &exception))),
+    }
+}
+
+fn describe(name: &str, exception: &Exception) -> Fault {
+    let what = exception.what().map_or(String::new(), |what| format!(": {what}"));
+    Fault::new(format!("{name}: C++ exception {}{what}", exception.type_name()))
+}
+
+impl Callable {
+    /// As in SWIG, a declared exception that is not a standard one is itself the Lua error.
+    #[cold]
+    pub fn describe_exception(&self, vm: Vm, exception: &Exception) -> Fault {
+        let declared = self.function.catches.iter().filter(|_| !exception.is_standard()).find_map(|catch| {
+            Some((self.module?.ctype(vm, catch.ty), Memory::new(exception.object_as(&catch.mangled_name)?)))
+        });
+        let pushed = declared.and_then(|(ty, thrown)| {
+            let ty = ty.as_pointer().filter(|pointer| pointer.is_reference()).map_or(ty, |pointer| pointer.target);
+            convert::push(vm, ty, thrown).ok()
+        });
+        pushed.map_or_else(|| describe(&self.name, exception), |()| Fault::raised(vm.top()))
+    }
+}
+
+impl Vm {
+    /// Runs C++ code that takes no plan, such as a destructor.
+    pub fn call_cxx(self, name: &'static str, body: impl FnMut()) -> Result<()> {
+        cxx::availability()?;
+        let (thrown, callbacks) = self.run_c(name, || cxx::catch(body));
+        callbacks.and(thrown.map_err(|exception| describe(name, &exception)))
+    }
+}

@@ -1,0 +1,221 @@
+//! A call with any roles, in steps: convert the arguments, invoke, push the results.
+
+use std::ffi::c_int;
+use std::rc::Rc;
+
+use mlua::ffi::lua_CFunction;
+use rhost_ffi::call::{Convention, FRAME_ALIGN};
+use smallvec::SmallVec;
+
+use super::plan::{Plan, Target, virtual_code};
+use super::{Callable, Parameters, exception, variadic};
+use crate::runtime::convert::Scratch;
+use crate::runtime::cxx::{Storage, lifecycle};
+use crate::runtime::fault::{Fault, Result, describe};
+use crate::runtime::lua::{Index, Value};
+use crate::runtime::memory::Memory;
+use crate::runtime::object::{Cause, Pin};
+use crate::runtime::state::Vm;
+use crate::runtime::{glue, intrinsic, library};
+
+pub(crate) struct Call<'a> {
+    pub vm: Vm,
+    pub callable: &'static Callable,
+    pub(super) parameters: &'static Parameters,
+    /// How many arguments the script gave, before defaults.
+    pub given: Index,
+    pub scratch: &'a Scratch,
+    pub(super) convention: &'a Convention,
+    pub(super) frame: Memory,
+    target: Target,
+    /// One for each parameter, and last for the result; filled only where a role needs it.
+    pub(super) notes: SmallVec<[Note; 8]>,
+    /// Arguments that C takes.
+    pub(super) consumed: SmallVec<[Pin; 2]>,
+    /// For the object that a constructor makes or the function returns, until a handle has it.
+    pub(super) storage: Option<Storage>,
+    has_returned: bool,
+    /// A callback's error, to be raised once the results are safe.
+    deferred: Option<Fault>,
+}
+
+#[derive(Default)]
+pub(super) struct Note {
+    /// An array's capacity, or the value that a count has been given.
+    pub count: Option<usize>,
+    /// The object that an output is.
+    pub object: Option<Pin>,
+}
+
+#[inline(never)]
+pub(super) fn call(vm: Vm, callable: &'static Callable, code: Option<Memory>) -> Result<c_int> {
+    let plan = callable.plan(vm)?;
+    let is_traced = tracing::enabled!(target: "rhost::call", tracing::Level::DEBUG);
+    if is_traced {
+        tracing::debug!(target: "rhost::call", "{}({})", callable.name, list(vm, vm.top()));
+    }
+    let results = match (plan.target, &plan.convention) {
+        (Target::Native(code), _) => call_native(vm, code)?,
+        (Target::Intrinsic(operation), _) => intrinsic::run(vm, callable, operation)?,
+        (target, Some(convention)) => call_c(vm, callable, plan, convention, code.map_or(target, Target::Code))?,
+        (_, None) => return Err(callable.unavailable("it has no calling convention")),
+    };
+    if is_traced {
+        tracing::debug!(target: "rhost::call", "{} returned {}", callable.name, if results == 0 { "nothing".into() } else { list(vm, results) });
+    }
+    plan.raises.iter().try_for_each(|raises| check_raises(vm, callable, *raises, results))?;
+    Ok(results)
+}
+
+/// The top `count` values.
+pub(super) fn list(vm: Vm, count: Index) -> String {
+    (vm.top() - count + 1..=vm.top()).map(|index| describe(vm.value(index))).collect::<Vec<_>>().join(", ")
+}
+
+fn call_native(vm: Vm, code: Memory) -> Result<c_int> {
+    // SAFETY: `%native` says that this is a `lua_CFunction`.
+    vm.call_with_arguments(Value::c_function(unsafe { std::mem::transmute::<Memory, lua_CFunction>(code) }))
+}
+
+fn check_raises(vm: Vm, callable: &Callable, raises: Value, results: c_int) -> Result<()> {
+    let (errno, first) = (vm.runtime.errno.get(), vm.value(vm.top() - results + 1));
+    let function = vm.push(raises)?;
+    vm.push(first)?;
+    vm.call(function, Some(2))?;
+    let (message, has_failed) = (vm.value(function + 1), vm.value(function).is_truthy());
+    if !has_failed {
+        vm.truncate(function - 1);
+        return Ok(());
+    }
+    let text = match (message.as_bytes(), message.as_number()) {
+        (Some(bytes), _) => String::from_utf8_lossy(bytes).into_owned(),
+        (_, Some(number)) => number.to_string(),
+        _ if message.is_nil() => library::error_text(errno),
+        _ => return Err(Fault::raised(function + 1)),
+    };
+    Err(Fault::new(format!("{}: {text}", callable.name)))
+}
+
+#[inline(always)]
+fn call_c(vm: Vm, callable: &'static Callable, plan: &Plan, fixed: &Rc<Convention>, target: Target) -> Result<c_int> {
+    let given = vm.top();
+    callable.complete_arguments(vm)?;
+    let (parameters, arguments) = (callable.parameters(vm), vm.top());
+    let extended = (arguments > parameters.accepted).then(|| plan.variadic.for_arguments(vm, callable)).transpose()?;
+    let convention = extended.as_ref().unwrap_or(fixed);
+    let scratch = Scratch::new(vm);
+    let mut call = Call {
+        vm,
+        callable,
+        parameters,
+        given,
+        scratch: &scratch,
+        convention,
+        frame: scratch.reserve(convention.frame_size(), FRAME_ALIGN)?,
+        target,
+        notes: SmallVec::new(),
+        consumed: SmallVec::new(),
+        storage: None,
+        has_returned: false,
+        deferred: None,
+    };
+    call.convert_arguments()?;
+    if callable.function.variadic.is_some() {
+        variadic::convert_extra(&call, arguments)?;
+    }
+    let results = match &callable.function.driver {
+        Some(driver) => glue::drive(&mut call, driver),
+        None => call.invoke_catching(plan.may_throw).and_then(|()| call.push_results()),
+    };
+    let finished = if call.has_returned { call.finish() } else { Ok(()) };
+    call.deferred.take().map_or(results, Err).and_then(|results| finished.map(|()| results))
+}
+
+impl Call<'_> {
+    /// Where a parameter's C value is. For a reference, or an object that travels by address, that is a pointer.
+    #[inline]
+    pub fn slot(&self, position: usize) -> Memory {
+        self.frame.at(self.convention.offset(position))
+    }
+
+    /// Where the C result is, or will be.
+    #[inline]
+    pub fn result_place(&self) -> Memory {
+        match self.convention.result_pointer() {
+            Some(pointer) => self.frame.at(pointer).read(),
+            None => self.frame.at(self.convention.result()),
+        }
+    }
+
+    /// The stack index of a parameter's first Lua argument.
+    pub fn argument(&self, position: usize) -> Option<Index> {
+        self.parameters.list[position].argument
+    }
+
+    pub(super) fn note(&mut self, position: usize) -> &mut Note {
+        if self.notes.is_empty() {
+            self.notes.resize_with(self.parameters.list.len() + 1, Note::default);
+        }
+        &mut self.notes[position]
+    }
+
+    /// `$action`: a C++ exception unwinds through here to the interface's own handler. A callback's error is returned.
+    pub fn invoke_unguarded(&mut self) -> Result<()> {
+        self.invoke_catching(false)?;
+        self.deferred.take().map_or(Ok(()), Err)
+    }
+
+    #[inline(always)]
+    fn invoke_catching(&mut self, catches: bool) -> Result<()> {
+        let (vm, callable) = (self.vm, self.callable);
+        let code = self.code().map_err(|fault| fault.context(&callable.name))?;
+        if self.parameters.has_transfers {
+            self.begin_transfers()?;
+        }
+        self.scratch.complete_moves(Cause::Call(callable))?;
+        self.deferred = exception::invoke(vm, callable, self.convention, code, self.frame, catches)?.err();
+        self.has_returned = true;
+        if self.storage.is_none() && self.convention.result_pointer().is_some() {
+            self.scratch.destroy_later(self.parameters.result.ty, self.result_place(), 1);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn code(&self) -> Result<Memory> {
+        match self.target {
+            Target::Code(code) => Ok(code),
+            Target::Virtual(slot) => {
+                let (this, directors) = (self.slot(0).read::<Memory>(), &self.vm.runtime.directors);
+                if this.is_null() {
+                    return Err(Fault::new("a virtual method needs an object"));
+                }
+                let base = if directors.is_override_running() { directors.base_method(this, slot)? } else { None };
+                Ok(base.unwrap_or_else(|| virtual_code(this, slot)))
+            }
+            _ => Err(Fault::new("it is not a C function")),
+        }
+    }
+
+    /// Ties the outputs to the arguments, and updates the script's tables.
+    #[inline]
+    fn finish(&mut self) -> Result<()> {
+        let linked = if self.parameters.has_transfers { self.link_outputs() } else { Ok(()) };
+        linked.and(self.scratch.write_back().map_err(|fault| fault.context(&self.callable.name)))
+    }
+}
+
+impl Drop for Call<'_> {
+    /// Runs on every path, a C++ exception's too.
+    #[inline]
+    fn drop(&mut self) {
+        if !self.consumed.is_empty() {
+            self.end_transfers();
+        }
+        if let Some(storage) = self.storage.as_ref().filter(|_| self.has_returned) {
+            let top = self.vm.top();
+            lifecycle::abandon(self.vm, storage.view().ty, storage.memory(), 1);
+            self.vm.truncate(top);
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! The result and the outputs, as Lua values.
+
+use std::ffi::c_int;
+
+use rhost_ffi::model::{Capacity, Role, Transfer};
+
+use super::{Call, Callable, Parameter};
+use crate::runtime::convert;
+use crate::runtime::cxx::Storage;
+use crate::runtime::fault::Result;
+use crate::runtime::lua::Value;
+use crate::runtime::memory::Memory;
+use crate::runtime::object::{Disposal, Handle, Object, View};
+use crate::runtime::state::Vm;
+use crate::runtime::types::{Container, Pointer, Ty};
+
+impl Call<'_> {
+    /// Goes on after a failure, so that everything that Lua was given is adopted or freed.
+    #[inline]
+    pub(super) fn push_results(&mut self) -> Result<c_int> {
+        let mut outcome = self.push_result();
+        for (position, parameter) in self.parameters.list.iter().enumerate() {
+            if parameter.model.is_output() {
+                let pushed = self.push_output(position);
+                outcome = outcome.and_then(|count| pushed.map(|()| count + 1));
+            }
+        }
+        outcome
+    }
+
+    /// Returns how many values it pushed: none for `void`.
+    #[inline]
+    pub fn push_result(&mut self) -> Result<c_int> {
+        let (result, from) = (&self.parameters.result, self.result_place());
+        let pushed = match &result.model.role {
+            _ if result.ty.is_void() => return Ok(0),
+            Role::Array(_) => self.push_foreign_array(result, from.read()),
+            _ if self.convention.result_pointer().is_some() && self.storage.is_some() => self.push_storage(),
+            _ if self.convention.result_pointer().is_none() && result.ty.as_record().is_some() => {
+                push_returned(self.vm, result.ty, from)
+            }
+            _ => self.push_value(result, result.ty, from),
+        };
+        pushed.map_err(|fault| self.callable.blame(result, fault))?;
+        self.remember(self.parameters.list.len());
+        Ok(1)
+    }
+
+    /// Pushes one value for a parameter that is an output.
+    pub fn push_output(&mut self, position: usize) -> Result<()> {
+        let (parameter, target) = (&self.parameters.list[position], self.slot(position).read::<Memory>());
+        let note = self.notes.get(position);
+        let pushed = match (&parameter.model.role, note.and_then(|note| note.object.as_ref())) {
+            (Role::Construct, _) => self.push_storage(),
+            (Role::Array(role), _) if role.capacity == Capacity::Foreign => {
+                self.push_foreign_array(parameter, target.read())
+            }
+            (Role::Array(role), _) => self.push_array(parameter, role, target, note.and_then(|note| note.count)),
+            (_, Some(made)) => self.vm.push(made.object().value()).map(drop),
+            _ => self.push_value(parameter, parameter.element, target),
+        };
+        pushed.map_err(|fault| self.callable.blame(parameter, fault))?;
+        self.remember(position);
+        Ok(())
+    }
+
+    /// Notes the handle on top, for `needs` and `kept_by`.
+    #[inline]
+    fn remember(&mut self, position: usize) {
+        if self.parameters.has_transfers
+            && let Some(handle) = Handle::of(self.vm.peek())
+        {
+            self.note(position).object = Some(handle.object().pin());
+        }
+    }
+
+    fn push_storage(&mut self) -> Result<()> {
+        let Some(storage) = self.storage.take() else { return self.vm.push(Value::NIL).map(drop) };
+        let disposal = Disposal::of_made(self.vm, storage.view().ty);
+        self.vm.push_made(storage, disposal).map(drop)
+    }
+
+    /// A value that is in a cell, or is the result.
+    #[inline]
+    fn push_value(&self, parameter: &Parameter, ty: Ty, from: Memory) -> Result<()> {
+        let vm = self.vm;
+        match (ty.as_pointer(), parameter.model.transfer, ty.container(vm)) {
+            (Some(pointer), Transfer::Owned(_) | Transfer::Freed(_), _)
+                if self.scratch.loan_at(from.read()).is_none() =>
+            {
+                push_transferred(vm, self.callable, parameter, pointer, from.read())
+            }
+            (Some(pointer), ..) => self.scratch.push_referent(pointer, from.read(), receiver(vm, self.callable)),
+            (_, _, Some(Container::UniquePtr(target))) if !from.read::<Memory>().is_null() => {
+                let view = View::new(from.read(), target);
+                from.write(Memory::NULL);
+                take_back(vm, view, Disposal::of_made(vm, target))
+            }
+            _ => convert::push(vm, ty, from),
+        }
+    }
+
+    fn push_foreign_array(&self, parameter: &Parameter, start: Memory) -> Result<()> {
+        let Role::Array(role) = &parameter.model.role else { return Ok(()) };
+        let pushed = self.push_array(parameter, role, start, None);
+        let disposal = match parameter.model.transfer {
+            _ if start.is_null() => return pushed,
+            Transfer::Owned(_) if parameter.element.as_pointer().is_some() => Disposal::Free,
+            Transfer::Owned(_) | Transfer::Freed(_) => {
+                declared_disposal(self.vm, self.callable, parameter).unwrap_or(Disposal::Free)
+            }
+            _ => return pushed,
+        };
+        pushed.and(disposal.run(self.vm, start))
+    }
+}
+
+/// A director that C++ gives back has kept its handle, which becomes owned again.
+fn take_back(vm: Vm, view: View, disposal: Disposal) -> Result<()> {
+    match vm.runtime.directors.object_at(view.address) {
+        Some(object) => vm.push(object.value()).and_then(|_| object.own(vm, object.disposal().unwrap_or(disposal))),
+        None => vm.push_owned(view, disposal).map(drop),
+    }
+}
+
+/// Whether an array's annotations about ownership are about its elements.
+pub(super) fn is_list_of_objects(parameter: &Parameter) -> bool {
+    matches!(parameter.model.role, Role::Array(_))
+        && parameter.model.kept_by.is_none()
+        && parameter.element.as_pointer().is_some_and(|pointer| pointer.text.is_none())
+}
+
+/// The object that a method was called on.
+#[inline]
+pub(super) fn receiver(vm: Vm, callable: &Callable) -> Option<&'static Object> {
+    Handle::of(vm.value(1)).filter(|_| callable.function.is_method).map(Handle::object)
+}
+
+/// A result that came back in registers. A struct is the script's to destroy.
+#[inline]
+pub(super) fn push_returned(vm: Vm, ty: Ty, from: Memory) -> Result<()> {
+    if ty.as_record().is_none() || convert::is_lua_value(vm, ty) {
+        return convert::push(vm, ty, from);
+    }
+    let storage = Storage::object(vm, ty, 0)?;
+    storage.memory().copy_from(from, ty.size());
+    vm.push_made(storage, Disposal::of_made(vm, ty)).map(drop)
+}
+
+fn declared_disposal(vm: Vm, callable: &Callable, parameter: &Parameter) -> Option<Disposal> {
+    let (Transfer::Owned(Some(id)) | Transfer::Freed(id)) = parameter.model.transfer else { return None };
+    Some(Disposal::by_function(vm, callable.module?, id))
+}
+
+/// A pointer that is Lua's to free: now, once it is copied, or when its handle is released.
+pub(super) fn push_transferred(
+    vm: Vm,
+    callable: &Callable,
+    parameter: &Parameter,
+    pointer: &Pointer,
+    address: Memory,
+) -> Result<()> {
+    if address.is_null() {
+        return vm.push(Value::NIL).map(drop);
+    }
+    let disposal = parameter.disposal.get().unwrap_or_else(|| {
+        let found = declared_disposal(vm, callable, parameter)
+            .unwrap_or_else(|| Disposal::of_foreign(vm, pointer.target, callable.module));
+        // A module that is bound later may yet name the destructor.
+        parameter.disposal.set(Some(found).filter(|found| !matches!(found, Disposal::Unknown(_))));
+        found
+    });
+    let copied = match pointer.text {
+        Some(text) => convert::push_text(vm, text, address, address.terminated_length(text.stride(), usize::MAX)),
+        None if matches!(parameter.model.transfer, Transfer::Freed(_)) => convert::push(vm, pointer.target, address),
+        None if pointer.target.container(vm).is_some_and(Container::is_smart_pointer) => {
+            convert::push(vm, pointer.target, address)
+        }
+        None => return take_back(vm, View::through(pointer, address), disposal),
+    };
+    copied.and(disposal.run(vm, address))
+}

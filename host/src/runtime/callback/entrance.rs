@@ -1,0 +1,220 @@
+//! Going from Lua into C, and from C back into Lua.
+//!
+//! Each thread keeps a chain of its running C calls. A callback runs on the Lua thread that made the innermost one,
+//! and leaves any error on that stack for the call to raise when it returns.
+
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use mlua::ffi::lua_State;
+
+use super::gate::{Gate, Held};
+use crate::runtime::fault::{Fault, Result};
+use crate::runtime::lua::{Index, Stack, Value, describe_panic};
+use crate::runtime::state::{Runtime, Vm};
+
+/// The key under which the globals object keeps an error that no call was waiting for.
+const STRAY_ERROR: i64 = -1;
+/// How often `rhost.poll` looks for errors and interruptions.
+const POLL_SLICE: Duration = Duration::from_millis(10);
+
+struct ActiveCall {
+    name: &'static str,
+    vm: Vm,
+    outer: *const ActiveCall,
+    /// Nonzero while this thread is in C and has opened the gate.
+    held: Cell<Held>,
+    /// The first error of a callback, or 0.
+    error: Cell<Index>,
+    /// A callback is running Lua.
+    is_suspended: Cell<bool>,
+}
+
+thread_local! {
+    static INNERMOST: Cell<*const ActiveCall> = const { Cell::new(std::ptr::null()) };
+}
+
+/// The C function running on this thread, and the Lua thread that called it. Safe in a signal handler.
+pub(crate) fn running_call() -> Option<(&'static str, *mut lua_State)> {
+    calls().find(|call| !call.is_suspended.get()).map(|call| (call.name, call.vm.state()))
+}
+
+/// This thread's calls, innermost first.
+#[inline]
+fn calls<'a>() -> impl Iterator<Item = &'a ActiveCall> {
+    // SAFETY: each call is on this thread's stack, below whatever asks, and unlinks itself before it ends.
+    unsafe { std::iter::successors(INNERMOST.get().as_ref(), |call| call.outer.as_ref()) }
+}
+
+impl ActiveCall {
+    #[inline(always)]
+    fn new(vm: Vm, name: &'static str) -> ActiveCall {
+        ActiveCall {
+            name,
+            vm,
+            outer: INNERMOST.get(),
+            held: Cell::new(0),
+            error: Cell::new(0),
+            is_suspended: Cell::new(false),
+        }
+    }
+
+    #[inline(always)]
+    fn open_gate(&self) {
+        let callbacks = &self.vm.runtime.callbacks;
+        if callbacks.is_armed.get() && callbacks.gate.allows_threads {
+            self.held.set(callbacks.gate.open());
+        }
+    }
+
+    #[inline(always)]
+    fn reclaim_gate(&self) {
+        if self.held.get() != 0 {
+            self.vm.runtime.callbacks.gate.reclaim(self.held.take());
+        }
+    }
+}
+
+/// Also runs when a C++ exception unwinds to an interface's own `catch`.
+impl Drop for ActiveCall {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.reclaim_gate();
+        INNERMOST.set(self.outer);
+    }
+}
+
+impl Vm {
+    /// Runs C code. The second result is the error of any callback that it made.
+    #[inline(always)]
+    pub fn run_c<R>(self, name: &'static str, body: impl FnOnce() -> R) -> (R, Result<()>) {
+        let call = ActiveCall::new(self, name);
+        INNERMOST.set(&call);
+        call.open_gate();
+        let result = body();
+        call.reclaim_gate();
+        (
+            result,
+            if self.runtime.callbacks.is_armed.get() { self.callback_error(name, call.error.get()) } else { Ok(()) },
+        )
+    }
+
+    #[inline]
+    fn callback_error(self, name: &str, error: Index) -> Result<()> {
+        let callbacks = &self.runtime.callbacks;
+        if error != 0 {
+            Err(Fault::raised(error))
+        } else if callbacks.has_stray_error.get() {
+            self.take_stray_error()
+        } else if callbacks.gate.take_refusal() {
+            Err(Fault::new(format!(
+                "{name}: a callback came from another thread, or interrupted running Lua code, and returned zero without running"
+            )))
+        } else {
+            Ok(())
+        }
+    }
+
+    #[cold]
+    fn take_stray_error(self) -> Result<()> {
+        let (globals, key) = (self.runtime.anchored().globals, Value::integer(STRAY_ERROR));
+        self.runtime.callbacks.has_stray_error.set(false);
+        let error = self.push(globals.kept_value(self, key)?)?;
+        globals.keep_value(self, key, Value::NIL)?;
+        Err(Fault::raised(error))
+    }
+
+    /// Lets other threads' callbacks run for `duration`, and returns how many did.
+    pub fn poll(self, duration: Duration) -> Result<u64> {
+        let gate = &self.runtime.callbacks.gate;
+        let (start, entries, had_hook) = (Instant::now(), gate.entries(), self.has_hook());
+        loop {
+            let remaining = duration.saturating_sub(start.elapsed());
+            self.run_c("rhost.poll", || std::thread::sleep(remaining.min(POLL_SLICE))).1?;
+            // A new hook is an interruption, which only running Lua can act on.
+            if remaining <= POLL_SLICE || self.has_hook() && (!had_hook || self.runtime.options.restricted) {
+                return Ok(gate.entries() - entries);
+            }
+        }
+    }
+}
+
+/// A way into the VM that is safe to hold on any thread, and after the VM has closed.
+pub(crate) struct Entrance {
+    gate: Arc<Gate>,
+    /// Alive while the gate is not closed.
+    runtime: &'static Runtime,
+}
+
+impl Entrance {
+    pub fn new(vm: Vm) -> Entrance {
+        vm.runtime.callbacks.is_armed.set(true);
+        Entrance { gate: vm.runtime.callbacks.gate.clone(), runtime: vm.runtime }
+    }
+
+    /// Returns whether `body` was run. Its error is raised later, never through C.
+    #[inline(always)]
+    pub fn enter(&self, body: impl FnOnce(Vm) -> Result<()>) -> bool {
+        let call = calls().find(|call| Arc::ptr_eq(&call.vm.runtime.callbacks.gate, &self.gate));
+        let Some(call) = call.filter(|call| !call.is_suspended.get()) else {
+            let mut body = Some(body);
+            return self.enter_uncalled(call, &mut |vm| body.take().map_or(Ok(()), |body| body(vm)));
+        };
+        call.reclaim_gate();
+        call.is_suspended.set(true);
+        let (vm, top) = (call.vm, call.vm.top());
+        if guard(vm, body) || call.error.get() != 0 || vm.top() == top {
+            vm.truncate(top);
+        } else {
+            vm.collapse(top + 1);
+            call.error.set(top + 1);
+        }
+        call.is_suspended.set(false);
+        call.open_gate();
+        true
+    }
+
+    /// For a callback that no call of this thread is waiting on: from another thread, or from C that the application
+    /// called by itself.
+    #[cold]
+    fn enter_uncalled(&self, suspended: Option<&ActiveCall>, body: &mut dyn FnMut(Vm) -> Result<()>) -> bool {
+        if self.gate.is_closed() {
+            return false;
+        }
+        let has_vm = suspended.is_some() || std::thread::current().id() == self.gate.owner;
+        let held = if has_vm { None } else { self.gate.enter() };
+        if !has_vm && held.is_none() {
+            return false;
+        }
+        let [main, spare] = self.runtime.callbacks.threads.get();
+        // SAFETY: this thread has the VM. The first is only looked at, and the second is kept for this.
+        let (running, stack) =
+            unsafe { (Stack::new(suspended.map_or(main, |call| call.vm.state())), Stack::new(spare)) };
+        if has_vm && running.value(0).is_lua_function() {
+            // Only a signal can interrupt a Lua function, and the VM may be in any state.
+            self.gate.refuse();
+            return false;
+        }
+        let (vm, top) = (Vm { stack, runtime: self.runtime }, stack.top());
+        let call = ActiveCall::new(vm, "a callback");
+        call.is_suspended.set(true);
+        INNERMOST.set(&call);
+        if !guard(vm, body) && !self.runtime.callbacks.has_stray_error.replace(true) {
+            // If even this fails, the next call raises nil.
+            let _ = self.runtime.anchored().globals.keep_value(vm, Value::integer(STRAY_ERROR), vm.peek());
+        }
+        vm.truncate(top);
+        drop(call);
+        held.into_iter().for_each(|held| self.gate.leave(held));
+        true
+    }
+}
+
+/// False if `body` failed; its error is then on top of the stack.
+#[inline(always)]
+fn guard(vm: Vm, body: impl FnOnce(Vm) -> Result<()>) -> bool {
+    let outcome = catch_unwind(AssertUnwindSafe(|| body(vm))).unwrap_or_else(|panic| Err(describe_panic(panic)));
+    outcome.map_err(|fault| fault.push(vm)).is_ok()
+}

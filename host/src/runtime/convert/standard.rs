@@ -1,0 +1,202 @@
+//! The C++ standard library's types, both ways.
+
+use rhost_ffi::call::cxx::Control;
+use rhost_ffi::model::Type;
+
+use super::scratch::Entry;
+use super::{Scratch, push_elements, sequence_length};
+use crate::runtime::cxx::{StdString, Vector, lifecycle, share};
+use crate::runtime::fault::{Fault, Result};
+use crate::runtime::lua::{Index, Value};
+use crate::runtime::memory::Memory;
+use crate::runtime::object::{Cause, Disposal, Handle, Object, State, View};
+use crate::runtime::state::Vm;
+use crate::runtime::types::{Container, Kind, Pointer, Text, Ty};
+
+impl Scratch {
+    pub(super) fn write_container(&self, ty: Ty, container: Container, index: Index, to: Memory) -> Result<()> {
+        let (vm, value) = (self.vm, self.vm.value(index));
+        if self.copy_from_handle(ty, value, to)? {
+            return Ok(());
+        }
+        match (container, value.as_bytes()) {
+            (Container::String, Some(bytes)) => StdString(to).construct(bytes),
+            (Container::StringView, Some(bytes)) => {
+                let start = if self.is_lasting {
+                    self.lasting_text(bytes, to)?
+                } else {
+                    self.lend_text(Text::Bytes, value, true, 0)?
+                };
+                to.write([bytes.len(), start.address()]);
+                Ok(())
+            }
+            (Container::String | Container::StringView, None) => Err(Fault::expected("a string", value)),
+            (Container::Vector(element), _) if value.is_table() => {
+                let (vector, count) = (Vector::at(vm, to, element)?, sequence_length(vm, value)?);
+                vector.reserve(count)?;
+                self.write_elements(element, value, vector.element(0), count).inspect_err(|_| vector.free_storage())?;
+                vector.set_length(count);
+                Ok(())
+            }
+            (Container::Wrapper(inner), _) => self.write(inner, index, to),
+            (Container::UniquePtr(_) | Container::SharedPtr(_), _) if value.is_nil() => Ok(()),
+            (Container::UniquePtr(target), _) => {
+                let (handle, address) = owned_target(vm, target, value)?;
+                let object = handle.object();
+                if !object.can_pass_to_c() {
+                    return Err(Fault::new(format!(
+                        "this {} is shared, so a unique_ptr cannot take it",
+                        handle.type_name()
+                    )));
+                }
+                object.check_releasable(0)?;
+                self.add(Entry::Move { slot: to, address, object: object.pin() });
+                Ok(())
+            }
+            (Container::SharedPtr(target), _) => {
+                let (handle, address) = target_of(vm, target, value)?;
+                self.borrow(handle)?;
+                let control = share(vm, handle.object())?;
+                to.write(address);
+                to.at(size_of::<usize>()).write(control);
+                Ok(())
+            }
+            (Container::Map, _) if value.is_table() => {
+                lifecycle::construct(vm, ty, to)?;
+                self.descend(value, || fill_map(vm, ty, value, to)).inspect_err(|_| lifecycle::abandon(vm, ty, to, 1))
+            }
+            _ => Err(Fault::expected(format_args!("a table or a {}", ty.name()), value)),
+        }
+    }
+
+    /// A copy of a string that the holder of the `string_view` at `view` keeps.
+    fn lasting_text(&self, bytes: &[u8], view: Memory) -> Result<Memory> {
+        let copy = self.vm.push_copy_of(bytes, self.vm.basic_type(&Type::Char), bytes.len())?;
+        self.add(Entry::Store { slot: view.at(size_of::<usize>()), target: copy.pin(), is_whole: false });
+        self.vm.pop();
+        Ok(copy.handle.view.address)
+    }
+
+    /// For a `const unique_ptr<T> &`: one that is never destroyed, so the object stays the script's.
+    pub(super) fn lend_unique(&self, ty: Ty, index: Index) -> Result<Memory> {
+        let (memory, value) = (self.allocate(ty.layout(self.vm)?, 1)?, self.vm.value(index));
+        if let Some(Container::UniquePtr(target)) = ty.container(self.vm).filter(|_| !value.is_nil()) {
+            let (handle, address) = target_of(self.vm, target, value)?;
+            self.borrow(handle)?;
+            memory.write(address);
+        }
+        Ok(memory)
+    }
+
+    /// Gives each `unique_ptr` its object, now that every conversion has succeeded.
+    #[inline]
+    pub fn complete_moves(&self, cause: Cause) -> Result<()> {
+        for position in 0.. {
+            let (slot, address, object) = match self.entries.borrow().get(position) {
+                Some(Entry::Move { slot, address, object }) => (*slot, *address, object.object()),
+                Some(_) => continue,
+                None => break,
+            };
+            if object.state() == State::Owned {
+                slot.write(address);
+                hand_over(self.vm, object, cause)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A director's handle must go on working, since its overrides receive it.
+fn hand_over(vm: Vm, object: &'static Object, cause: Cause) -> Result<()> {
+    if vm.runtime.directors.has(object) {
+        return object.pass_to_c(vm);
+    }
+    object.begin_consumption(vm, cause).and(object.end_consumption(vm, false))
+}
+
+fn target_of(vm: Vm, target: Ty, value: Value) -> Result<(&'static Handle, Memory)> {
+    let pointer = Pointer { is_const: true, ..Pointer::to(target) };
+    let found = Handle::of(value)
+        .map(|handle| Ok::<_, Fault>(handle.address_as(vm, &pointer)?.map(|address| (handle, address))));
+    found.transpose()?.flatten().ok_or_else(|| Fault::expected(Pointer::to(target).name(), value))
+}
+
+fn owned_target(vm: Vm, target: Ty, value: Value) -> Result<(&'static Handle, Memory)> {
+    let (handle, address) = target_of(vm, target, value)?;
+    if handle.state() != State::Owned || handle.view.count().is_some() {
+        return Err(Fault::new(format!(
+            "Lua does not own this {}, so a unique_ptr cannot take it",
+            handle.type_name()
+        )));
+    }
+    Ok((handle, address))
+}
+
+fn fill_map(vm: Vm, ty: Ty, table: Value, map: Memory) -> Result<()> {
+    let set = ty.as_record().map_or(Ok(None), |record| record.method(vm, "set"))?;
+    let set = set.ok_or_else(|| format!("{} needs a %template before a table can convert to it", ty.name()))?;
+    let object = vm.push_borrowed(View { is_part: true, ..View::new(map, ty) })?;
+    let filled = vm.for_each(table, |key, value| {
+        let function = vm.push(set)?;
+        for argument in [object.value(), vm.value(key), vm.value(value)] {
+            vm.push(argument)?;
+        }
+        vm.call(function, Some(0))
+    });
+    filled.map(|()| _ = vm.pop())
+}
+
+/// Whether this is a container that comes to Lua as something other than a handle to itself. A vector or array does,
+/// as a table, unless `%template` has given it methods.
+pub(crate) fn is_lua_value(vm: Vm, ty: Ty) -> bool {
+    let has_methods =
+        || ty.as_record().and_then(|record| record.class()).is_some_and(|class| !class.members.is_empty());
+    match ty.container(vm) {
+        None | Some(Container::Map) => false,
+        Some(Container::Wrapper(inner)) if matches!(inner.kind, Kind::Complex(_)) => true,
+        Some(Container::Vector(_) | Container::Wrapper(_)) => !has_methods(),
+        Some(_) => true,
+    }
+}
+
+/// Pushes a container that Lua sees as a plain value, and returns whether it is one. A smart pointer gives its object:
+/// a `shared_ptr` shares it, and a `unique_ptr` lends it, tied to `owner`.
+pub(super) fn push_container(
+    vm: Vm,
+    ty: Ty,
+    container: Container,
+    from: Memory,
+    owner: Option<&'static Object>,
+) -> Result<bool> {
+    if !is_lua_value(vm, ty) {
+        return Ok(false);
+    }
+    match container {
+        Container::String => _ = vm.push_bytes(StdString(from).bytes())?,
+        Container::StringView => _ = vm.push_bytes(from.at(size_of::<usize>()).read::<Memory>().bytes(from.read()))?,
+        Container::UniquePtr(_) | Container::SharedPtr(_) if from.read::<Memory>().is_null() => {
+            _ = vm.push(Value::NIL)?
+        }
+        Container::UniquePtr(target) => vm.push_pointer(&Pointer::to(target), from.read(), owner)?,
+        Container::SharedPtr(target) => push_shared(vm, target, from.read(), from.at(size_of::<usize>()).read())?,
+        Container::Wrapper(inner) => super::push(vm, inner, from)?,
+        Container::Vector(element) => {
+            let vector = Vector::at(vm, from, element)?;
+            push_elements(vm, element, vector.element(0), vector.length())?;
+        }
+        Container::Map => return Ok(false),
+    }
+    Ok(true)
+}
+
+fn push_shared(vm: Vm, target: Ty, address: Memory, control: Control) -> Result<()> {
+    let known = vm
+        .owner_of(address)?
+        .filter(|owner| matches!(owner.disposal(), Some(Disposal::Shared(held)) if held == control));
+    if known.is_some() {
+        return vm.push_pointer(&Pointer::to(target), address, None);
+    }
+    // SAFETY: the `shared_ptr` being read has a use.
+    unsafe { control.retain() };
+    vm.push_owned(View::new(address, target), Disposal::Shared(control)).map(drop)
+}

@@ -1,0 +1,15 @@
+//! Objects that need more than their bytes: C++ classes, the standard library's containers, and directors.
+
+mod director;
+pub(crate) mod lifecycle;
+mod shared;
+mod storage;
+mod string;
+mod vector;
+mod vtable;
+
+pub(crate) use director::Directors;
+pub(crate) use shared::share;
+pub(crate) use storage::{Storage, free_object, uses_operator_new};
+pub(crate) use string::StdString;
+pub(crate) use vector::Vector;

@@ -1,0 +1,71 @@
+//! Giving C++ a `shared_ptr` to an object that Lua has.
+
+use std::ffi::c_void;
+
+use rhost_ffi::call::cxx::{self, Control};
+
+use crate::runtime::callback::Entrance;
+use crate::runtime::fault::{Fault, Result};
+use crate::runtime::memory::{Memory, no_memory};
+use crate::runtime::object::{Disposal, Object, State};
+use crate::runtime::state::Vm;
+use crate::runtime::types::{Ty, upcast};
+
+/// What the last `shared_ptr` does. If the VM has closed by then, the object is left alone.
+struct Ending {
+    entrance: Entrance,
+    disposal: Disposal,
+    address: Memory,
+}
+
+unsafe extern "C" fn end(context: *mut c_void) {
+    // SAFETY: `new_control` made it with `Box::into_raw`, and a deleter runs once.
+    let ending = unsafe { Box::from_raw(context.cast::<Ending>()) };
+    ending.entrance.enter(|vm| ending.disposal.run(vm, ending.address));
+}
+
+fn new_control(vm: Vm, disposal: Disposal, address: Memory) -> Result<Control> {
+    let context = Box::into_raw(Box::new(Ending { entrance: Entrance::new(vm), disposal, address }));
+    Control::new(address.as_ptr(), end, context.cast()).ok_or_else(|| {
+        // SAFETY: no control block took it.
+        drop(unsafe { Box::from_raw(context) });
+        no_memory(size_of::<Ending>())
+    })
+}
+
+/// A new use of the object's control block. An object that Lua alone owned becomes shared; a borrowed one gets a block
+/// that deletes nothing, as in SWIG.
+pub(crate) fn share(vm: Vm, object: &'static Object) -> Result<Control> {
+    cxx::availability()?;
+    let view = object.handle.view;
+    let control = match object.disposal().filter(|_| object.state() == State::Owned) {
+        None => return new_control(vm, Disposal::Never, view.address),
+        Some(Disposal::Shared(control)) => control,
+        Some(Disposal::Script) => return Err(Fault::new("an object with a Lua destructor cannot be shared with C++")),
+        Some(disposal) => {
+            let control = new_control(vm, disposal, view.address)?;
+            object.own(vm, Disposal::Shared(control))?;
+            enable_shared_from_this(vm, view.ty, view.address, control)?;
+            control
+        }
+    };
+    // SAFETY: the object has a use.
+    unsafe { control.retain() };
+    Ok(control)
+}
+
+/// Fills in the `weak_ptr` of a `std::enable_shared_from_this<T>` base, as `shared_ptr`'s constructor does.
+fn enable_shared_from_this(vm: Vm, ty: Ty, address: Memory, control: Control) -> Result<()> {
+    for base in ty.as_record().map_or(&[][..], |record| record.bases(vm)).iter().filter(|base| base.model.is_public) {
+        let inner = upcast(vm, ty, base.ty, address)?;
+        if !base.ty.name().starts_with("std::enable_shared_from_this<") {
+            enable_shared_from_this(vm, base.ty, inner, control)?;
+        } else if base.ty.size() == 2 * size_of::<usize>() && inner.read::<Memory>().is_null() {
+            // SAFETY: the block has a use.
+            unsafe { control.observe() };
+            inner.write(address);
+            inner.at(size_of::<usize>()).write(control);
+        }
+    }
+    Ok(())
+}

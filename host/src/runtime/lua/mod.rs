@@ -1,0 +1,11 @@
+//! The only code that touches Lua's C API and its structures.
+
+mod boundary;
+mod layout;
+mod stack;
+mod table;
+
+pub(crate) use boundary::{describe_panic, entry};
+pub(crate) use layout::{Value, ValueKind, check_layout};
+pub(crate) use stack::{Index, Stack};
+pub(crate) use table::Anchor;

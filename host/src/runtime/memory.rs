@@ -1,0 +1,161 @@
+//! C memory.
+//!
+//! This is where rhost trusts the interface. A [`Memory`] is read or written only as the type that the interface
+//! gives it, after its handle has been checked for release and bounds; if the interface is true, that is sound.
+
+use std::ffi::c_void;
+
+use rhost_ffi::model::Layout;
+
+use super::fault::{Fault, Result};
+use super::state::Vm;
+
+/// What `malloc` aligns to.
+const MALLOC_ALIGN: usize = 16;
+/// From here on `calloc` is faster than `malloc` and a fill, as it can use fresh pages.
+const LARGE_BLOCK: usize = 4096;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(transparent)]
+pub(crate) struct Memory(*mut u8);
+
+impl Memory {
+    pub const NULL: Memory = Memory(std::ptr::null_mut());
+
+    #[inline]
+    pub fn new<T>(pointer: *const T) -> Memory {
+        Memory(pointer.cast_mut().cast())
+    }
+
+    pub fn from_address(address: usize) -> Memory {
+        Memory(std::ptr::with_exposed_provenance_mut(address))
+    }
+
+    #[inline]
+    pub fn as_ptr<T>(self) -> *mut T {
+        self.0.cast()
+    }
+
+    #[inline]
+    pub fn address(self) -> usize {
+        self.0.expose_provenance()
+    }
+
+    #[inline]
+    pub fn is_null(self) -> bool {
+        self.0.is_null()
+    }
+
+    #[inline]
+    pub fn at(self, offset: usize) -> Memory {
+        Memory(self.0.wrapping_add(offset))
+    }
+
+    pub fn shifted(self, offset: isize) -> Memory {
+        Memory(self.0.wrapping_offset(offset))
+    }
+
+    /// The offset of `inner`, if it is within `size` bytes of this.
+    #[inline]
+    pub fn offset_of(self, inner: Memory, size: usize) -> Option<usize> {
+        Some(inner.address().wrapping_sub(self.address())).filter(|offset| *offset < size)
+    }
+
+    /// Unaligned, as a member of a packed struct may be.
+    #[inline]
+    pub fn read<T: Copy>(self) -> T {
+        // SAFETY: see the module's comment.
+        unsafe { self.0.cast::<T>().read_unaligned() }
+    }
+
+    #[inline]
+    pub fn write<T: Copy>(self, value: T) {
+        // SAFETY: see the module's comment.
+        unsafe { self.0.cast::<T>().write_unaligned(value) }
+    }
+
+    /// The two may overlap.
+    #[inline]
+    pub fn copy_from(self, source: Memory, size: usize) {
+        if size > 0 {
+            // SAFETY: see the module's comment.
+            unsafe { self.0.copy_from(source.0, size) }
+        }
+    }
+
+    pub fn write_bytes(self, bytes: &[u8]) {
+        self.copy_from(Memory::new(bytes.as_ptr()), bytes.len());
+    }
+
+    #[inline]
+    pub fn zero(self, size: usize) {
+        if size > 0 {
+            // SAFETY: see the module's comment.
+            unsafe { self.0.write_bytes(0, size) }
+        }
+    }
+
+    /// For copying out at once: C may change or free the memory later.
+    pub fn bytes<'a>(self, size: usize) -> &'a [u8] {
+        // SAFETY: see the module's comment.
+        if size == 0 { &[] } else { unsafe { std::slice::from_raw_parts(self.0, size) } }
+    }
+
+    /// How many elements of `stride` bytes come before the first that is all zeros; at most `limit`.
+    pub fn terminated_length(self, stride: usize, limit: usize) -> usize {
+        match stride {
+            // SAFETY: see the module's comment.
+            1 if limit > isize::MAX as usize => unsafe { libc::strlen(self.0.cast()) },
+            // SAFETY: see the module's comment.
+            1 => unsafe { libc::strnlen(self.0.cast(), limit) },
+            _ => (0..limit)
+                .take_while(|index| self.at(index * stride).bytes(stride).iter().any(|byte| *byte != 0))
+                .count(),
+        }
+    }
+
+    /// Zeroed memory that `free` accepts, so that C can take it over. It counts against the script's limit until
+    /// [`Vm::refund`].
+    #[inline]
+    pub fn allocate(vm: Vm, size: usize, align: usize) -> Result<Memory> {
+        vm.charge(size)?;
+        // SAFETY: these accept any size, and the alignment is a power of two.
+        let block = Memory::new(unsafe {
+            if align > MALLOC_ALIGN {
+                libc::aligned_alloc(align, size.max(1).next_multiple_of(align))
+            } else if size >= LARGE_BLOCK {
+                libc::calloc(1, size)
+            } else {
+                // Hidden from the optimizer, which would fuse it with the fill into the slower `calloc`.
+                std::hint::black_box(libc::malloc(size.max(1)))
+            }
+        });
+        if block.is_null() {
+            vm.refund(size);
+            return Err(no_memory(size));
+        }
+        if align > MALLOC_ALIGN || size < LARGE_BLOCK {
+            block.zero(size);
+        }
+        Ok(block)
+    }
+
+    /// For memory from C's allocator that nothing refers to any more.
+    #[inline]
+    pub fn free(self) {
+        // SAFETY: see the module's comment; ownership tracking calls this once for a block.
+        unsafe { libc::free(self.0.cast::<c_void>()) }
+    }
+}
+
+#[cold]
+pub(crate) fn no_memory(size: usize) -> Fault {
+    Fault::new(format!("not enough memory for {size} bytes"))
+}
+
+/// The size of `count` elements.
+pub(crate) fn total_size(element: Layout, count: usize) -> Result<usize> {
+    // Leaves headroom for a terminator and alignment.
+    let size = (element.size as usize).checked_mul(count).filter(|size| *size < isize::MAX as usize / 2);
+    size.ok_or_else(|| Fault::new(format!("{count} elements of {} bytes are too many for any memory", element.size)))
+}

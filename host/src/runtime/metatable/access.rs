@@ -1,0 +1,253 @@
+//! Indexing a handle: fields, methods and elements.
+
+use std::ffi::c_int;
+
+use crate::runtime::convert::{self, scalar};
+use crate::runtime::cxx::Vector;
+use crate::runtime::fault::{Fault, Result, describe, suggestion};
+use crate::runtime::lua::{Index, Value};
+use crate::runtime::object::{Handle, View};
+use crate::runtime::state::Vm;
+use crate::runtime::types::{Accessor, Container, Field, Kind, RecordType};
+
+/// How many `operator->` are followed, in case one returns its own kind.
+const MAX_DEREFERENCES: usize = 16;
+
+#[inline(always)]
+pub(super) fn this(vm: Vm) -> Result<&'static Handle> {
+    Handle::of(vm.value(1)).ok_or_else(|| Fault::expected("a handle", vm.value(1)))
+}
+
+/// The record whose members a handle has. An array has none: its elements do.
+#[inline(always)]
+pub(super) fn record_of(handle: &Handle) -> Option<&'static RecordType> {
+    handle.view.ty.as_record().filter(|_| handle.view.count().is_none())
+}
+
+/// A field that is at a fixed offset and takes whole bytes.
+#[inline(always)]
+fn simple_field(handle: &Handle, key: Value) -> Option<&'static Field> {
+    match record_of(handle)?.cached_member(key)? {
+        Accessor::Field(field) if field.base.is_none() && field.bits.is_none() => Some(field),
+        _ => None,
+    }
+}
+
+/// The position, from 0, that `key` gives in an array.
+#[inline(always)]
+fn array_position(view: &View, key: Value) -> Option<usize> {
+    let count = view.count()?;
+    Some((key.as_integer()? as usize).wrapping_sub(1)).filter(|position| *position < count)
+}
+
+#[inline(always)]
+pub(super) fn index(vm: Vm) -> Result<c_int> {
+    let (handle, key) = (this(vm)?, vm.value(2));
+    let view = &handle.view;
+    let quick = match record_of(handle).and_then(|record| record.cached_member(key)) {
+        Some(Accessor::Method(method)) => Some(*method),
+        _ if handle.is_released() => None,
+        Some(Accessor::Field(field)) if field.base.is_none() && field.bits.is_none() => {
+            scalar::try_read(field.ty, view.address.at(field.offset))
+        }
+        Some(_) => None,
+        None => array_position(view, key)
+            .and_then(|position| scalar::try_read(view.ty, view.address.at(position * view.ty.size()))),
+    };
+    match quick {
+        // SAFETY: a C function may push twenty values.
+        Some(value) => unsafe { vm.push_unchecked(value) },
+        None => index_slowly(vm, handle, key)?,
+    }
+    Ok(1)
+}
+
+#[inline(never)]
+fn index_slowly(vm: Vm, handle: &'static Handle, key: Value) -> Result<()> {
+    if let Some((owner, accessor)) = find_member(vm, handle, key)? {
+        return read_member(vm, handle, owner, accessor, key);
+    }
+    if key.as_str() == Some("__disown") {
+        return vm.push(vm.runtime.anchored().disown).map(drop);
+    }
+    if let Some(get) = method(vm, handle, "__getitem")? {
+        return call(vm, get, &[vm.value(1), key], 1);
+    }
+    if key.as_number().is_none() && record_of(handle).is_some() {
+        // Nil, as in SWIG, so that a script can test for a member. If it calls one, the error suggests a name.
+        vm.runtime.last_missed.set(Some(handle.view.ty));
+        return handle.check().and_then(|()| vm.push(Value::NIL).map(drop));
+    }
+    handle.check()?;
+    if scalar::exact_integer(key) == Some(handle.view.length() as i64 + 1) {
+        return vm.push(Value::NIL).map(drop);
+    }
+    convert::push_member(vm, element(vm, handle, key)?, handle.object())
+}
+
+/// The member, and the object that has it: this one, or one that its `operator->` leads to, which is left on the stack.
+fn find_member(vm: Vm, handle: &'static Handle, key: Value) -> Result<Option<(Index, &'static Accessor)>> {
+    let (mut current, mut index) = (handle, 1);
+    for _ in 0..MAX_DEREFERENCES {
+        let Some(record) = record_of(current).filter(|_| key.as_bytes().is_some()) else { break };
+        if let Some(accessor) = record.member(vm, key)? {
+            return Ok(Some((index, accessor)));
+        }
+        let Some(dereference) = record.method(vm, "__deref__")? else { break };
+        call(vm, dereference, &[vm.value(index)], 1)?;
+        index = vm.top();
+        current = Handle::of(vm.peek()).ok_or_else(|| format!("this {} points to nothing", handle.type_name()))?;
+    }
+    Ok(None)
+}
+
+fn read_member(vm: Vm, outer: &Handle, owner: Index, accessor: &Accessor, key: Value) -> Result<()> {
+    let name = || format!("{}.{}", outer.view.ty.name(), key.as_str().unwrap_or_default());
+    match accessor {
+        Accessor::Field(field) => Handle::live(vm.value(owner))
+            .and_then(|handle| convert::push_field(vm, handle, field))
+            .map_err(|fault| fault.context(name())),
+        Accessor::Method(method) if owner == 1 => vm.push(*method).map(drop),
+        Accessor::Method(method) => call(vm, vm.runtime.anchored().redirect, &[*method, vm.value(owner)], 1),
+        Accessor::Property { getter, .. } => call(vm, *getter, &[vm.value(owner)], 1),
+        Accessor::Static(class) => vm.push_get(*class, key).map(drop),
+        Accessor::Unavailable(reason) => Err(Fault::new(format!("{} is unavailable: {reason}", name()))),
+    }
+}
+
+pub(super) fn method(vm: Vm, handle: &Handle, name: &str) -> Result<Option<Value>> {
+    record_of(handle).filter(|record| record.class().is_some()).map_or(Ok(None), |record| record.method(vm, name))
+}
+
+pub(super) fn call(vm: Vm, function: Value, arguments: &[Value], results: c_int) -> Result<()> {
+    let function = vm.push(function)?;
+    arguments.iter().try_for_each(|argument| vm.push(*argument).map(drop))?;
+    vm.call(function, Some(results))
+}
+
+fn element(vm: Vm, handle: &Handle, key: Value) -> Result<View> {
+    let (view, name) = (&handle.view, || handle.type_name());
+    let position = scalar::exact_integer(key)
+        .ok_or_else(|| format!("{} is indexed by integers, got {}", name(), describe(key)))?;
+    if position < 1 || position as u64 > view.length() as u64 {
+        let hint = match view.count() {
+            Some(count) => format!("its indices are 1 to {count}"),
+            None => "a pointer is an array of one, unless rhost.view gives it a length".to_owned(),
+        };
+        return Err(Fault::new(format!("index {position} is out of bounds for {}: {hint}", name())));
+    }
+    if view.count().is_none() && view.ty.as_record().is_some() {
+        return Ok(*view);
+    }
+    Ok(view.part((position as usize - 1) * view.ty.layout(vm)?.size as usize, view.ty))
+}
+
+#[inline(always)]
+pub(super) fn assign(vm: Vm) -> Result<c_int> {
+    let (handle, key, value) = (this(vm)?, vm.value(2), vm.value(3));
+    let view = &handle.view;
+    let is_done = !handle.is_released()
+        && !view.is_const
+        && match simple_field(handle, key) {
+            Some(field) => !field.is_read_only && scalar::try_write(field.ty, value, view.address.at(field.offset)),
+            None => array_position(view, key)
+                .is_some_and(|position| scalar::try_write(view.ty, value, view.address.at(position * view.ty.size()))),
+        };
+    if is_done { Ok(0) } else { assign_slowly(vm, handle, key).map(|()| 0) }
+}
+
+#[inline(never)]
+fn assign_slowly(vm: Vm, handle: &'static Handle, key: Value) -> Result<()> {
+    if let Some((owner, accessor)) = find_member(vm, handle, key)? {
+        let name = || format!("{}.{}", handle.view.ty.name(), key.as_str().unwrap_or_default());
+        return write_member(vm, owner, accessor, key).map_err(|fault| fault.context(name()));
+    }
+    if let Some(set) = method(vm, handle, "__setitem")? {
+        return call(vm, set, &[vm.value(1), key, vm.value(3)], 0);
+    }
+    handle.check()?;
+    if let Some((record, name)) = record_of(handle).zip(key.as_str()) {
+        return Err(Fault::new(format!(
+            "{} has no field '{name}'{}",
+            handle.view.ty.name(),
+            suggestion(name, record.member_names(vm))
+        )));
+    }
+    let place = element(vm, handle, key)?;
+    let stored = check_writable(handle).and_then(|()| convert::store(vm, place.ty, 3, place.address, handle.object()));
+    stored.map_err(|fault| {
+        fault.in_element(scalar::exact_integer(key).unwrap_or(1) as usize - 1).context(handle.type_name())
+    })
+}
+
+fn check_writable(handle: &Handle) -> Result<()> {
+    if handle.view.is_const {
+        Err(Fault::new(format!("cannot write through a {}", handle.type_name())))
+    } else {
+        Ok(())
+    }
+}
+
+fn write_member(vm: Vm, owner: Index, accessor: &Accessor, key: Value) -> Result<()> {
+    match accessor {
+        Accessor::Field(field) if !field.is_read_only => {
+            let handle = Handle::live(vm.value(owner))?;
+            check_writable(handle)?;
+            convert::store_field(vm, handle, field, 3)
+        }
+        Accessor::Property { setter: Some(setter), .. } => call(vm, *setter, &[vm.value(owner), vm.value(3)], 0),
+        Accessor::Static(class) => vm.push(vm.value(3)).and_then(|_| vm.pop_into(*class, key)),
+        Accessor::Field(field) if field.is_const => Err(Fault::new("this field is const")),
+        Accessor::Field(_) | Accessor::Property { .. } => Err(Fault::new("this field is read-only")),
+        Accessor::Method(_) => Err(Fault::new("a method cannot be assigned to")),
+        Accessor::Unavailable(reason) => Err(Fault::new(format!("this member is unavailable: {reason}"))),
+    }
+}
+
+pub(super) fn length(vm: Vm) -> Result<c_int> {
+    let handle = this(vm)?;
+    handle.check()?;
+    if let Some(length) = method(vm, handle, "__len")? {
+        return call(vm, length, &[vm.value(1)], 1).map(|()| 1);
+    }
+    let length = match record_of(handle).and_then(|record| record.container(vm)) {
+        Some(Container::Vector(element)) => Vector::at(vm, handle.view.address, element)?.length(),
+        Some(Container::Wrapper(inner)) if let Kind::Array(array) = inner.kind => array.length.unwrap_or(0),
+        _ => handle.elements(vm).1,
+    };
+    vm.push(Value::integer(length as i64)).map(|_| 1)
+}
+
+/// Walks a snapshot of the fields or elements.
+pub(super) fn pairs(vm: Vm) -> Result<c_int> {
+    let handle = Handle::live(vm.value(1))?;
+    let _pin = handle.object().pin();
+    let record = record_of(handle);
+    if record.is_some_and(|record| record.container(vm).is_some() || record.element(vm).is_some()) {
+        convert::push_plain(vm, handle)?;
+        return if vm.peek().is_table() {
+            vm.return_pairs(vm.peek())
+        } else {
+            Err(format!("a {} has no pairs", handle.type_name()).into())
+        };
+    }
+    let snapshot = vm.push_table(0, 0)?;
+    match record {
+        Some(record) => {
+            let is_readable = |field: &&Field| {
+                !matches!(field.ty.kind, Kind::Unsupported(_)) && !(field.is_overlapped && field.ty.as_text().is_some())
+            };
+            for field in record.fields(vm)?.iter().filter(is_readable) {
+                convert::push_field(vm, handle, field)?;
+                vm.pop_into(snapshot, field.key)?;
+            }
+        }
+        None => {
+            for position in (1..=handle.view.length() as i64).map(Value::integer) {
+                convert::push_member(vm, element(vm, handle, position)?, handle.object())?;
+                vm.pop_into(snapshot, position)?;
+            }
+        }
+    }
+    vm.return_pairs(snapshot)
+}

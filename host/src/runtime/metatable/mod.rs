@@ -1,0 +1,46 @@
+//! What a script can do with a handle. All handles share these metamethods, which look at the handle's type.
+
+mod access;
+mod operators;
+
+use std::ffi::c_int;
+
+use mlua::ffi::{lua_CFunction, lua_State};
+
+use super::fault::Result;
+use super::lua::{self, Value};
+use super::object;
+use super::state::{Runtime, Vm, upvalue};
+
+/// A C function of its own for a metamethod that is on a hot path.
+macro_rules! dedicated {
+    ($body:path) => {{
+        unsafe extern "C-unwind" fn run(state: *mut lua_State) -> c_int {
+            // SAFETY: Lua calls this closure, whose upvalue is the runtime.
+            unsafe { lua::entry(state, upvalue::<Runtime>(state), $body) }
+        }
+        run as lua_CFunction
+    }};
+}
+
+/// The metatable for roots, which have a finalizer, and the one for parts.
+pub(super) fn make(vm: Vm) -> Result<(Value, Value)> {
+    let set_dedicated = |table, name, function| {
+        vm.push_closure(function, Value::light(vm.runtime)).and_then(|_| vm.pop_into_field(table, name))
+    };
+    let part = vm.push_table(0, 32)?;
+    set_dedicated(part, "__index", dedicated!(access::index))?;
+    set_dedicated(part, "__newindex", dedicated!(access::assign))?;
+    vm.set_function(part, "__len", access::length)?;
+    vm.set_function(part, "__pairs", access::pairs)?;
+    operators::install(vm, part)?;
+    // Hidden, since the runtime's lists rely on every finalizer running.
+    for key in ["__name", "__metatable"] {
+        vm.push_str("rhost.handle")?;
+        vm.pop_into_field(part, key)?;
+    }
+    let root = vm.push_table(0, 32)?;
+    set_dedicated(root, "__gc", dedicated!(object::finalize))?;
+    vm.for_each(part, |key, value| vm.raw_set(root, vm.value(key), vm.value(value)))?;
+    Ok((vm.pop_for_ever()?, vm.pop_for_ever()?))
+}

@@ -1,0 +1,134 @@
+//! The ways in which an owned object ends.
+
+use rhost_ffi::call::cxx::Control;
+use rhost_ffi::model::{Callee, Deleter, FunctionId, Special};
+
+use crate::runtime::call::Callable;
+use crate::runtime::callback::OwnedClosure;
+use crate::runtime::cxx::{self, lifecycle};
+use crate::runtime::fault::{Fault, Result};
+use crate::runtime::memory::Memory;
+use crate::runtime::module::Module;
+use crate::runtime::state::Vm;
+use crate::runtime::types::{Source, Ty};
+
+#[derive(Clone, Copy)]
+pub(crate) enum Disposal {
+    Free,
+    /// Destroy this many elements, then `free`.
+    Elements(Ty, usize),
+    /// Destroy it, then free it as its class allocates.
+    Delete(Ty),
+    /// A C function of one pointer.
+    Function(&'static Callable),
+    /// The function given to `rhost.own`, which the root keeps.
+    Script,
+    Shared(Control),
+    Closure(*mut OwnedClosure),
+    /// The interface says that objects of this type are never destroyed.
+    Never,
+    /// This opaque type has no known destructor.
+    Unknown(Ty),
+}
+
+impl Disposal {
+    /// For an object that C made. `module` is the one that returned it, whose word counts first.
+    pub fn of_foreign(vm: Vm, ty: Ty, module: Option<&'static Module>) -> Disposal {
+        let Some(record) = ty.as_record() else { return Disposal::Free };
+        let mut sources = record.sources();
+        sources.sort_by_key(|source| module.is_none_or(|module| !std::ptr::eq(module, source.module)));
+        let declared = |source: Source| match source.class()?.lifecycle.delete {
+            Deleter::Default => None,
+            Deleter::Never => Some(Disposal::Never),
+            Deleter::Function(id) => Some(Disposal::by_function(vm, source.module, id)),
+        };
+        sources.into_iter().find_map(declared).unwrap_or_else(|| {
+            let lifecycle = record.lifecycle();
+            let is_known = ty.known_layout().is_some() || matches!(lifecycle.destroy, Special::Call(_));
+            match lifecycle.destroy {
+                _ if !is_known && record.element(vm).is_none() => Disposal::Unknown(ty),
+                Special::Unavailable(_) => Disposal::Unknown(ty),
+                _ => Disposal::of_copy(vm, ty),
+            }
+        })
+    }
+
+    /// For a value that a script made, or that C returned by value.
+    #[inline]
+    pub fn of_made(vm: Vm, ty: Ty) -> Disposal {
+        let Some(record) = ty.as_record() else { return Disposal::of_copy(vm, ty) };
+        record.disposal.get().unwrap_or_else(|| {
+            record.disposal.set(Some(Disposal::of_foreign(vm, ty, None)));
+            Disposal::of_made(vm, ty)
+        })
+    }
+
+    /// For a copy that rhost took. A C struct's copy shares what the original points to, so its destructor must not run.
+    pub fn of_copy(vm: Vm, ty: Ty) -> Disposal {
+        if lifecycle::needs_destroying(vm, ty) || cxx::uses_operator_new(ty) {
+            Disposal::Delete(ty)
+        } else {
+            Disposal::Free
+        }
+    }
+
+    pub fn of_block(vm: Vm, element: Ty, count: usize) -> Disposal {
+        if lifecycle::needs_destroying(vm, element) { Disposal::Elements(element, count) } else { Disposal::Free }
+    }
+
+    pub fn by_function(vm: Vm, module: &'static Module, id: FunctionId) -> Disposal {
+        match module.interface().function(id).callee {
+            Callee::Intrinsic(_) => Disposal::Free,
+            _ => Disposal::Function(module.callable(vm, id)),
+        }
+    }
+
+    /// Whether the library's own code runs, which may free what the object points to.
+    pub fn is_destructor(self) -> bool {
+        match self {
+            Disposal::Function(_) | Disposal::Script | Disposal::Shared(_) | Disposal::Never | Disposal::Unknown(_) => {
+                true
+            }
+            Disposal::Delete(ty) | Disposal::Elements(ty, _) => {
+                ty.as_record().is_some_and(|record| matches!(record.lifecycle().destroy, Special::Call(_)))
+            }
+            Disposal::Free | Disposal::Closure(_) => false,
+        }
+    }
+
+    /// Fails if [`run`](Self::run) would leave the object alone.
+    pub fn check(self, vm: Vm) -> Result<()> {
+        match self {
+            Disposal::Unknown(ty) => {
+                Err(Fault::new(format!("{} has no known destructor: name one with %destructor", ty.name())))
+            }
+            Disposal::Function(destructor) => destructor.check_callable(vm),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline]
+    pub fn run(self, vm: Vm, address: Memory) -> Result<()> {
+        match self {
+            Disposal::Free => address.free(),
+            Disposal::Elements(element, count) => {
+                let destroyed = lifecycle::destroy_all(vm, element, address, count);
+                address.free();
+                destroyed?;
+            }
+            Disposal::Delete(ty) => {
+                let destroyed = lifecycle::destroy(vm, ty, address);
+                cxx::free_object(ty, address);
+                destroyed?;
+            }
+            Disposal::Function(destructor) => destructor.call_with_pointer(vm, address)?,
+            // SAFETY: the object held one use, and is disposed of once.
+            Disposal::Shared(control) => vm.call_cxx("~shared_ptr", || unsafe { control.release() })?,
+            // SAFETY: it came from `Box::into_raw`, and is disposed of once.
+            Disposal::Closure(closure) => unsafe { Box::from_raw(closure) }.retire(vm),
+            Disposal::Unknown(_) => return self.check(vm),
+            Disposal::Script | Disposal::Never => {}
+        }
+        Ok(())
+    }
+}

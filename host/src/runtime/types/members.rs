@@ -1,0 +1,237 @@
+//! Finding a record's members by name.
+
+use std::cell::RefCell;
+
+use rhost_ffi::model::{Bits, Member, VisibleField};
+use rustc_hash::FxHashMap;
+
+use super::{RecordType, Source, Ty};
+use crate::runtime::fault::Result;
+use crate::runtime::lua::Value;
+use crate::runtime::module;
+use crate::runtime::state::Vm;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Field {
+    pub name: &'static str,
+    /// The name as a Lua string.
+    pub key: Value,
+    pub ty: Ty,
+    pub offset: usize,
+    pub bits: Option<Bits>,
+    pub is_const: bool,
+    /// Const or `%immutable`.
+    pub is_read_only: bool,
+    /// The base class that `offset` is within, for an inherited field.
+    pub base: Option<Ty>,
+    /// It shares memory with an earlier field, as in a union, so it has no position in a table.
+    pub is_alternative: bool,
+    /// It shares memory with another field, so it may not hold a value of its type.
+    pub is_overlapped: bool,
+}
+
+/// What a name means on an object. The Lua functions take the object first.
+pub(crate) enum Accessor {
+    Field(Field),
+    Method(Value),
+    Property {
+        getter: Value,
+        setter: Option<Value>,
+    },
+    /// A member of this class's table.
+    Static(Value),
+    Unavailable(&'static str),
+}
+
+/// By the identity of the name's Lua string, which is kept alive for it.
+#[derive(Default)]
+pub(super) struct MemberCache(RefCell<FxHashMap<usize, &'static Accessor>>);
+
+impl MemberCache {
+    pub fn clear(&self) {
+        self.0.borrow_mut().clear();
+    }
+}
+
+fn import_field(vm: Vm, source: Source, name: &'static str, field: &VisibleField) -> Result<Field> {
+    let qualified = vm.import_type(source.module, field.ty);
+    vm.push_str(name)?;
+    Ok(Field {
+        name,
+        key: vm.pop_for_ever()?,
+        ty: vm.formed_type(qualified.ty, field.form),
+        offset: field.offset as usize,
+        bits: field.bits,
+        is_const: qualified.is_const,
+        is_read_only: field.is_immutable || qualified.is_const,
+        base: None,
+        is_alternative: false,
+        is_overlapped: false,
+    })
+}
+
+impl Field {
+    fn bit_range(&self) -> std::ops::Range<u128> {
+        let start = 8 * self.offset as u128 + self.bits.map_or(0, |bits| u128::from(bits.shift));
+        start..start + self.bits.map_or(8 * self.ty.size() as u128, |bits| u128::from(bits.width))
+    }
+}
+
+/// Marks the fields that share memory. Those of a union's later members start before some earlier field ends.
+fn mark_overlaps(fields: &mut [Field]) {
+    let mut end = 0;
+    for field in fields.iter_mut() {
+        field.is_alternative = field.bit_range().start < end;
+        end = end.max(field.bit_range().end);
+    }
+    let mut later_start = u128::MAX;
+    for field in fields.iter_mut().rev() {
+        field.is_overlapped = field.is_alternative || later_start < field.bit_range().end;
+        later_start = later_start.min(field.bit_range().start);
+    }
+}
+
+impl RecordType {
+    /// The visible fields, those of base classes first.
+    pub fn fields(&self, vm: Vm) -> Result<&'static [Field]> {
+        if let Some(fields) = self.fields.get() {
+            return Ok(fields);
+        }
+        let mut own = self.own_fields(vm)?;
+        mark_overlaps(&mut own);
+        let mut fields: Vec<Field> = Vec::new();
+        for base in self.bases(vm).iter().filter(|base| base.model.is_public) {
+            for field in base.ty.as_record().map_or(Ok(&[][..]), |record| record.fields(vm))? {
+                if own.iter().chain(&fields).all(|known| known.name != field.name) {
+                    fields.push(Field { base: field.base.or(Some(base.ty)), ..*field });
+                }
+            }
+        }
+        fields.append(&mut own);
+        let fields = vm.runtime.keep(fields);
+        self.fields.set(Some(fields));
+        Ok(fields)
+    }
+
+    fn own_fields(&self, vm: Vm) -> Result<Vec<Field>> {
+        let mut fields: Vec<Field> = Vec::new();
+        for source in self.sources() {
+            let from_other_modules = fields.len();
+            for (name, member) in source.class().iter().flat_map(|class| &class.members) {
+                if let Member::Field(field) = member
+                    && fields[..from_other_modules].iter().all(|known| known.name != name)
+                {
+                    fields.push(import_field(vm, source, name, field)?);
+                }
+            }
+        }
+        // A pair is of no use without its two fields, whether or not it has a `%template`.
+        if fields.is_empty() && self.definition().name.starts_with("std::pair<") {
+            for field in &self.definition().fields {
+                let visible = VisibleField { ty: field.ty, offset: field.offset, ..VisibleField::default() };
+                fields.push(import_field(vm, self.source(), field.name.as_deref().unwrap_or_default(), &visible)?);
+            }
+        }
+        Ok(fields)
+    }
+
+    pub(super) fn has_pointers(&self, vm: Vm) -> bool {
+        if self.has_pointers.get().is_none() {
+            let in_fields =
+                || self.fields(vm).ok().is_none_or(|fields| fields.iter().any(|field| field.ty.has_pointers(vm)));
+            self.has_pointers.set(Some(self.container(vm).is_some() || in_fields()));
+        }
+        self.has_pointers.get() == Some(true)
+    }
+
+    #[inline]
+    pub fn cached_member(&self, key: Value) -> Option<&'static Accessor> {
+        self.members.0.borrow().get(&key.short_string_identity()?).copied()
+    }
+
+    /// `key` is on the stack.
+    pub fn member(&self, vm: Vm, key: Value) -> Result<Option<&'static Accessor>> {
+        if let Some(accessor) = self.cached_member(key) {
+            return Ok(Some(accessor));
+        }
+        let Some(name) = key.as_str() else { return Ok(None) };
+        // A long name is not interned, so it is cached under a copy that the registry keeps.
+        let key = vm.canonical_name(key)?;
+        let identity = key.as_bytes().map_or(0, |bytes| bytes.as_ptr() as usize);
+        let identity = key.short_string_identity().unwrap_or(identity);
+        let cached = self.members.0.borrow().get(&identity).copied();
+        if cached.is_some() {
+            return Ok(cached);
+        }
+        let Some(accessor) = self.find_member(vm, name)? else { return Ok(None) };
+        vm.remember_name(key)?;
+        let accessor = vm.runtime.keep(accessor);
+        self.members.0.borrow_mut().insert(identity, accessor);
+        Ok(Some(accessor))
+    }
+
+    /// The method with this name, such as an operator.
+    pub fn method(&self, vm: Vm, name: &str) -> Result<Option<Value>> {
+        let key = vm.push_str(name)?;
+        let found = self.member(vm, vm.value(key))?;
+        vm.pop();
+        Ok(if let Some(Accessor::Method(function)) = found { Some(*function) } else { None })
+    }
+
+    fn find_member(&self, vm: Vm, name: &str) -> Result<Option<Accessor>> {
+        let field = self.fields(vm)?.iter().find(|field| field.name == name).copied();
+        if let Some(field) = field.filter(|field| field.base.is_none()) {
+            return Ok(Some(Accessor::Field(field)));
+        }
+        for source in self.sources() {
+            let Some(class) = source.class() else { continue };
+            let label = format!("{}:{name}", class.name);
+            let anchor = |ids: &[_]| module::anchor_functions(vm, source.module, ids, &label);
+            match class.members.iter().find(|(known, _)| known == name).map(|(_, member)| member) {
+                Some(Member::Methods(ids)) => return Ok(Some(Accessor::Method(anchor(ids)?))),
+                Some(Member::Property(property)) => {
+                    let setter = property.setter.map(|setter| anchor(&[setter])).transpose()?;
+                    return Ok(Some(Accessor::Property { getter: anchor(&[property.getter])?, setter }));
+                }
+                Some(Member::Unavailable(reason)) => return Ok(Some(Accessor::Unavailable(reason))),
+                None if class.statics.contains_key(name) => {
+                    return Ok(Some(Accessor::Static(module::class_table(vm, source)?)));
+                }
+                Some(Member::Field(_)) | None => {}
+            }
+        }
+        for base in self.bases(vm).iter().filter(|base| base.model.is_public) {
+            match base.ty.as_record().map_or(Ok(None), |record| record.find_member(vm, name))? {
+                Some(Accessor::Field(_)) => return Ok(field.map(Accessor::Field)),
+                Some(inherited) => return Ok(Some(inherited)),
+                None => {}
+            }
+        }
+        Ok(None)
+    }
+
+    /// Every name that an object has, sorted.
+    pub fn member_names(&self, vm: Vm) -> Vec<&'static str> {
+        let mut names = Vec::new();
+        for class in self.sources().into_iter().filter_map(Source::class) {
+            names.extend(class.members.iter().map(|(name, _)| name).chain(class.statics.keys()).map(String::as_str));
+        }
+        for base in self.bases(vm).iter().filter(|base| base.model.is_public) {
+            names.extend(base.ty.as_record().into_iter().flat_map(|record| record.member_names(vm)));
+        }
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+}
+
+impl Vm {
+    fn canonical_name(self, name: Value) -> Result<Value> {
+        let known = self.raw_get(self.runtime.anchored().names, name)?;
+        Ok(if known.is_nil() { name } else { known })
+    }
+
+    fn remember_name(self, name: Value) -> Result<()> {
+        self.raw_set(self.runtime.anchored().names, name, name)
+    }
+}
