@@ -164,7 +164,7 @@ fn foreign_array(
         Some(Count::Result) => result_length(types, function)?,
         None => Length::Terminator,
     };
-    Ok(ArrayRole { direction: Direction::Out, capacity: Capacity::Foreign, length, spare: 0, is_bytes })
+    Ok(ArrayRole { direction: Direction::Out, capacity: Capacity::Foreign, length, is_bytes, ..ArrayRole::default() })
 }
 
 /// An array that rhost supplies.
@@ -203,6 +203,7 @@ fn own_array(
         }
         Some(Count::Result) => result_length(types, function)?,
         _ if ends_at_zero && (intent.is_terminated || *types.resolve(element) == Type::Char) => Length::Terminator,
+        Some(Count::Param(index)) if capacity == Capacity::Param(index) => Length::Param(index),
         Some(Count::Param(index)) => {
             claim(types, function, index, Role::Value, Role::Count)?;
             Length::Param(index)
@@ -213,7 +214,9 @@ fn own_array(
         Some(Count::Constant(count)) if intent.capacity.is_some() => Length::Constant(count),
         _ => Length::Capacity,
     };
-    Ok(ArrayRole { direction, capacity, length, spare: intent.spare.max(ends_at_zero.into()), is_bytes })
+    let spare = intent.spare.max(ends_at_zero.into());
+    let discards_changes = intent.is_table && direction == Direction::In;
+    Ok(ArrayRole { direction, capacity, length, spare, is_bytes, discards_changes })
 }
 
 /// The type of what Lua gives or gets: for a cell or an array, of what it holds.
