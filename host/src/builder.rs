@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use mlua::Lua;
 
+use crate::inputs::Inputs;
 use crate::limits::{self, Clock};
 use crate::script_binding::bind_function;
 use crate::{Error, ErrorKind, Host, Result, runtime};
@@ -34,6 +35,8 @@ pub struct Builder {
     allow_thread_callbacks: bool,
     /// Remember where each object was made, for `rhost test --leaks`.
     pub(crate) track_origins: bool,
+    /// The command line's libraries, folders and macros, which `rhost.bind` falls back on.
+    pub(crate) shared_inputs: Inputs,
 }
 
 impl Builder {
@@ -128,7 +131,8 @@ impl Builder {
             thread_callbacks: self.allow_thread_callbacks,
             track_origins: self.track_origins,
         };
-        runtime::install(&lua, options)?.raw_set("bind", bind_function(&lua, self.restricted)?)?;
+        let bind = bind_function(&lua, self.restricted, self.shared_inputs.clone())?;
+        runtime::install(&lua, options)?.raw_set("bind", bind)?;
         if self.restricted {
             limits::restrict(&lua)?;
         }

@@ -33,6 +33,15 @@ pub(crate) struct Resolved {
 }
 
 impl Inputs {
+    /// Adds another's libraries, folders, packages and macros, where these come first.
+    pub(crate) fn over(mut self, shared: &Self) -> Self {
+        self.libraries.extend_from_slice(&shared.libraries);
+        self.include_dirs.extend_from_slice(&shared.include_dirs);
+        self.packages.extend_from_slice(&shared.packages);
+        self.defines.splice(..0, shared.defines.iter().cloned());
+        self
+    }
+
     pub(crate) fn resolve(self) -> Result<Resolved> {
         let packages = self.packages.iter().map(|name| link::pkg_config(name).map_err(unloadable));
         Ok(Resolved { packages: packages.collect::<Result<_>>()?, inputs: self })

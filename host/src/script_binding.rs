@@ -20,12 +20,12 @@ const RAISE_AS_STRING: &str = "
 
 const USAGE: &str = "expected a table with `iface` or `source`, and any of `lib`, `include`, `define`, `pkg` and `cxx`";
 
-pub(crate) fn bind_function(lua: &Lua, is_restricted: bool) -> mlua::Result<Function> {
+pub(crate) fn bind_function(lua: &Lua, is_restricted: bool, shared: Inputs) -> mlua::Result<Function> {
     let attempt = lua.create_function(move |lua, request: Value| {
         if is_restricted {
             return Ok((None, Some("not allowed in restricted mode".to_owned())));
         }
-        Ok(match read_request(&request).and_then(|binding| host::bind(lua, binding)) {
+        Ok(match read_request(&request, &shared).and_then(|binding| host::bind(lua, binding)) {
             Ok(module) => (Some(module), None),
             Err(error) => (None, Some(error.to_string())),
         })
@@ -33,7 +33,7 @@ pub(crate) fn bind_function(lua: &Lua, is_restricted: bool) -> mlua::Result<Func
     lua.load(RAISE_AS_STRING).set_name("=rhost.bind").call(attempt)
 }
 
-fn read_request(request: &Value) -> Result<Binding> {
+fn read_request(request: &Value, shared: &Inputs) -> Result<Binding> {
     let (mut sources, mut inputs) = (Vec::new(), Inputs::default());
     for entry in request.as_table().ok_or_else(|| wrong(USAGE))?.pairs::<Value, Value>() {
         let (key, value) = entry?;
@@ -49,7 +49,7 @@ fn read_request(request: &Value) -> Result<Binding> {
         }
     }
     match <[Source; 1]>::try_from(sources) {
-        Ok([source]) => Ok(Binding { source, inputs }),
+        Ok([source]) => Ok(Binding { source, inputs: inputs.over(shared) }),
         Err(none) if none.is_empty() => Err(wrong(USAGE)),
         Err(_) => Err(wrong("give `iface` or `source`, not both")),
     }

@@ -94,7 +94,7 @@ pub fn doc(subject: &Subject, format: DocFormat) -> Result<ExitCode> {
 
 /// Reads the subject, after any other interfaces that the command line names, and prints their warnings.
 fn read(subject: &Subject) -> Result<(Resolved, Arc<Interface>)> {
-    let inputs = subject.bindings.resolve()?;
+    let inputs = subject.bindings.inputs().resolve()?;
     let read = |file: &Path| {
         let interface = inputs.read(&Source::File(file.to_owned()))?;
         interface.warnings().iter().for_each(|warning| print_diagnostics(warning));

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
-use crate::inputs::{Inputs, Resolved};
+use crate::inputs::Inputs;
 
 /// Script C and C++ libraries from Lua, straight from their headers or SWIG interfaces.
 #[derive(Parser)]
@@ -102,16 +102,15 @@ pub struct Bindings {
 }
 
 impl Bindings {
-    pub fn resolve(&self) -> crate::Result<Resolved> {
-        let inputs = Inputs {
+    pub fn inputs(&self) -> Inputs {
+        Inputs {
             libraries: self.libraries.clone(),
             symbols: Vec::new(),
             include_dirs: self.include_dirs.clone(),
             defines: self.defines.clone(),
             packages: self.packages.clone(),
             is_cxx: self.cxx,
-        };
-        inputs.resolve()
+        }
     }
 }
 

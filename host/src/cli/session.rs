@@ -35,7 +35,7 @@ impl Session {
         }
 
         let mut builder = Host::builder().allow_compiler(!bindings.no_cc).allow_thread_callbacks(true);
-        builder.track_origins = track_origins;
+        (builder.track_origins, builder.shared_inputs) = (track_origins, bindings.inputs());
         let host = builder.attach(lua)?;
         let allocator = use_plain_allocator(host.lua())?;
         Ok(Self { host, allocator })
@@ -43,13 +43,15 @@ impl Session {
 
     /// Makes the modules that the command line names, and hands `warn` each one's warnings.
     pub fn bind(&self, bindings: &Bindings, mut warn: impl FnMut(&str)) -> Result<()> {
-        let inputs = bindings.resolve()?;
+        let inputs = bindings.inputs().resolve()?;
         let linker = inputs.link()?;
         for file in &bindings.interfaces {
             let interface = inputs.read(&Source::File(file.clone()))?;
             interface.warnings().iter().for_each(|warning| warn(warning));
             host::make_module(self.host.lua(), interface, linker.clone())?;
         }
+        // With no interface to hold them, the libraries must still stay loaded for `rhost.bind`.
+        self.host.lua().set_app_data(linker);
         Ok(())
     }
 

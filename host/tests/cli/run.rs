@@ -132,6 +132,8 @@ fn include_folders_and_defines_reach_the_interface() {
         ("include/far.h", "#define TOTAL (BASE + FLAG)\n"),
     ]);
     assert_eq!(scratch.rhost("run main.lua --iface m.i -Iinclude -D BASE=40 -DFLAG").success().stdout, "41\n");
+    scratch.write("own.lua", "print(require('rhost').bind { iface = 'm.i', define = 'FLAG=2' }.TOTAL)");
+    assert_eq!(scratch.rhost("run own.lua -Iinclude -D BASE=40 -DFLAG").success().stdout, "42\n");
 }
 
 #[test]
