@@ -49,39 +49,12 @@ impl Parser<'_> {
     /// `group: '(' (expression | statements | fold) ')'`
     fn group(&mut self) -> Parse<Expression> {
         let start = self.position;
-        if !self.peek(1).is(sym::LEFT_BRACE) && !self.at_fold() {
-            return self.parenthesized(Self::expression);
+        if self.peek(1).is(sym::LEFT_BRACE) {
+            self.skip_group()?;
+            return Ok(self.opaque_from(start));
         }
-        self.skip_group()?;
-        Ok(self.opaque_from(start))
-    }
-
-    /// Whether the `(` here holds a `...` of its own, next to an operator.
-    fn at_fold(&self) -> bool {
-        if !self.is_cxx {
-            return false;
-        }
-        let mut depth = 0_usize;
-        for (index, token) in self.tokens.iter().enumerate().skip(self.position) {
-            match token.symbol {
-                sym::LEFT_PAREN | sym::LEFT_BRACE => depth += 1,
-                sym::RIGHT_PAREN | sym::RIGHT_BRACE if depth > 1 => depth -= 1,
-                sym::RIGHT_PAREN | sym::RIGHT_BRACE | sym::SEMICOLON => return false,
-                sym::ELLIPSIS if depth == 1 => {
-                    let before = self.tokens[index - 1];
-                    let ends_pattern = matches!(before.symbol, sym::RIGHT_PAREN | sym::GREATER | sym::SHIFT_RIGHT);
-                    let ends_argument = self
-                        .tokens
-                        .get(index + 1)
-                        .is_some_and(|next| matches!(next.symbol, sym::GREATER | sym::SHIFT_RIGHT));
-                    if before.kind == TokenKind::Punctuator && !ends_pattern && !ends_argument {
-                        return true;
-                    }
-                }
-                _ => {}
-            }
-        }
-        false
+        let inside = self.parenthesized(Self::expression)?;
+        Ok(if is_fold(&inside) { self.opaque_from(start) } else { inside })
     }
 
     /// `primary: literal | name braced-list? | named-cast | builtin | keyword-type arguments | lambda`
@@ -112,13 +85,16 @@ impl Parser<'_> {
         Ok(Expression::new(kind, location))
     }
 
-    /// Passes a lambda, `this`, or a keyword with its own grammar in parentheses, if one is here.
+    /// Passes a lambda, `this`, a fold's `...`, or a keyword with its own grammar in parentheses, if one is here.
     fn skip_opaque_primary(&mut self) -> Parse<bool> {
         match self.token.symbol {
             sym::C_GENERIC | sym::BUILTIN_VA_ARG => {}
             _ if !self.is_cxx => return Ok(false),
             sym::TYPEID | sym::NOEXCEPT => {}
-            sym::THIS => return Ok(self.eat(sym::THIS)),
+            sym::THIS | sym::ELLIPSIS => {
+                self.advance();
+                return Ok(true);
+            }
             sym::LEFT_BRACKET | sym::REQUIRES => {
                 self.skip_until(&[sym::LEFT_BRACE])?;
                 return self.skip_group().map(|_| true);
@@ -262,4 +238,11 @@ impl Parser<'_> {
         self.eat(sym::EQUAL);
         Ok(Expression::new(ExpressionKind::Designated(path, self.list_element()?), location))
     }
+}
+
+/// `pack + ...`, `... + pack` or `first + ... + pack`.
+fn is_fold(expression: &Expression) -> bool {
+    let is_dots = |operand: &Expression| matches!(&*operand.kind, ExpressionKind::Opaque(text) if &**text == "...");
+    let ExpressionKind::Binary(_, left, right) = &*expression.kind else { return false };
+    is_dots(left) || is_dots(right) || matches!(&*left.kind, ExpressionKind::Binary(_, _, middle) if is_dots(middle))
 }
