@@ -4,19 +4,20 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use rhost_ffi::link::Linker;
-use rhost_ffi::model::{Address, Callee, Interface};
+use rhost_ffi::model::Interface;
 use rhost_ffi::{descriptor, helper, report};
 
 use super::options::{CheckFormat, DocFormat, Subject};
 use super::{FAILED, io_error, print, print_diagnostics};
 use crate::inputs::{Resolved, Source};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Host, Result, runtime};
 
 pub fn check(subject: &Subject, format: CheckFormat) -> Result<ExitCode> {
     let (inputs, interface) = read(subject)?;
-    let linker = inputs.link()?;
-    let findings = report::check(&interface, &mut prober(&interface, &linker, helper_options(subject, &linker)));
+    // The runtime itself judges each declaration, so the report agrees with what a script meets.
+    let host = Host::builder().allow_compiler(!subject.bindings.no_cc).build()?;
+    let mut probe = runtime::prober(host.lua(), Arc::clone(&interface), inputs.link()?)?;
+    let findings = report::check(&interface, &mut probe);
     print(match format {
         CheckFormat::Text => findings.to_string(),
         CheckFormat::Json => {
@@ -24,34 +25,6 @@ pub fn check(subject: &Subject, format: CheckFormat) -> Result<ExitCode> {
         }
     })?;
     Ok(if findings.unusable().next().is_some() { ExitCode::from(FAILED) } else { ExitCode::SUCCESS })
-}
-
-fn prober(
-    interface: &Interface,
-    linker: &Linker,
-    options: helper::Options,
-) -> impl FnMut(report::Subject) -> Result<(), String> {
-    // SAFETY: the user asked for this interface's code.
-    let helper = std::cell::LazyCell::new(move || unsafe { helper::Library::load(interface, &options) });
-    let find = move |address: &Address| match (&address.exported, address.piece) {
-        (Some(name), _) if linker.find(name).is_some() => Ok(()),
-        (_, Some(piece)) => helper
-            .as_ref()
-            .map_err(Clone::clone)
-            .and_then(|helper| helper.piece(piece))
-            .map(drop)
-            .map_err(|error| error.to_string()),
-        (name, None) => {
-            Err(format!("the symbol '{}' is {}", name.as_deref().unwrap_or_default(), linker.describe_search()))
-        }
-    };
-    move |subject| match subject {
-        report::Subject::Variable(id) => find(&interface.variable(id).address),
-        report::Subject::Function(id) => match &interface.function(id).callee {
-            Callee::Direct(address) | Callee::Native(address) => find(address),
-            _ => Ok(()),
-        },
-    }
 }
 
 pub fn compile(subject: &Subject, output: &Path) -> Result<ExitCode> {
@@ -63,7 +36,11 @@ pub fn compile(subject: &Subject, output: &Path) -> Result<ExitCode> {
     }
     let (inputs, interface) = read(subject)?;
     let mut interface = Arc::unwrap_or_clone(interface);
-    embed_helper(&mut interface, &helper_options(subject, &inputs.link()?));
+    let libraries = inputs.link()?.libraries().iter().map(|library| library.path().to_owned()).collect();
+    embed_helper(
+        &mut interface,
+        &helper::Options { may_compile: !subject.bindings.no_cc, libraries, cache_folder: None },
+    );
     descriptor::write(&interface, output).map_err(io_error(format!("write {}", output.display())))?;
     Ok(ExitCode::SUCCESS)
 }
@@ -105,9 +82,4 @@ fn read(subject: &Subject) -> Result<(Resolved, Arc<Interface>)> {
     }
     let interface = read(&subject.interface)?;
     Ok((inputs, interface))
-}
-
-fn helper_options(subject: &Subject, linker: &Linker) -> helper::Options {
-    let libraries = linker.libraries().iter().map(|library| library.path().to_owned()).collect();
-    helper::Options { may_compile: !subject.bindings.no_cc, libraries, cache_folder: None }
 }

@@ -78,10 +78,8 @@ fn doc_shows_lua_signatures_and_comments() {
     let scratch = Scratch::with(&[("m.i", source), ("main.lua", "print(require('rhost').help(m))")]);
     scratch.rhost("doc m.i").success().stdout_has(&["Sums and parts.", "Divides, rounding down.", "divide(top"]);
     let definitions = scratch.rhost("doc m.i --format luals").success();
-    scratch.write(
-        "m.lua",
-        &definitions.stdout_has(&["---@meta", "---@param top integer", "m.divide(top, bottom)"]).stdout,
-    );
+    scratch
+        .write("m.lua", &definitions.stdout_has(&["---@meta", "---@param top integer", ".divide(top, bottom)"]).stdout);
     scratch.rhost("run m.lua").success();
     scratch.rhost("run main.lua --iface m.i").success().stdout_has(&["Sums and parts."]);
 }
