@@ -219,4 +219,5 @@ typedef struct { TYPE element; } NAME;
 %typemap(in, role="disowned") SWIGTYPE *DISOWN, SWIGTYPE DISOWN[] "";
 %typemap(in, role="bytes, length=$2, spare=1") (char *STRING, int LENGTH), (char *STRING, size_t LENGTH) "";
 %typemap(in, numinputs=0) lua_State * "$1 = L;";
-%typemap(throws, role="") SWIGTYPE, SWIGTYPE EXCEPTION_BY_VAL "";
+%typemap(throws, role="") SWIGTYPE, SWIGTYPE & "";
+%typemap(throws, role="copied") SWIGTYPE EXCEPTION_BY_VAL, SWIGTYPE &EXCEPTION_BY_VAL "";

@@ -72,7 +72,7 @@ fn interface(session: &mut Session, source: &syntax::Input, stem: String) -> Opt
     }
 
     let mut pieces = Vec::new();
-    collect_blocks(session, &items, &mut pieces);
+    collect_blocks(&items, &mut pieces);
     let own_files = || text.files.iter().copied().filter(|&id| !session.sources.file(id).built_in);
     let paths = own_files().filter_map(|id| Some((id, session.sources.file(id).path.clone()?)));
     let (headers, interfaces): (Vec<(FileId, PathBuf)>, Vec<_>) = paths.partition(|(_, path)| is_header(path));
@@ -103,13 +103,13 @@ fn is_included_by_code(session: &Session, file: &SourceFile) -> bool {
 }
 
 /// The code that the compiler reads at file scope, in order. The built-in library keeps `truth` for what it always has.
-fn collect_blocks(session: &mut Session, items: &[Item], pieces: &mut Vec<Piece>) {
+fn collect_blocks(items: &[Item], pieces: &mut Vec<Piece>) {
     for item in items {
         match &item.kind {
-            ItemKind::Namespace(namespace) => collect_blocks(session, &namespace.items, pieces),
-            ItemKind::Linkage { items, .. } => collect_blocks(session, items, pieces),
+            ItemKind::Namespace(namespace) => collect_blocks(&namespace.items, pieces),
+            ItemKind::Linkage { items, .. } => collect_blocks(items, pieces),
             ItemKind::Directive(directive) => match &**directive {
-                Directive::Import { items, .. } => collect_blocks(session, items, pieces),
+                Directive::Import { items, .. } => collect_blocks(items, pieces),
                 Directive::Inline { code, .. } => {
                     pieces.push(Piece::Code { text: code.text.to_string(), location: code.location });
                 }

@@ -205,9 +205,12 @@ impl Lowering<'_> {
         for written in thrown {
             let ty = if let Type::Reference(inner) = *self.sema.types.resolve(written) { inner } else { written };
             let typemap = self.typemaps.find(&self.sema.types, "throws", (written, None));
+            // As in SWIG, an object is itself the error only with `EXCEPTION_BY_VAL`. Otherwise the error names its type.
+            let is_copied = typemap.as_ref().and_then(|typemap| typemap.role.as_ref()).is_some_and(|role| !role.is_empty());
+            let is_object = self.sema.types.as_record(ty).is_some_and(|record| self.sema.types[record].standard.is_none());
             if let Some(body) = typemap.and_then(|typemap| typemap.custom()) {
                 wrapping.throws.push((written, body));
-            } else if let Some(mangled_name) = self.sema.typeid_name(ty) {
+            } else if let Some(mangled_name) = self.sema.typeid_name(ty).filter(|_| is_copied || !is_object) {
                 function.catches.push(Catch { ty, mangled_name });
             }
         }

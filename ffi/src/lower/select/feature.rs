@@ -124,7 +124,7 @@ impl Lowering<'_> {
             Directive::WarnFilter { codes, .. } => codes.as_slice(),
             _ => &[],
         });
-        let verdict = codes.filter(|code| warning_number(code) == Some(number)).last();
+        let verdict = codes.rev().find(|code| warning_number(code) == Some(number));
         if verdict.is_none_or(|code| code.starts_with('+')) {
             self.warn(code, subject.location, message);
         }

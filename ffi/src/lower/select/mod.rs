@@ -244,11 +244,11 @@ impl Lowering<'_> {
                 Qualifier::Scope(self.scope_key(context, &scope))
             }
         };
-        let words = &self.sema.session.interner;
         let name = match path.last.word {
             Word::Wildcard => String::new(),
-            _ => without_spaces(&path.last.spell(words)),
+            _ => without_spaces(&path.last.spell(&self.sema.session.interner)),
         };
+        let words = &self.sema.session.interner;
         let signature_text = signature.as_ref().map_or_else(String::new, |signature| {
             let params: Vec<String> = signature.params.iter().map(|param| param.ty.spell(words)).collect();
             format!("({}){}", params.join(","), if signature.qualifiers.is_const { "const" } else { "" })
