@@ -23,7 +23,7 @@ impl Builder {
     /// or `default` typemap fills in. A typemap that cannot be expanded makes the function unavailable.
     pub fn drive(&mut self, scope: &mut dyn Scope, function: &mut Function, wrapping: &Wrapping) {
         assign_roles(function, wrapping);
-        for found in wrapping.matches.iter().filter(|found| found.method == "typecheck" && wrapping.is_overloaded) {
+        for found in wrapping.matches.iter().filter(|found| found.method == "typecheck") {
             let operands = operands(function, wrapping, found);
             if let Some(Role::Custom(custom)) = function.params.get_mut(found.first).map(|param| &mut param.role) {
                 custom.typecheck = Some(self.typecheck(scope, &found.typemap, operands));
@@ -69,14 +69,10 @@ fn assign_roles(function: &mut Function, wrapping: &Wrapping) {
             param.default.take_if(|_| !is_optional);
         }
     }
-    for found in &wrapping.matches {
-        let Some(param) = function.params.get_mut(found.first) else { continue };
-        match (found.method, &mut param.role) {
-            ("default", Role::Custom(custom)) => custom.is_optional = true,
-            ("default", Role::Value) => param.role = custom(1, true),
-            ("typecheck", Role::Value) if wrapping.is_overloaded && param.transfer == Transfer::None => {
-                param.role = custom(1, param.default.is_some());
-            }
+    for found in wrapping.matches.iter().filter(|found| found.method == "default") {
+        match function.params.get_mut(found.first).map(|param| &mut param.role) {
+            Some(Role::Custom(custom)) => custom.is_optional = true,
+            Some(role @ Role::Value) => *role = custom(1, true),
             _ => {}
         }
     }

@@ -140,7 +140,6 @@ pub struct Wrapping {
     pub exception: Option<Code>,
     /// `%contract` bodies, whole (`require: ...; ensure: ...;`), inherited ones too.
     pub contracts: Vec<Code>,
-    pub is_overloaded: bool,
 }
 
 /// What `$typemap(method, pattern)` found.

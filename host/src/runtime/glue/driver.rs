@@ -56,13 +56,7 @@ pub(crate) fn drive(call: &mut Call, driver: &Driver) -> Result<c_int> {
     } else {
         run();
     }
-    match results {
-        ..0 => Err(Fault::raised(vm.top())),
-        _ if results > vm.top() => {
-            Err(Fault::new(format!("{}: its typemaps count more results than they push", callable.name())))
-        }
-        _ => Ok(results),
-    }
+    if results < 0 { Err(Fault::raised(vm.top())) } else { super::check_count(vm, callable.name(), results) }
 }
 
 /// How a slot holds its value.

@@ -7,11 +7,13 @@ mod driver;
 mod lua_api;
 mod values;
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::ffi::{c_int, c_void};
+use std::mem::transmute;
 use std::ptr::NonNull;
 
-use mlua::ffi::{lua_CFunction, lua_State};
+use mlua::ffi::{LUA_MINSTACK, lua_CFunction, lua_State};
+use rhost_ffi::call::cxx;
 use rhost_ffi::helper::{Error, Library, Options};
 use rhost_ffi::model::PieceId;
 
@@ -19,6 +21,7 @@ pub(crate) use driver::drive;
 
 use super::fault::{Fault, Result};
 use super::lua::{Index, Value};
+use super::memory::Memory;
 use super::module::Module;
 use super::state::{Runtime, Vm};
 
@@ -64,20 +67,60 @@ pub(crate) fn address(vm: Vm, module: &'static Module, piece: PieceId) -> std::r
     loaded.library.piece(piece).map_err(|error| error.to_string())
 }
 
+/// Runs one of the interface's C functions in the current Lua frame, where it may raise or throw.
+///
+/// # Safety
+/// `body` has nothing to drop.
+unsafe fn run_code(
+    vm: Vm,
+    module: &'static Module,
+    name: &'static str,
+    body: impl Fn(*mut lua_State) -> c_int + Copy,
+) -> Result<c_int> {
+    vm.reserve(2 * LUA_MINSTACK as usize)?;
+    if !module.interface().is_cxx {
+        return vm.protect(body);
+    }
+    cxx::availability()?;
+    // An exception must stop before it reaches Lua's own frames.
+    let (thrown, outcome) = (Cell::new(None), Cell::new(0));
+    vm.protect(|state| thrown.set(cxx::catch(|| outcome.set(body(state))).err()))?;
+    match thrown.take() {
+        None => Ok(outcome.get()),
+        Some(exception) => {
+            let what = exception.what().map_or(String::new(), |what| format!(": {what}"));
+            Err(Fault::new(format!("{name}: C++ exception {}{what}", exception.type_name())))
+        }
+    }
+}
+
+/// Calls a `%native` function in place of the one that Lua called, so that its errors name the script's line.
+pub(crate) fn call_native(vm: Vm, module: &'static Module, name: &'static str, code: Memory) -> Result<c_int> {
+    // SAFETY: `%native` says that this is a `lua_CFunction`.
+    let results = unsafe { run_code(vm, module, name, |state| transmute::<Memory, lua_CFunction>(code)(state)) }?;
+    check_count(vm, name, results)
+}
+
+fn check_count(vm: Vm, name: &str, results: c_int) -> Result<c_int> {
+    match (0..=vm.top()).contains(&results) {
+        true => Ok(results),
+        false => Err(Fault::new(format!("{name}: its code counts more results than it pushes"))),
+    }
+}
+
 /// Runs `%init`, with the module that is on top of the stack.
 pub(crate) fn on_bind(vm: Vm, module: &'static Module) -> Result<()> {
     let interface = module.interface();
     let Some(init) = interface.helper.as_ref().and_then(|helper| helper.init) else { return Ok(()) };
     let code = match address(vm, module, init) {
-        // SAFETY: this piece is a `lua_CFunction`.
-        Ok(code) => unsafe { std::mem::transmute::<NonNull<c_void>, lua_CFunction>(code) },
+        Ok(code) => Memory::new(code.as_ptr()),
         Err(reason) => {
             vm.warn_once(format!("the %init of {} was not run: {reason}", interface.name));
             return Ok(());
         }
     };
     let table = vm.peek();
-    let function = vm.push(Value::c_function(code))?;
+    let function = vm.push_function(move |vm| call_native(vm, module, "%init", code))?;
     vm.push(table)?;
     vm.call(function, Some(0))
 }
@@ -85,12 +128,11 @@ pub(crate) fn on_bind(vm: Vm, module: &'static Module) -> Result<()> {
 /// Whether a `typecheck` typemap accepts the value at `index`.
 pub(crate) fn typecheck(vm: Vm, module: &'static Module, piece: PieceId, index: Index) -> Result<bool> {
     type Check = unsafe extern "C-unwind" fn(*mut lua_State, c_int) -> c_int;
-    let code =
-        address(vm, module, piece).map_err(|reason| Fault::new(format!("a typecheck is unavailable: {reason}")))?;
+    let code = address(vm, module, piece).map_err(|reason| format!("a typecheck is unavailable: {reason}"))?;
     let top = vm.top();
-    vm.reserve(mlua::ffi::LUA_MINSTACK as usize)?;
     // SAFETY: this piece has that type.
-    let accepts = vm.protect(|state| unsafe { std::mem::transmute::<NonNull<c_void>, Check>(code)(state, index) })?;
+    let accepts =
+        unsafe { run_code(vm, module, "typecheck", |state| transmute::<NonNull<c_void>, Check>(code)(state, index)) }?;
     vm.truncate(top);
     Ok(accepts != 0)
 }
