@@ -2,8 +2,6 @@
    C++, whatever it includes. */
 #pragma once
 
-#include <limits.h>
-#include <stddef.h>
 #include <stdint.h>
 
 #define __GLIBCXX__ 20220819

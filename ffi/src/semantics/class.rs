@@ -162,7 +162,10 @@ impl Semantics<'_> {
         let attributes = &written.attributes;
         let min_align = self.alignment(inside, attributes);
         let is_stand_in = self.info(record).is_true && !self.context.in_truth && !has_data(written);
+        let is_circular =
+            bases.iter().any(|base| base.record == record || self.all_bases(base.record).contains(&record));
         let problem = (min_align.clone().err())
+            .or_else(|| is_circular.then(|| "it is a base of itself".to_owned()))
             .or_else(|| self.refused_attribute(attributes, &["ms_struct", "scalar_storage_order"]))
             .or_else(|| written.is_damaged.then(|| "one of its members could not be read".to_owned()))
             .or_else(|| is_stand_in.then(|| "only the interface defines it, and gives no member".to_owned()));
@@ -173,7 +176,7 @@ impl Semantics<'_> {
         };
         let is_transparent = self.has_attribute(attributes, "transparent_union");
         let abi_tags = self.abi_tags(attributes, None);
-        bases.retain(|base| base.record != record && !self.all_bases(base.record).contains(&record));
+        bases.retain(|_| !is_circular);
         self.types[record].kind = record_kind(written.kind);
         let info = self.info_mut(record);
         (info.state, info.bases, info.packing, info.problem) = (State::Defining, bases, packing, problem);
@@ -266,7 +269,7 @@ impl Semantics<'_> {
     pub(super) fn declare_anonymous_member(&mut self, site: Site, written: &ast::Record, out: &mut Vec<Declared>) {
         let Some(outer) = self.class_of(site.scope) else { return };
         let context = Context { is_extern_c: false, ..self.context };
-        let read = self.nested(|this| {
+        let read = self.nested_by(4, |this| {
             if this.info(outer).state != State::Defining {
                 this.read_members(site, written, out);
                 return Ok(());

@@ -158,7 +158,7 @@ impl Semantics<'_> {
         };
         let (ty, kind, location, doc) = match definition {
             TypeKind::Record(written) => {
-                let record = self.nested(|this| this.define_record(scope, written, naming))?;
+                let record = self.nested_by(4, |this| this.define_record(scope, written, naming))?;
                 (record.ty, Some(DeclaredKind::Record(record)), written.location, &written.doc)
             }
             TypeKind::Enum(written) => {
@@ -272,6 +272,13 @@ impl Semantics<'_> {
             target = self.failed_type(&declarator.ty, &reason);
             None
         });
+        // A record that has no other name is always used with this alignment.
+        if let Some(record) =
+            self.types.as_record(target).filter(|&it| !self.info(it).has_tag && self.info(it).name == Some(name))
+            && let Some(layout) = &mut self.types[record].layout
+        {
+            layout.align = layout.align.max(align.unwrap_or(1));
+        }
         let ty = self.intern(Type::Alias { name: self.qualify(home, self.text(name)), target, align });
         self.names.insert((home, name), Binding::Type(ty));
         if self.context.in_truth {

@@ -135,8 +135,8 @@ impl Semantics<'_> {
         match (self.parameter_of(pattern), pattern, argument) {
             (Some(index), ..) => deduction.assign(index, argument.clone()),
             (_, &Argument::Type(pattern), &Argument::Type(ty)) => {
-                self.count_expansion().is_ok()
-                    && self.nested(|this| Ok(this.unify_types(pattern, ty, deduction))) == Ok(true)
+                self.nested(|this| this.count_expansion().map(|()| this.unify_types(pattern, ty, deduction)))
+                    == Ok(true)
             }
             (_, Argument::Value(_, pattern), Argument::Value(_, value)) => pattern == value,
             _ => matches!(pattern, Argument::Text(_)) || pattern == argument,

@@ -15,7 +15,11 @@ use crate::model::{Record, RecordId, RecordKind, Signature, Standard, Type};
 use crate::syntax::Symbol;
 use crate::syntax::ast::{Name, Segment, Storage, TemplateArgument};
 
-const MAX_EXPANSIONS: usize = 1_000_000;
+/// How many steps templates and `constexpr` functions may take for one type or expression, and for all together.
+const MAX_STEPS: usize = 50_000;
+const MAX_TOTAL_STEPS: usize = 5_000_000;
+/// The levels of nesting that one instantiation counts as, for the stack that it takes.
+const INSTANTIATION_DEPTH: u32 = 4;
 /// Names can double with each level of arguments.
 const MAX_NAME_LENGTH: usize = 8192;
 
@@ -25,10 +29,11 @@ impl Semantics<'_> {
     }
 
     fn spend(&mut self, steps: usize) -> Result<(), String> {
-        self.expansions += steps;
-        if self.expansions > MAX_EXPANSIONS {
-            return Err(format!("templates and constexpr functions take more than {MAX_EXPANSIONS} steps"));
+        let limit = if self.steps > MAX_TOTAL_STEPS { MAX_TOTAL_STEPS } else { MAX_STEPS };
+        if self.steps > MAX_TOTAL_STEPS || self.steps - self.steps_before > MAX_STEPS {
+            return Err(format!("templates and constexpr functions take more than {limit} steps"));
         }
+        self.steps += steps;
         Ok(())
     }
 
@@ -127,7 +132,7 @@ impl Semantics<'_> {
     pub(super) fn instantiate_class(&mut self, record: RecordId) {
         let info = self.info(record);
         let Some((template, arguments)) = info.instance.clone().filter(|_| !self.is_dependent(info.ty)) else { return };
-        let outcome = self.nested(|this| {
+        let outcome = self.nested_by(INSTANTIATION_DEPTH, |this| {
             let has_truth = this.template(template).forms.iter().any(|form| form.is_true && form.record().is_some());
             let chosen = this.in_context(Context::default(), |this| {
                 this.choose_form(template, &arguments, |form| form.is_true || !has_truth)

@@ -124,7 +124,7 @@ impl Semantics<'_> {
                     }
                     None => return Err(format!("'{}' is not a template", self.text(name))),
                 };
-                self.nested(|this| this.apply_template(scope, template, arguments))
+                self.nested_by(2, |this| this.apply_template(scope, template, arguments))
             }
         }
     }

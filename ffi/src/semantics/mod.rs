@@ -81,8 +81,9 @@ pub struct Semantics<'s> {
     forward_enums: FxHashMap<Symbol, TypeId>,
     /// How many records have been defined.
     definitions: usize,
-    /// How much has been instantiated or called, which bounds the time that templates take.
-    expansions: usize,
+    /// How much has been instantiated or called: in all, and before the outermost type or expression at hand.
+    steps: usize,
+    steps_before: usize,
     canonical_types: FxHashMap<TypeId, TypeId>,
     /// The typedefs that a compiler knows.
     true_aliases: FxHashSet<TypeId>,
@@ -138,7 +139,8 @@ impl<'s> Semantics<'s> {
             enums: FxHashMap::default(),
             forward_enums: FxHashMap::default(),
             definitions: 0,
-            expansions: 0,
+            steps: 0,
+            steps_before: 0,
             canonical_types: FxHashMap::default(),
             true_aliases: FxHashSet::default(),
             type_codes: FxHashMap::default(),
@@ -225,12 +227,19 @@ impl<'s> Semantics<'s> {
 
     /// Every recursion that the input can drive passes through here.
     fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T, String>) -> Result<T, String> {
-        if self.depth == MAX_DEPTH {
-            return Err(format!("types, expressions and templates nest more than {MAX_DEPTH} deep"));
+        self.nested_by(1, read)
+    }
+
+    fn nested_by<T>(&mut self, levels: u32, read: impl FnOnce(&mut Self) -> Result<T, String>) -> Result<T, String> {
+        if self.depth + levels > MAX_DEPTH {
+            return Err("types, expressions and templates are nested too deeply".to_owned());
         }
-        self.depth += 1;
+        if self.depth == 0 {
+            self.steps_before = self.steps;
+        }
+        self.depth += levels;
         let result = read(self);
-        self.depth -= 1;
+        self.depth -= levels;
         result
     }
 }

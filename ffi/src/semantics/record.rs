@@ -164,7 +164,7 @@ impl Semantics<'_> {
         // A member's type may have been completed since the last try.
         let info = self.info(record);
         if info.state == State::Defined && info.shape.is_none() && info.tried_at != Some(self.definitions) {
-            let _ = self.nested(|this| {
+            let _ = self.nested_by(2, |this| {
                 this.lay_out(record);
                 Ok(())
             });

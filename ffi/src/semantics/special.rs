@@ -167,7 +167,7 @@ impl Semantics<'_> {
             self.info_mut(record).facts = Some(Rc::new(pending));
         }
         let facts = match is_defined {
-            true => self.nested(|this| Ok(this.derive_facts(record))),
+            true => self.nested_by(2, |this| Ok(this.derive_facts(record))),
             false => Err(self.why_no_layout(self.info(record).ty)),
         };
         let facts = Rc::new(facts.unwrap_or_else(|reason| self.unknown_facts(record, &reason)));
@@ -281,7 +281,12 @@ impl Semantics<'_> {
         let (bases, members) = (info.bases.clone(), info.members.clone());
         let has_virtual_base = info.hierarchy.as_ref().is_some_and(|it| it.virtual_bases().next().is_some());
         let is_union = self.types[record].kind == RecordKind::Union;
-        let mut is_trivial = operation == Operation::Destroy || !self.is_dynamic(record);
+        let mut is_trivial = match operation {
+            Operation::Destroy => {
+                !self.declared_special(record, operation).is_some_and(|it| self.function(it).is_virtual)
+            }
+            _ => !self.is_dynamic(record),
+        };
         let mut needs_compiler = self.is_cxx && self.types[record].layout.is_none();
 
         let mut parts: Vec<(RecordId, Access)> = bases.iter().map(|base| (base.record, Access::Protected)).collect();

@@ -57,18 +57,18 @@ class error_code {
 class system_error : public runtime_error {
     error_code cause;
   public:
-    inline system_error(error_code cause);
+    inline system_error(error_code cause = error_code());
     virtual ~system_error();
 };
 namespace __exception_ptr { class exception_ptr { void *object; COPYABLE(exception_ptr) }; }
 using __exception_ptr::exception_ptr;
 
-/* Zeroed memory is an unlocked mutex, and none needs destroying. */
-#define LOCK(name, bytes) \
+/* Zeroed memory is an unlocked mutex, unless it is to be recursive. None needs destroying. */
+#define LOCK(name, bytes, body) \
     class name { \
         long state[(bytes) / 8]; \
       public: \
-        name() {} \
+        inline name() body \
         name(const name &) = delete; \
         name &operator=(const name &) = delete; \
     };
@@ -78,10 +78,10 @@ using __exception_ptr::exception_ptr;
 #define MUTEX_SIZE 40
 #endif
 
-LOCK(mutex, MUTEX_SIZE)
-LOCK(timed_mutex, MUTEX_SIZE)
-LOCK(shared_mutex, 56)
-class recursive_mutex { long state[MUTEX_SIZE / 8]; UNCOPYABLE(recursive_mutex) };
+LOCK(mutex, MUTEX_SIZE, {})
+LOCK(timed_mutex, MUTEX_SIZE, {})
+LOCK(shared_mutex, 56, {})
+LOCK(recursive_mutex, MUTEX_SIZE, ;)
 class condition_variable { long state[6]; UNCOPYABLE(condition_variable) };
 class thread { unsigned long handle; UNCOPYABLE(thread) };
 

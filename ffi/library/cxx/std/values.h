@@ -114,7 +114,11 @@ template <class T, bool IsEmpty = __is_empty(T)> class __element { T element; };
 template <class T> class __element<T, true> { [[no_unique_address]] T element; };
 template <class... T> class __elements {};
 template <class Head, class... Tail> class __elements<Head, Tail...> : __elements<Tail...>, __element<Head> {};
-template <class... T> class tuple : __elements<T...> { COPYABLE(tuple) };
+template <class... T> class tuple : __elements<T...> {
+  public:
+    inline tuple();
+    inline tuple(const tuple &);
+};
 
 template <class T> class complex;
 template <> class complex<float> { _Complex float number; };
