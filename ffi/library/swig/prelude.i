@@ -3,7 +3,6 @@
 #ifdef __cplusplus
 /* What SWIG's wrappers always include, and interfaces therefore count on. */
 %insert("truth") %{
-#include <string>
 #if __has_include(<stdio.h>)
 #include <stdio.h>
 #include <stdlib.h>

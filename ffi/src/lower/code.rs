@@ -84,6 +84,7 @@ impl Lowering<'_> {
         let mut code = code.clone();
         if code.delimiter == Delimiter::Quotes {
             let Some(file) = preprocess::load(self.sema.session, &code.text, code.location) else { return };
+            self.has_unread_code = true;
             let file = self.sema.session.sources.file(file);
             (code.text, code.location) = (file.text.as_ref().into(), file.start());
         }
@@ -98,7 +99,10 @@ impl Lowering<'_> {
 
     pub fn fragment(&mut self, context: &Context, fragment: &ast::Fragment) {
         let name = self.c_code(context, &fragment.name, Location::NONE).text;
-        let Some(code) = &fragment.code else { return self.glue.use_fragment(&name) };
+        let Some(code) = &fragment.code else {
+            self.has_unread_code = true;
+            return self.glue.use_fragment(&name);
+        };
         let Some(section) = section_named(fragment.section.as_deref().unwrap_or("header")) else { return };
         let lists = fragment.attributes.iter().filter(|setting| setting.name == "fragment");
         let names = lists.filter_map(|setting| setting.value.as_deref()).flat_map(|list| list.split(','));

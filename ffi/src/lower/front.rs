@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::Input;
 use crate::syntax::ast::{Delimiter, Directive, Item, ItemKind};
 use crate::syntax::parser::Dialect;
-use crate::syntax::{self, FileId, FileRole, Piece, Preprocessed, Session, SourceFile, parser, preprocess};
+use crate::syntax::{self, FileId, Piece, Preprocessed, Session, parser, preprocess};
 
 /// A parsed interface.
 pub struct Unit {
@@ -87,19 +87,16 @@ fn interface(session: &mut Session, source: &syntax::Input, stem: String) -> Opt
 
     let macros = if pieces.is_empty() { Preprocessed::default() } else { preprocess::truth(session, &pieces) };
     let truth = if pieces.is_empty() { Vec::new() } else { parser::parse(session, &macros, Dialect::Truth) };
-    let is_loose = |path: &PathBuf| {
+    // The truth pass reads a header that no block includes as if from its `%include`.
+    let is_loose = |(id, path): &(FileId, PathBuf)| {
+        let directive = session.sources.file(*id).included_from;
         let mut readings = macros.files.iter().map(|&id| session.sources.file(id));
-        readings.find(|file| file.path.as_ref() == Some(path)).is_some_and(|file| !is_included_by_code(session, file))
+        readings.any(|file| file.included_from == directive && file.path.as_ref() == Some(path))
     };
-    let loose_headers = headers.into_iter().map(|(_, path)| path).filter(is_loose).collect();
+    let loose_headers = headers.into_iter().filter(is_loose).map(|(_, path)| path).collect();
     let mut folders: Vec<PathBuf> = interfaces.iter().filter_map(|(_, path)| Some(path.parent()?.into())).collect();
     folders.dedup();
     Some(Unit { stem, is_header: false, items, truth, has_code, macros, loose_headers, folders })
-}
-
-fn is_included_by_code(session: &Session, file: &SourceFile) -> bool {
-    let includer = session.sources.file_of(file.included_from).map(|id| session.sources.file(id));
-    includer.is_some_and(|includer| matches!(includer.role, FileRole::Fragment | FileRole::Header))
 }
 
 /// The code that the compiler reads at file scope, in order. The built-in library keeps `truth` for what it always has.

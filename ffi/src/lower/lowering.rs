@@ -38,6 +38,8 @@ pub struct Lowering<'a> {
     /// Inside an `%import`.
     pub is_importing: bool,
     pub has_module_name: bool,
+    /// The compiler will see code that the truth lacks: a fragment, an inserted file, a header that was not found.
+    pub has_unread_code: bool,
     files: FxHashMap<FileId, u32>,
     warned: FxHashSet<(Location, String)>,
 }
@@ -99,6 +101,7 @@ pub fn lower(session: &mut Session, unit: &Unit) -> Interface {
         next_intrinsic: None,
         is_importing: false,
         has_module_name: false,
+        has_unread_code: unit.macros.incomplete,
         files: FxHashMap::default(),
         warned: FxHashSet::default(),
     };

@@ -168,7 +168,7 @@ impl Lowering<'_> {
             _ => {
                 let exported = self.sema.variable_symbol(variable.entity);
                 let is_defined = entity.is_true && entity.is_defined;
-                let is_loose = !entity.is_true && self.unit.has_code && self.is_cxx();
+                let is_loose = (!entity.is_true || !context.substitutions.is_empty()) && self.may_have_unseen_names();
                 let piece = (is_defined || is_loose || exported.is_none()).then(|| self.glue.address(&c_name));
                 // An inline variable, or a member of a template, is the library's own if the library has it.
                 let prefers_piece = is_defined && !self.unit.is_header && context.substitutions.is_empty();

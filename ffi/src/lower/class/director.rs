@@ -3,7 +3,7 @@
 use crate::glue::PureMethod;
 use crate::lower::lowering::Lowering;
 use crate::model::{RecordId, Slot, Type, Vtable, Vtables};
-use crate::semantics::{DeclaredKind, FunctionRef, VirtualSlot};
+use crate::semantics::{ClassFacts, DeclaredKind, FunctionRef, VirtualSlot};
 
 impl Lowering<'_> {
     /// Runs at the end of the class's definition, so that its methods see the typemaps and features that stand there.
@@ -65,13 +65,36 @@ impl Lowering<'_> {
         Some(Slot::Method { name, function, is_pure })
     }
 
+    /// The final overrider of each virtual method.
+    fn virtual_methods(&mut self, class: RecordId) -> Vec<FunctionRef> {
+        let tables = self.sema.vtables(class).map(|vtables| vtables.tables).unwrap_or_default();
+        let slots = tables.iter().flat_map(|table| &table.slots);
+        slots.filter_map(|slot| if let VirtualSlot::Method(entity) = slot { Some(*entity) } else { None }).collect()
+    }
+
+    /// A library exports the vtable of a class only if it defines one of its virtual methods out of line.
+    pub(super) fn lacks_exported_vtable(&mut self, class: RecordId, facts: &ClassFacts) -> bool {
+        self.sema.types[class].is_dynamic && self.unit.has_code && {
+            let mut methods = self.virtual_methods(class).into_iter().chain(facts.destructor);
+            let is_key =
+                |entity| !self.sema.function(entity).is_inline && self.sema.function(entity).owner == Some(class);
+            !facts.has_key_function || methods.any(|entity| is_key(entity) && self.is_defined_here(entity))
+        }
+    }
+
+    /// False for a pure interface, whose vtable rhost can make by itself.
+    pub(super) fn has_virtual_code(&mut self, class: RecordId) -> bool {
+        let destructor = self.sema.class_facts(class).destructor;
+        let methods = self.virtual_methods(class);
+        methods.iter().any(|&entity| !self.sema.function(entity).is_pure)
+            || methods.into_iter().chain(destructor).any(|entity| self.is_defined_here(entity))
+    }
+
     /// What a subclass must define before the compiler will construct it.
     pub(super) fn pure_methods(&mut self, class: RecordId) -> Vec<PureMethod> {
-        let tables = self.sema.vtables(class).map(|vtables| vtables.tables).unwrap_or_default();
         let mut methods: Vec<PureMethod> = Vec::new();
-        for slot in tables.iter().flat_map(|table| &table.slots) {
-            let VirtualSlot::Method(entity) = slot else { continue };
-            let entity = self.sema.function(*entity);
+        for entity in self.virtual_methods(class) {
+            let entity = self.sema.function(entity);
             let (is_pure, name) = (entity.is_pure, self.text(entity.prototype.name).to_owned());
             let signature = Type::Function(entity.prototype.signature.clone());
             let signature = self.sema.types.intern(signature);

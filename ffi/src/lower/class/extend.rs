@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{ClassState, unqualified};
+use super::ClassState;
 use crate::glue::{Body, Code, Target};
 use crate::lower::function::{Implementation, Receiver, Shape};
 use crate::lower::lowering::{Context, Lowering};
-use crate::lower::select::{Kind, Subject, template_name, without_spaces};
+use crate::lower::select::{Kind, Subject, template_name, unqualified, without_spaces};
 use crate::lower::variable::Accessors;
 use crate::model::{Deleter, Export, FunctionId, Member, RecordId, Type, TypeId};
 use crate::semantics::{Declared, DeclaredField, DeclaredFunction, DeclaredKind, Found, FunctionKind, ScopeId};

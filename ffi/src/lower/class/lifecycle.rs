@@ -2,11 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::unqualified;
 use crate::glue::{self, Body, Code, Target};
 use crate::lower::function::{Implementation, Receiver, Shape};
 use crate::lower::lowering::Lowering;
-use crate::lower::select::{Kind, Subject, template_name};
+use crate::lower::select::{Kind, Subject, template_name, unqualified};
 use crate::model::{
     Address, Callee, Deleter, Export, Function, Member, Param, RecordId, Special, Standard, Transfer, Type, TypeId,
     Types,
@@ -135,8 +134,14 @@ impl Lowering<'_> {
             return;
         }
         let ty = self.sema.types.intern(Type::Record(id));
-        let construct = self.special(ty, &facts.construct, glue::SpecialMember::Construct);
-        let copy = self.special(ty, &facts.copy, glue::SpecialMember::Copy);
+        // Only the compiler can make a vtable that no library has. An abstract class is only ever part of another.
+        let is_compiled = !facts.is_abstract && self.lacks_exported_vtable(id, facts);
+        let making = |member: &SpecialMember| match member.how {
+            How::Memberwise if is_compiled => SpecialMember { how: How::Compiled(None), ..*member },
+            _ => member.clone(),
+        };
+        let construct = self.special(ty, &making(&facts.construct), glue::SpecialMember::Construct);
+        let copy = self.special(ty, &making(&facts.copy), glue::SpecialMember::Copy);
         let assign = self.special(ty, &facts.assign, glue::SpecialMember::Assign);
         let destroy = self.special(ty, &facts.destroy, glue::SpecialMember::Destroy);
         let needs_vtables = self.sema.types[id].is_dynamic && [&construct, &copy].contains(&&Special::Memberwise);
@@ -250,11 +255,15 @@ impl Lowering<'_> {
             state.class.no_constructor_reason = state.class.constructors.is_empty().then(|| reason.to_owned());
             return;
         }
-        let is_compiled = facts.is_some_and(|facts| matches!(facts.construct.how, How::Compiled(_)));
-        if state.has_allocator || state.on_reference.is_some() || (is_abstract && is_compiled) {
+        let is_allocated_by_code = state.has_allocator || state.on_reference.is_some();
+        let needs_subclass = facts.filter(|_| is_abstract).is_some_and(|facts| {
+            matches!(facts.construct.how, How::Compiled(_))
+                || (self.lacks_exported_vtable(id, facts) && self.has_virtual_code(id))
+        });
+        if is_allocated_by_code || needs_subclass {
             return self.add_compiled_constructor(&subject, id);
         }
-        state.class.has_implicit_constructors = true;
+        self.state(id).class.has_implicit_constructors = true;
     }
 
     /// The default constructor, where rhost cannot simply run it on memory of its own.

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 pub use extend::Extensions;
 
 use super::lowering::{Context, Lowering};
-use super::select::{Kind, Subject, template_name, without_spaces};
+use super::select::{Kind, Subject, template_name, unqualified, without_spaces};
 use crate::glue::{Code, Target};
 use crate::model::{Class, Export, FunctionId, RecordId, RecordKind, TypeId};
 use crate::semantics::{Declared, DeclaredFunction, DeclaredKind, DeclaredRecord};
@@ -66,11 +66,6 @@ impl ClassState {
             has_allocator: false,
         }
     }
-}
-
-/// A qualified name's last part, with its template arguments.
-fn unqualified(name: &str) -> &str {
-    &name[template_name(name).rfind("::").map_or(0, |at| at + 2)..]
 }
 
 /// The names under which a class is defined.

@@ -64,8 +64,19 @@ impl Lowering<'_> {
         self.unit.macros.macro_kind(name) == Some(kind)
     }
 
+    /// Whether the compiler may know a name that the truth does not: C++ finds a function that is only roughly as declared.
+    pub fn may_have_unseen_names(&self) -> bool {
+        self.has_unread_code || (self.is_cxx() && self.unit.has_code)
+    }
+
+    /// Whether the interface's code defines the function, so that a library's function of that name is another one.
+    pub fn is_defined_here(&self, entity: FunctionRef) -> bool {
+        let known = self.sema.function(entity);
+        known.has_body && !self.unit.is_header && !(known.is_inline && self.is_in_header(known.location))
+    }
+
     /// Whether this place is in a header rather than in one of the interface's blocks.
-    pub fn is_in_header(&self, location: Location) -> bool {
+    fn is_in_header(&self, location: Location) -> bool {
         let sources = &self.sema.session.sources;
         self.unit.is_header || sources.file_of(location).is_some_and(|file| sources.file(file).role == FileRole::Header)
     }
@@ -206,8 +217,10 @@ impl Lowering<'_> {
             let ty = if let Type::Reference(inner) = *self.sema.types.resolve(written) { inner } else { written };
             let typemap = self.typemaps.find(&self.sema.types, "throws", (written, None));
             // As in SWIG, an object is itself the error only with `EXCEPTION_BY_VAL`. Otherwise the error names its type.
-            let is_copied = typemap.as_ref().and_then(|typemap| typemap.role.as_ref()).is_some_and(|role| !role.is_empty());
-            let is_object = self.sema.types.as_record(ty).is_some_and(|record| self.sema.types[record].standard.is_none());
+            let is_copied =
+                typemap.as_ref().and_then(|typemap| typemap.role.as_ref()).is_some_and(|role| !role.is_empty());
+            let is_object =
+                self.sema.types.as_record(ty).is_some_and(|record| self.sema.types[record].standard.is_none());
             if let Some(body) = typemap.and_then(|typemap| typemap.custom()) {
                 wrapping.throws.push((written, body));
             } else if let Some(mangled_name) = self.sema.typeid_name(ty).filter(|_| is_copied || !is_object) {
@@ -248,7 +261,7 @@ impl Lowering<'_> {
                     .get(name)
                     .is_some_and(|name| self.unit.macros.macro_kind(name).is_some());
                 function.callee = Callee::Direct(Address { prefers_piece: is_macro, ..Address::exported(name) });
-                (is_macro || (self.is_cxx() && self.unit.has_code)).then(|| Target::Call(name.clone()))
+                (is_macro || self.may_have_unseen_names()).then(|| Target::Call(name.clone()))
             }
             Implementation::Intrinsic(_, Some(body)) if is_driven || !is_whole => Some(Target::Body(body.clone())),
             Implementation::Intrinsic(intrinsic, _) => {
@@ -289,10 +302,8 @@ impl Lowering<'_> {
         let exported = self.sema.function_symbol(entity);
         let known = self.sema.function(entity);
         let is_macro = !known.is_true && self.is_macro(known.prototype.name, MacroKind::Function);
-        let is_defined_here =
-            known.has_body && !self.unit.is_header && !(known.is_inline && self.is_in_header(known.location));
-        // C++ may find a function whose prototype is only roughly as declared.
-        let is_loose = !known.is_true && self.unit.has_code && (self.is_cxx() || self.unit.macros.incomplete);
+        let is_defined_here = self.is_defined_here(entity);
+        let is_loose = !known.is_true && self.may_have_unseen_names();
         let needs_piece = is_macro || is_loose || known.has_body || known.is_inline || exported.is_none();
         (Callee::Direct(Address { exported, piece: None, prefers_piece: is_macro || is_defined_here }), needs_piece)
     }
@@ -307,16 +318,23 @@ impl Lowering<'_> {
     ) -> Target {
         let known = self.sema.function(entity);
         let true_params = &known.prototype.params;
-        let has_defaults =
-            known.is_true && true_params.get(count - shape.first()).is_none_or(|param| param.default.is_some());
+        let has_defaults = known.is_true
+            && true_params
+                .get(count - usize::from(known.prototype.kind.has_this()))
+                .is_none_or(|param| param.default.is_some());
         match known.prototype.kind {
             FunctionKind::Constructor => self.construction(subject.context.class),
             FunctionKind::Method | FunctionKind::Conversion => Target::Method(self.member_name(entity)),
             _ if is_friend && known.has_body && !shape.params.is_empty() => Target::Call(self.member_name(entity)),
-            _ if (has_defaults && self.is_cxx()) || count == shape.params.len() => Target::Call(shape.name.clone()),
+            _ if (has_defaults && self.is_cxx()) || count == shape.params.len() => {
+                Target::Call(self.sema.function_name(entity))
+            }
             _ => {
                 let defaults = shape.params[count..].iter().filter_map(|param| param.default.as_ref());
-                Target::CallWith(shape.name.clone(), defaults.map(|default| default.text.to_string()).collect())
+                Target::CallWith(
+                    self.sema.function_name(entity),
+                    defaults.map(|default| default.text.to_string()).collect(),
+                )
             }
         }
     }

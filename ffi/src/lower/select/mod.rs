@@ -117,6 +117,11 @@ pub fn template_name(name: &str) -> &str {
     name
 }
 
+/// A qualified name's last part, with its template arguments.
+pub fn unqualified(name: &str) -> &str {
+    &name[template_name(name).rfind("::").map_or(0, |at| at + 2)..]
+}
+
 impl Selector {
     fn is_same(&self, other: &Selector) -> bool {
         self.qualifier == other.qualifier && self.signature_text == other.signature_text
@@ -246,7 +251,7 @@ impl Lowering<'_> {
         };
         let name = match path.last.word {
             Word::Wildcard => String::new(),
-            _ => without_spaces(&path.last.spell(&self.sema.session.interner)),
+            _ => self.spell_last(context, path),
         };
         let words = &self.sema.session.interner;
         let signature_text = signature.as_ref().map_or_else(String::new, |signature| {
@@ -254,6 +259,24 @@ impl Lowering<'_> {
             format!("({}){}", params.join(","), if signature.qualifiers.is_const { "const" } else { "" })
         });
         Selector { name, qualifier, signature: signature.clone().map(Rc::new), signature_text }
+    }
+
+    /// The last part of a target as its declaration will be named, where that has types in it.
+    fn spell_last(&mut self, context: &Context, path: &ast::Name) -> String {
+        let written = path.last.spell(&self.sema.session.interner);
+        let resolved = match path.last.word {
+            Word::Conversion(_) => {
+                self.sema.name_of(context.scope, &path.last.word).ok().map(|name| self.text(name).to_owned())
+            }
+            _ if path.last.arguments.is_some() => match self.sema.lookup(context.scope, path) {
+                Some(Found::Type(ty)) => {
+                    self.sema.types.as_record(ty).map(|record| unqualified(&self.sema.types[record].name).to_owned())
+                }
+                _ => None,
+            },
+            _ => None,
+        };
+        without_spaces(&resolved.unwrap_or(written))
     }
 
     /// The entry of [`Context::prefixes`] that `name` stands for, whether or not it has been declared yet.
