@@ -3,7 +3,6 @@
 use std::ffi::c_int;
 use std::rc::Rc;
 
-use mlua::ffi::lua_CFunction;
 use rhost_ffi::call::{Convention, FRAME_ALIGN};
 use smallvec::SmallVec;
 
@@ -55,7 +54,9 @@ pub(super) fn call(vm: Vm, callable: &'static Callable, code: Option<Memory>) ->
         tracing::debug!(target: "rhost::call", "{}({})", callable.name, list(vm, vm.top()));
     }
     let results = match (plan.target, &plan.convention) {
-        (Target::Native(code), _) => call_native(vm, code)?,
+        (Target::Native(code), _) if let Some(module) = callable.module => {
+            glue::call_native(vm, module, &callable.function.name, code)?
+        }
         (Target::Intrinsic(operation), _) => intrinsic::run(vm, callable, operation)?,
         (target, Some(convention)) => call_c(vm, callable, plan, convention, code.map_or(target, Target::Code))?,
         (_, None) => return Err(callable.unavailable("it has no calling convention")),
@@ -70,11 +71,6 @@ pub(super) fn call(vm: Vm, callable: &'static Callable, code: Option<Memory>) ->
 /// The top `count` values.
 pub(super) fn list(vm: Vm, count: Index) -> String {
     (vm.top() - count + 1..=vm.top()).map(|index| describe(vm.value(index))).collect::<Vec<_>>().join(", ")
-}
-
-fn call_native(vm: Vm, code: Memory) -> Result<c_int> {
-    // SAFETY: `%native` says that this is a `lua_CFunction`.
-    vm.call_with_arguments(Value::c_function(unsafe { std::mem::transmute::<Memory, lua_CFunction>(code) }))
 }
 
 fn check_raises(vm: Vm, callable: &Callable, raises: Value, results: c_int) -> Result<()> {
@@ -145,11 +141,6 @@ impl Call<'_> {
             Some(pointer) => self.frame.at(pointer).read(),
             None => self.frame.at(self.convention.result()),
         }
-    }
-
-    /// The stack index of a parameter's first Lua argument.
-    pub fn argument(&self, position: usize) -> Option<Index> {
-        self.parameters.list[position].argument
     }
 
     pub(super) fn note(&mut self, position: usize) -> &mut Note {

@@ -71,7 +71,7 @@ impl Call<'_> {
         for pin in &self.consumed {
             let object = pin.object();
             // A director's handle goes on serving its overrides, until C++ destroys the object.
-            if !self.destroys(object) && vm.runtime.directors.has(object) {
+            if vm.runtime.directors.has(object) {
                 object.pass_to_c(vm)?;
             } else {
                 object.begin_consumption(vm, Cause::Call(self.callable))?;
@@ -80,22 +80,23 @@ impl Call<'_> {
         Ok(())
     }
 
-    /// Whether this call ends a consumed object, as opposed to storing it.
-    fn destroys(&self, object: &Object) -> bool {
-        match object.disposal() {
-            Some(Disposal::Function(destructor)) => {
-                std::ptr::eq(destructor.function, self.callable.function)
-                    || destructor.function.callee == self.callable.function.callee
-            }
-            _ => self.parameters.list.len() == 1,
+    /// Nothing if this call ends a consumed object. A function that is not its destructor, and has another object to
+    /// put it in, is taken to store it there.
+    fn heir_of(&self, object: &Object) -> Option<&'static Object> {
+        let function = self.callable.function;
+        if matches!(object.disposal(), Some(Disposal::Function(destructor)) if destructor.function.callee == function.callee)
+        {
+            return None;
         }
+        let others = self.parameters.list.iter().filter(|parameter| parameter.model.transfer != Transfer::Consumed);
+        others.flat_map(|parameter| self.handles(parameter)).map(Handle::object).find(|other| !other.is(object))
     }
 
     /// Once C has returned or thrown, or the call has been given up.
     pub(super) fn end_transfers(&mut self) {
         let (vm, top) = (self.vm, self.vm.top());
         for object in self.consumed.iter().map(|pin| pin.object()).filter(|object| object.state() == State::Released) {
-            if let Err(fault) = object.end_consumption(vm, self.destroys(object)) {
+            if let Err(fault) = object.bequeath(vm, self.heir_of(object)) {
                 vm.warn_once(format!("{}: {}", self.callable.name, fault.text(vm)));
             }
         }

@@ -85,11 +85,17 @@ fn rank_pointer(vm: Vm, ty: Ty, pointer: &Pointer, index: Index) -> Result<Optio
     })
 }
 
+/// A table is most likely meant for a container, then for an array or struct, and least for a string's characters.
+fn rank_as_table(vm: Vm, ty: Ty) -> u32 {
+    let target = ty.as_pointer().map_or(ty, |pointer| pointer.target);
+    if ty.as_text().is_some() { 2 } else { u32::from(target.container(vm).is_none()) }
+}
+
 fn by_trial(vm: Vm, ty: Ty, index: Index) -> Result<Option<u32>> {
     let top = vm.top();
     let converted = Scratch::new(vm).temporary(ty, index);
     match converted {
-        Ok(_) => Ok(Some(2 * OTHER_KIND)),
+        Ok(_) => Ok(Some(2 * OTHER_KIND + rank_as_table(vm, ty))),
         Err(fault) if fault.is_raised() => Err(fault),
         Err(_) => {
             vm.truncate(top);

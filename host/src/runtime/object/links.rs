@@ -150,7 +150,8 @@ impl Object {
             return Ok(());
         }
         self.keep_alive(vm, used)?;
-        Link { user: self, used, bond }.add(vm)
+        // The globals object is never released, so there is no order to keep.
+        if self.is(vm.runtime.anchored().globals) { Ok(()) } else { Link { user: self, used, bond }.add(vm) }
     }
 
     /// Records that the pointer at `slot`, inside this object, now points into `target`, or nowhere that Lua knows.

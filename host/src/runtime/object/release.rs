@@ -185,21 +185,28 @@ impl Object {
         dependents
     }
 
-    /// Just after it. What the object pointed to is C's now; what it kept must stay unless it `is_destroyed`.
-    #[inline]
+    /// Just after it, when nothing is known of where C put the object.
     pub fn end_consumption(&'static self, vm: Vm, is_destroyed: bool) -> Result<()> {
+        self.bequeath(vm, (!is_destroyed).then(|| vm.runtime.anchored().globals))
+    }
+
+    /// Just after it. What the object pointed to is C's now; what it kept passes to the `heir` that holds it,
+    /// if it was not destroyed.
+    #[inline]
+    pub fn bequeath(&'static self, vm: Vm, heir: Option<&'static Object>) -> Result<()> {
         if self.has_links() {
             for link in self.uses() {
                 match link.bond {
                     Bond::Field(_) if link.used.can_pass_to_c() => {
                         link.used.pass_to_c(vm)?;
                     }
-                    Bond::Field(_) | Bond::Keeps | Bond::Needs if !is_destroyed => link.used.anchor(vm)?,
+                    Bond::Needs if let Some(heir) = heir => heir.depend_on(vm, link.used)?,
+                    Bond::Field(_) | Bond::Keeps if let Some(heir) = heir => heir.keep(vm, link.used)?,
                     _ => {}
                 }
             }
         }
-        self.drop_links(vm, is_destroyed)
+        self.drop_links(vm, heir.is_none())
     }
 
     /// Whether C could free it: not a closure, nor a share of a `shared_ptr`.

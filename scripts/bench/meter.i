@@ -1,0 +1,5 @@
+%module meter
+%{
+#include "meter.hpp"
+%}
+%include "meter.hpp"

@@ -1,0 +1,121 @@
+/* SQLite as a Lua library: strings in and out, errors raised, and statements finalized before their database.
+   It needs no SQLite headers. */
+%module(docstring="SQLite databases and statements.") sqlite
+
+%rename("%(strip:[sqlite3_])s") "";
+%rename(Database) sqlite3;
+%rename(Statement) sqlite3_stmt;
+
+typedef struct sqlite3 sqlite3;
+typedef struct sqlite3_stmt sqlite3_stmt;
+
+enum { OK = 0, ROW = 100, DONE = 101 };
+enum { INTEGER = 1, FLOAT, TEXT, BLOB, NULL_VALUE };
+
+%destructor(sqlite3_close) sqlite3;
+%destructor(sqlite3_finalize) sqlite3_stmt;
+
+%param(db, out, owned) sqlite3_open;
+%raises("result ~= 0", "sqlite.errstr(result)") sqlite3_open;
+%wrap sqlite3_open %{ function(call, path) return (select(2, call(path))) end %}
+
+%rename(prepare) sqlite3_prepare_v2;
+%param(db, nonnull) sqlite3_prepare_v2;
+%param(sql, length=size) sqlite3_prepare_v2;
+%param(statement, out, owned, needs=db) sqlite3_prepare_v2;
+%wrap sqlite3_prepare_v2 %{ function(call, db, sql)
+  local status, statement = call(db, sql, nil)
+  if status ~= sqlite.OK then error(sqlite.errmsg(db), 2) end
+  return statement or error("the text holds no statement", 2)
+end %}
+
+%wrap sqlite3_exec %{ function(call, db, sql)
+  if call(db, sql, nil, nil, nil) ~= sqlite.OK then error(sqlite.errmsg(db), 2) end
+end %}
+
+/* SQLite uses the text where it stands, so the statement keeps it. */
+%param(text, length=size, kept_by=statement) sqlite3_bind_text;
+%raises("result ~= 0", "sqlite.errstr(result)") sqlite3_bind_text;
+%raises("result ~= 0", "sqlite.errstr(result)") sqlite3_bind_int64;
+%raises("result ~= 0", "sqlite.errstr(result)") sqlite3_bind_double;
+%raises("result ~= 0", "sqlite.errstr(result)") sqlite3_bind_null;
+
+const char *sqlite3_libversion(void);
+const char *sqlite3_errstr(int code);
+const char *sqlite3_errmsg(sqlite3 *db);
+int sqlite3_open(const char *path, sqlite3 **db);
+int sqlite3_close(sqlite3 *db);
+int sqlite3_exec(sqlite3 *db, const char *sql, void *each_row, void *context, char **message);
+int sqlite3_changes(sqlite3 *db);
+int sqlite3_prepare_v2(sqlite3 *db, const char *sql, int size, sqlite3_stmt **statement, const char **tail);
+int sqlite3_finalize(sqlite3_stmt *statement);
+int sqlite3_reset(sqlite3_stmt *statement);
+int sqlite3_step(sqlite3_stmt *statement);
+sqlite3 *sqlite3_db_handle(sqlite3_stmt *statement);
+int sqlite3_bind_null(sqlite3_stmt *statement, int position);
+int sqlite3_bind_int64(sqlite3_stmt *statement, int position, long long value);
+int sqlite3_bind_double(sqlite3_stmt *statement, int position, double value);
+int sqlite3_bind_text(sqlite3_stmt *statement, int position, const char *text, int size, void (*release)(void *) = NULL);
+int sqlite3_column_count(sqlite3_stmt *statement);
+const char *sqlite3_column_name(sqlite3_stmt *statement, int column);
+int sqlite3_column_type(sqlite3_stmt *statement, int column);
+long long sqlite3_column_int64(sqlite3_stmt *statement, int column);
+double sqlite3_column_double(sqlite3_stmt *statement, int column);
+const void *sqlite3_column_blob(sqlite3_stmt *statement, int column);
+int sqlite3_column_bytes(sqlite3_stmt *statement, int column);
+
+%luacode %{
+local rhost = require "rhost"
+
+---@param statement userdata
+---@param column integer from 0
+---@return number|string|nil
+local function read_column(statement, column)
+  local kind = sqlite.column_type(statement, column)
+  if kind == sqlite.INTEGER then return sqlite.column_int64(statement, column) end
+  if kind == sqlite.FLOAT then return sqlite.column_double(statement, column) end
+  if kind == sqlite.NULL_VALUE then return nil end
+  return rhost.string(sqlite.column_blob(statement, column), sqlite.column_bytes(statement, column))
+end
+
+---Restarts a statement with these parameters.
+---@param statement userdata
+---@param ... number|string|nil
+function sqlite.bind(statement, ...)
+  sqlite.reset(statement)
+  for position = 1, select("#", ...) do
+    local value = select(position, ...)
+    if value == nil then
+      sqlite.bind_null(statement, position)
+    else
+      local binders = { integer = sqlite.bind_int64, float = sqlite.bind_double }
+      local bind = binders[math.type(value)] or sqlite.bind_text
+      bind(statement, position, value)
+    end
+  end
+end
+
+---The statement's next row, by column name; nothing once it is done.
+---@param statement userdata
+---@return table<string, number|string>?
+function sqlite.next_row(statement)
+  local status = sqlite.step(statement)
+  if status == sqlite.DONE then return nil end
+  if status ~= sqlite.ROW then error(sqlite.errmsg(sqlite.db_handle(statement)), 2) end
+  local row = {}
+  for column = 0, sqlite.column_count(statement) - 1 do
+    row[sqlite.column_name(statement, column)] = read_column(statement, column)
+  end
+  return row
+end
+
+---For a `for` loop over a query's rows. The statement is finalized when the loop ends.
+---@param db userdata
+---@param sql string
+---@param ... number|string|nil
+function sqlite.rows(db, sql, ...)
+  local statement = sqlite.prepare(db, sql)
+  sqlite.bind(statement, ...)
+  return sqlite.next_row, statement, nil, statement
+end
+%}

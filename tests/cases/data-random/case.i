@@ -1,0 +1,21 @@
+%module tally
+%destructor(thing_free) Thing;
+%newobject thing_new;
+%param(return, owned, needs=parent) thing_child;
+%param(kept, kept_by=keeper) thing_keep;
+%param(thing, consumed) thing_eat;
+typedef struct { int marks[2]; } Part;
+typedef struct Thing { Part part; } Thing;
+typedef struct { Thing *things[3]; } Shelf;
+extern int made, destroyed, faults;
+extern Thing *favourite;
+Thing *thing_new(void);
+Thing *thing_child(Thing *parent);
+Thing *thing_same(Thing *thing);
+Part *thing_part(Thing *thing);
+void thing_keep(Thing *keeper, Thing *kept);
+void thing_eat(Thing *thing);
+void thing_free(Thing *thing);
+void thing_touch(Thing *thing);
+void part_touch(Part *part);
+void shelf_touch(Shelf *shelf);

@@ -1,0 +1,26 @@
+%module tables
+%param(names, terminated) joined_length;
+%param(return, terminated) weekdays;
+%param(flags, length=count) count_true;
+%param(buffer, out, length=return, capacity=size) produce;
+%param(values, out, length=count) overstate;
+%param(lines, length=count) total_length;
+%param(small, length=count) tiny_count;
+%param(found, out) locate;
+typedef struct { int x, y; } Point;
+typedef struct { Point from, to; } Line;
+typedef struct Node { int value; struct Node *next; const char *name; } Node;
+size_t joined_length(const char **names);
+const char **weekdays(void);
+int count_true(const bool *flags, size_t count);
+int produce(char *buffer, int size);
+void overstate(int *values, int *count);
+int total_length(const Line *lines, int count);
+int tiny_count(const int *small, unsigned char count);
+void locate(Point *found);
+int line_length(const Line *line);
+void shift(Point *points, int count);
+void stretch(Line *line);
+int chain_sum(Node *node);
+void swap_names(const char **names);
+Point *identity(Point *point);
