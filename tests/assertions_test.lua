@@ -52,6 +52,12 @@ describe("assert", function()
     assert.matches("next = <cycle>", failure(function() assert.are.same(a, b) end))
   end)
 
+  it("compares lists of any depth", function()
+    local a, b = { last = 1 }, { last = 2 }
+    for _ = 1, 100000 do a, b = { a }, { b } end
+    assert.matches("[1].last: expected 1, got 2", failure(function() assert.are.same(a, b) end), 1, true)
+  end)
+
   it("compares C arrays by their contents", function()
     assert.are.same({ 1, 2 }, rhost.array("int", { 1, 2 }))
     assert.are_not.same({ 1, 2 }, rhost.array("int", { 1, 3 }))

@@ -69,7 +69,7 @@ impl Error {
             return Self::new(ErrorKind::Script, text);
         };
         // The first frame is the handler's own.
-        let frames = frames.strip_prefix("\t[C]: in ?\n").unwrap_or(frames);
+        let frames = frames.split_once('\n').map_or(frames, |(_, rest)| rest);
         Self { traceback: Some(format!("{TRACEBACK}{frames}")), ..Self::new(ErrorKind::Script, message) }
     }
 

@@ -58,9 +58,23 @@ impl Session {
     /// A function that gives any value as readable text.
     pub fn value_printer(&self) -> mlua::Result<Function> {
         let lua = self.host.lua();
-        let describe = lua.create_function(|lua, value| Ok(runtime::describe(lua, &value)))?;
+        let describe = lua.create_function(|lua, value| Ok(describe(lua, &value)))?;
         lua.load(include_str!("show.lua")).set_name("=rhost.show").call(describe)
     }
+}
+
+/// A handle's contents. A module or a class is a table that fills as it is used, so its names say more.
+fn describe(lua: &Lua, value: &mlua::Value) -> Option<String> {
+    const MOST_NAMES: usize = 100;
+    runtime::describe(lua, value).or_else(|| {
+        let mut names = runtime::names(lua, value);
+        names.sort();
+        if names.len() > MOST_NAMES {
+            let more = names.drain(MOST_NAMES..).len();
+            names.push(format!("... {more} more"));
+        }
+        (!names.is_empty()).then(|| format!("{{ {} }}", names.join(", ")))
+    })
 }
 
 impl Drop for Session {

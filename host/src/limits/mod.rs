@@ -4,7 +4,7 @@ mod memory;
 mod time;
 
 pub(crate) use memory::{cap_at_physical_memory, charge, limit_memory, refund};
-pub(crate) use time::Clock;
+pub(crate) use time::{Clock, is_out_of_time};
 
 /// Leaves a script only pure Lua and the modules that it is given.
 pub(crate) fn restrict(lua: &mlua::Lua) -> mlua::Result<()> {

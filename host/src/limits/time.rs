@@ -61,16 +61,25 @@ impl Clock {
     }
 
     /// # Safety
-    /// `state` belongs to a VM with a clock, and has a free stack slot.
-    unsafe fn of<'a>(state: *mut lua_State) -> &'a Self {
-        // SAFETY: `install` put the clock under this key.
+    /// `state` is a live Lua thread with a free stack slot.
+    unsafe fn of<'a>(state: *mut lua_State) -> Option<&'a Self> {
+        // SAFETY: only `install` puts anything under this key.
         unsafe {
             ffi::lua_rawgetp(state, ffi::LUA_REGISTRYINDEX, key());
             let clock = ffi::lua_touserdata(state, -1).cast::<Self>();
             ffi::lua_pop(state, 1);
-            &*clock
+            clock.as_ref()
         }
     }
+}
+
+/// Whether the VM has a time limit, and the running call is past it.
+///
+/// # Safety
+/// `state` is a live Lua thread with a free stack slot.
+pub(crate) unsafe fn is_out_of_time(state: *mut lua_State) -> bool {
+    // SAFETY: by this function's contract.
+    unsafe { Clock::of(state) }.is_some_and(Clock::is_late)
 }
 
 fn key() -> *const c_void {
@@ -80,7 +89,7 @@ fn key() -> *const c_void {
 unsafe extern "C-unwind" fn hook(state: *mut lua_State, _: *mut lua_Debug) {
     // SAFETY: Lua gives a hook stack space, and lets it raise. This frame has nothing to drop.
     unsafe {
-        let is_late = Clock::of(state).is_late();
+        let is_late = is_out_of_time(state);
         let count = if is_late { 1 } else { INTERVAL };
         if ffi::lua_gethookcount(state) != count {
             ffi::lua_sethook(state, Some(hook), ffi::LUA_MASKCOUNT, count);
@@ -95,7 +104,7 @@ unsafe extern "C-unwind" fn hook(state: *mut lua_State, _: *mut lua_Debug) {
 
 unsafe extern "C-unwind" fn is_late(state: *mut lua_State) -> c_int {
     // SAFETY: Lua gives a C function stack space.
-    unsafe { ffi::lua_pushboolean(state, Clock::of(state).is_late().into()) };
+    unsafe { ffi::lua_pushboolean(state, is_out_of_time(state).into()) };
     1
 }
 
@@ -114,10 +123,9 @@ unsafe extern "C-unwind" fn was_stopped(state: *mut lua_State) -> c_int {
 unsafe extern "C-unwind" fn call_timed(state: *mut lua_State) -> c_int {
     // SAFETY: `time.lua` passes a function and its arguments, and the call is protected.
     unsafe {
-        let clock = Clock::of(state);
-        let started = clock.start();
+        let started = Clock::of(state).filter(|clock| clock.start());
         ffi::lua_pcall(state, ffi::lua_gettop(state) - 1, 0, 0);
-        if started {
+        if let Some(clock) = started {
             clock.stop();
         }
     }

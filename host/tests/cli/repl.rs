@@ -91,6 +91,7 @@ fn it_evaluates_continues_and_survives_errors() {
     terminal.enter("rough.add(40, 2)", "42").enter("rough.add(1)", "add");
     terminal.enter("function triple(x)", ">").enter("return 3 * x end", "").enter("triple(111)", "333");
     terminal.enter("rough.Point { x = 3, y = 4 }", "y = 4").enter("rhost.array('int', { 7, 8 })", "7, 8");
+    terminal.enter("rough", "{ Point, add, descend,");
     terminal.enter("door = rough.door_open(5)", "").leave();
     terminal.expect("closed 5");
 }

@@ -152,8 +152,16 @@ fn a_script_binds_for_itself() {
 
 #[test]
 fn a_misspelt_name_gets_a_suggestion() {
-    let scratch = with_library(&[("main.lua", "rough.door_opne(1)")]);
-    scratch.rhost(&format!("run main.lua {ROUGH}")).code(1).stderr_has(&["door_opne", "door_open"]);
+    let scratch = with_library(&[]);
+    for (source, meant) in [
+        ("rough.door_opne(1)", "rough.door_open"),
+        ("rogh.add(1, 2)", "rough"),
+        ("require('rhost').arary('int', 1)", "rhost.array"),
+    ] {
+        scratch.write("main.lua", source);
+        let expected = format!("did you mean '{meant}'?\nstack traceback:\n\tmain.lua:1:");
+        scratch.rhost(&format!("run main.lua {ROUGH}")).code(1).stderr_has(&[&expected]);
+    }
 }
 
 #[test]

@@ -29,6 +29,7 @@ fn no_loop_outlasts_the_time_limit() {
         "error(setmetatable({}, { __tostring = spin }))",
         "table.sort({ 1, 2, 3 }, spin)",
         "load(spin)",
+        "while true do require('rhost').poll(1e6) end",
         "local function tree(n) for _ = 1, n > 0 and 9 or 0 do pcall(coroutine.wrap(tree), n - 1) end end tree(40)",
     ] {
         let error = hurried_host().eval::<()>(&format!("local function spin() while true do end end {source}"));

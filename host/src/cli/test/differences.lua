@@ -12,35 +12,38 @@ local function contents(value)
   return ok and copy or value
 end
 
----@param path string
----@param key any
+--- Two values to compare, and the way to them.
+---@class rhost.Pair
+---@field expected any
+---@field actual any
+---@field holder rhost.Pair?
+---@field key any
+
+--- The path to a pair, as in `value[2].x`. A long one keeps only its end.
+---@param pair rhost.Pair
 ---@return string
-local function extend(path, key)
-  if type(key) == "string" and key:find("^[%a_][%w_]*$") then return path .. "." .. key end
-  return path .. "[" .. show(key) .. "]"
+local function path_to(pair)
+  local path = ""
+  while pair.holder and #path < 200 do
+    local key = pair.key
+    path = (type(key) == "string" and key:find("^[%a_][%w_]*$") and "." .. key or "[" .. show(key) .. "]") .. path
+    pair = pair.holder
+  end
+  return (pair.holder and "value..." or "value") .. path
 end
 
----@param expected any
----@param actual any
----@param path string
----@param found string[] Gets a line for each difference.
----@param compared table<any, table> The pairs of tables met so far, so that a cycle ends.
-local function compare(expected, actual, path, found, compared)
-  if expected == actual then return end
-  local left, right = contents(expected), contents(actual)
-  if type(left) ~= "table" or type(right) ~= "table" then
-    found[#found + 1] = ("%s: expected %s, got %s"):format(path, show(expected), show(actual))
-    return
-  end
-  compared[expected] = compared[expected] or {}
-  if compared[expected][actual] then return end
-  compared[expected][actual] = true
+--- Queues the entries in which two tables are not plainly equal.
+---@param holder rhost.Pair
+---@param left table
+---@param right table
+---@param queue rhost.Pair[]
+local function queue_entries(holder, left, right, queue)
   for key, value in next, left do
     local other = rawget(right, key)
-    if value ~= other then compare(value, other, extend(path, key), found, compared) end
+    if value ~= other then queue[#queue + 1] = { expected = value, actual = other, holder = holder, key = key } end
   end
   for key, value in next, right do
-    if rawget(left, key) == nil then compare(nil, value, extend(path, key), found, compared) end
+    if rawget(left, key) == nil then queue[#queue + 1] = { actual = value, holder = holder, key = key } end
   end
 end
 
@@ -48,8 +51,19 @@ end
 ---@param actual any
 ---@return string[] lines Sorted, each with the path to a difference. None when the values are the same.
 return function(expected, actual)
-  local found = {}
-  compare(expected, actual, "value", found, {})
+  if expected == actual then return {} end
+  -- A queue, as a long linked list would overflow the stack. `compared` ends cycles.
+  local queue, compared, found = { { expected = expected, actual = actual } }, {}, {}
+  for _, pair in ipairs(queue) do
+    local left, right = contents(pair.expected), contents(pair.actual)
+    if type(left) ~= "table" or type(right) ~= "table" then
+      found[#found + 1] = ("%s: expected %s, got %s"):format(path_to(pair), show(pair.expected), show(pair.actual))
+    else
+      local partners = compared[pair.expected] or {}
+      if not partners[pair.actual] then queue_entries(pair, left, right, queue) end
+      compared[pair.expected], partners[pair.actual] = partners, true
+    end
+  end
   table.sort(found)
   return found
 end
