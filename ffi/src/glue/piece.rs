@@ -216,6 +216,8 @@ fn assignment(types: &Types, function: &Function, target: &str) -> String {
             format!("rhost_store_text({target}, {value});")
         }
         Some(Type::Pointer(_)) => format!("rhost_store({target}, {value});"),
+        // The value is spelled as an integer.
+        Some(Type::Enum(id)) if types[*id].name.is_empty() => format!("{target} = (__typeof__({target})){value};"),
         _ => format!("{target} = {value};"),
     }
 }
@@ -236,6 +238,9 @@ fn argument(at: usize) -> String {
 fn arguments(types: &Types, function: &Function, from: usize, is_cxx: bool) -> Vec<String> {
     let pass = |(at, ty): (usize, TypeId)| match types.resolve(ty) {
         Type::Record(_) if is_cxx => format!("rhost_pass({})", argument(at)),
+        Type::Pointer(code) if is_cxx && matches!(types.resolve(*code), Type::Function(_)) => {
+            format!("rhost_pass_function({})", argument(at))
+        }
         Type::Reference(_) => argument(at),
         _ if is_cxx => format!("static_cast<decltype({0}) &&>({0})", argument(at)),
         _ => argument(at),

@@ -180,6 +180,9 @@ impl<'a> Marks<'a> {
         let types = &self.interface.types;
         match letter {
             "B" => *out += if self.interface.is_cxx { "bool" } else { "_Bool" },
+            "R" if types[RecordId(number)].name.is_empty() => {
+                *out += &self.through_field(&Type::Record(RecordId(number)), 0).unwrap_or_default();
+            }
             "R" => self.write_tagged(out, &types[RecordId(number)].name, &["struct", "union", "class"]),
             "E" => match &types[EnumId(number)] {
                 definition if definition.name.is_empty() => *out += definition.underlying.name(),
@@ -190,6 +193,27 @@ impl<'a> Marks<'a> {
                 *out += &quoted[1..quoted.len() - 1];
             }
         }
+    }
+
+    /// A struct with no name of its own, as the type of the field that it was declared with.
+    fn through_field(&self, nameless: &Type, depth: usize) -> Option<String> {
+        let types = &self.interface.types;
+        let records = (0..).map(RecordId).zip(types.records()).take_while(|_| depth < MAX_DEPTH);
+        let mut fields = records.flat_map(|(id, record)| record.fields.iter().map(move |field| (id, field)));
+        let (holder, access) = fields.find_map(|(holder, field)| {
+            let (mut ty, mut indices) = (field.ty, String::new());
+            while let Type::Pointer(inner) | Type::Array { element: inner, .. } = *types.resolve(ty) {
+                (ty, indices) = (inner, indices + "[0]");
+            }
+            let name = field.name.as_ref().filter(|_| types.resolve(ty) == nameless)?;
+            Some((holder, format!("{name}{indices}")))
+        })?;
+        let mut holder_name = String::new();
+        match types[holder].name.is_empty() {
+            true => holder_name = self.through_field(&Type::Record(holder), depth + 1)?,
+            false => self.write(&mut holder_name, "R", holder.0),
+        }
+        Some(format!("__typeof__((({holder_name} *)0)->{access})"))
     }
 
     fn write_tagged(&self, out: &mut String, name: &str, tags: &[&str]) {

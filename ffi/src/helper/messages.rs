@@ -46,8 +46,9 @@ fn piece_of(line: &str) -> Option<PieceId> {
 
 /// For the author: without the names of pieces, and not too long.
 pub(super) fn tidy(printed: &str) -> String {
+    let is_about_glue = |line: &str| line.split_once(": In function ").is_some_and(|(_, name)| name.contains("rhost_"));
     let lines = printed.lines().filter(|line| {
-        !(line.contains(": In function '") && line.contains(" rhost_") || line.contains(": In function 'rhost_"))
+        !is_about_glue(line) && !line.ends_with(": At top level:") && !line.ends_with(": At global scope:")
     });
     let text = lines.take(MAX_LINES).collect::<Vec<_>>().join("\n");
     let marker = format!("{PIECE_SEPARATOR}{PIECE_PREFIX}");
