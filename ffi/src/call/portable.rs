@@ -53,7 +53,8 @@ fn describe(shape: &Shape) -> Result<Type, String> {
 fn is_plain(aggregate: &Aggregate) -> bool {
     let (mut end, mut align) = (0u64, 1);
     for leaf in &aggregate.leaves {
-        if leaf.is_bit_field || leaf.offset != end.next_multiple_of(leaf.size) {
+        if leaf.is_bit_field || leaf.size != leaf.shape.layout().size || leaf.offset != end.next_multiple_of(leaf.size)
+        {
             return false;
         }
         end = leaf.offset + leaf.size;
@@ -76,7 +77,7 @@ mod tests {
     }
 
     fn pair_shape(second_offset: u64) -> Shape {
-        let leaf = |offset, size, shape| Leaf { offset, size, shape, is_bit_field: false };
+        let leaf = |offset, size, shape| Leaf { offset, size, shape, is_bit_field: false, is_repeated: false };
         let leaves =
             vec![leaf(0, 4, Shape::Integer { size: 4, is_signed: true }), leaf(second_offset, 8, Shape::Double)];
         Shape::Aggregate(Aggregate { layout: Layout { size: 16, align: 8 }, leaves })

@@ -1,6 +1,6 @@
 //! What a calling convention needs to know about a type.
 
-use crate::model::{FloatKind, Layout, Type, TypeId, Types};
+use crate::model::{Bits, FloatKind, Layout, RecordKind, Type, TypeId, Types};
 
 /// No ABI passes anything larger in registers, so larger aggregates need no leaves.
 const LARGEST_IN_REGISTERS: u64 = 64;
@@ -38,6 +38,8 @@ pub struct Leaf {
     /// Never an aggregate.
     pub shape: Shape,
     pub is_bit_field: bool,
+    /// In an array element after the first, whose alignment gcc does not check.
+    pub is_repeated: bool,
 }
 
 impl Shape {
@@ -109,36 +111,38 @@ fn float(kind: FloatKind) -> Result<Shape, String> {
 
 fn leaves(types: &Types, id: TypeId) -> Result<Vec<Leaf>, String> {
     let size_of = |id| types.layout(id).map_or(0, |layout| layout.size);
-    let leaf = |offset, shape: Shape| Leaf { offset, size: shape.layout().size, shape, is_bit_field: false };
     let mut found = Vec::new();
-    let mut pending = vec![(id, 0)];
+    let mut pending = vec![(id, 0, false)];
     // Unions of unions repeat their members exponentially often.
     let mut seen = rustc_hash::FxHashSet::default();
-    while let Some((id, offset)) = pending.pop() {
-        if !seen.insert((id, offset)) {
+    while let Some((id, offset, is_repeated)) = pending.pop() {
+        if !seen.insert((id, offset, is_repeated)) {
             continue;
         }
+        let leaf =
+            |offset, shape: Shape| Leaf { offset, size: shape.layout().size, shape, is_bit_field: false, is_repeated };
         match types.resolve(id) {
             Type::Array { element, .. } => {
                 let stride = size_of(*element).max(1);
-                pending.extend((0..size_of(id) / stride).map(|index| (*element, offset + index * stride)));
+                pending.extend(
+                    (0..size_of(id) / stride).map(|at| (*element, offset + at * stride, is_repeated || at > 0)),
+                );
             }
             Type::Complex(kind) => {
                 found.extend([leaf(offset, float(*kind)?), leaf(offset + kind.size(), float(*kind)?)]);
             }
             Type::Record(record) => {
-                let mut records = vec![(*record, offset)];
+                let mut records = vec![(&types[*record], offset)];
                 while let Some((record, offset)) = records.pop() {
-                    records.extend(types[record].bases.iter().map(|b| (b.record, offset + b.offset.unwrap_or(0))));
-                    for field in &types[record].fields {
-                        let offset = offset + field.offset;
+                    records.extend(
+                        record.bases.iter().map(|base| (&types[base.record], offset + base.offset.unwrap_or(0))),
+                    );
+                    for field in &record.fields {
                         match field.bits {
-                            Some(bits) if bits.width == 0 => {}
                             Some(bits) => {
-                                let size = (u64::from(bits.shift) + u64::from(bits.width)).div_ceil(8);
-                                found.push(Leaf { offset, size, shape: Shape::POINTER, is_bit_field: true });
+                                found.extend(bit_field(leaf(offset + field.offset, Shape::POINTER), bits, record.kind))
                             }
-                            None => pending.push((field.ty, offset)),
+                            None => pending.push((field.ty, offset + field.offset, is_repeated)),
                         }
                     }
                 }
@@ -152,4 +156,13 @@ fn leaves(types: &Types, id: TypeId) -> Result<Vec<Leaf>, String> {
     }
     found.sort_by_key(|leaf| leaf.offset);
     Ok(found)
+}
+
+/// In a union, gcc takes a bit-field, even an empty one, for the smallest integer that holds it.
+fn bit_field(word: Leaf, bits: Bits, within: RecordKind) -> Option<Leaf> {
+    let size = (u64::from(bits.shift) + u64::from(bits.width)).div_ceil(8);
+    match within {
+        RecordKind::Union => Some(Leaf { size: size.next_power_of_two(), ..word }),
+        _ => (bits.width > 0).then_some(Leaf { size, is_bit_field: true, ..word }),
+    }
 }

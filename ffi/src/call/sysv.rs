@@ -51,7 +51,7 @@ fn classify_aggregate(aggregate: &Aggregate) -> Passing {
     let mut classes = [Class::Empty; 2];
     let mut has_x87 = false;
     for leaf in &aggregate.leaves {
-        if !leaf.is_bit_field && leaf.offset % leaf.size.max(1) != 0 {
+        if !leaf.is_bit_field && !leaf.is_repeated && leaf.offset % leaf.size.max(1) != 0 {
             return Passing::Memory;
         }
         let words = (leaf.offset / 8) as usize..(leaf.offset + leaf.size).div_ceil(8) as usize;

@@ -118,7 +118,7 @@ fn shorten(path: &str) -> String {
     format!("{} ... {}", String::from_iter(head), String::from_iter(tail))
 }
 
-/// A value as an error names it: `256`, `string "abc"`, `table`, `Shelf *`.
+/// A value as an error names it: `number 256`, `string "abc"`, `table`, `Shelf *`.
 pub(crate) fn describe(value: Value) -> String {
     if let Some(handle) = Handle::of(value) {
         handle.type_name()
@@ -132,6 +132,12 @@ pub(crate) fn describe(value: Value) -> String {
     } else {
         value.type_name().to_owned()
     }
+}
+
+/// A value among a call's arguments or results: `256`, `"abc"`, `true`, `table`, `Shelf *`.
+pub(crate) fn describe_briefly(value: Value) -> String {
+    let text = value.as_boolean().map_or_else(|| describe(value), |flag| flag.to_string());
+    text.strip_prefix("number ").or_else(|| text.strip_prefix("string ")).unwrap_or(&text).to_owned()
 }
 
 /// The candidate that `misspelt` is most likely a slip for.

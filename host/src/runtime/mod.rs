@@ -111,11 +111,9 @@ pub(crate) fn suggest(lua: &Lua, misspelt: &str) -> Option<String> {
         let member = record.and_then(|record| fault::nearest(misspelt, record.member_names(vm))).map(str::to_owned);
         let modules = vm.runtime.modules.borrow();
         let export = modules.iter().map(|module| module.interface()).find_map(|interface| {
-            Some(format!(
-                "{}.{}",
-                interface.name,
-                fault::nearest(misspelt, interface.exports.keys().map(String::as_str))?
-            ))
+            let exact = interface.exports.contains_key(misspelt).then_some(misspelt);
+            let name = exact.or_else(|| fault::nearest(misspelt, interface.exports.keys().map(String::as_str)))?;
+            Some(format!("{}.{name}", interface.name))
         });
         Ok(member.or(export))
     });

@@ -12,3 +12,7 @@ eq({ node.value, uses.node_value(defines.Node { 9 }) }, { 4, 9 })
 -- A different struct of the same name stays a different type.
 eq(uses.clash_first(uses.Clash { 3 }), 3)
 expect.fails(function() uses.clash_first(defines.Clash()) end, "clash_first")
+
+-- A header named like one of Lua's own libraries leaves that library's other names working.
+local libm = rhost.bind { lib = "m", iface = "math.h" }
+eq({ libm == math, libm.hypot(3, 4), math.maxinteger }, { true, 5, 0x7fffffffffffffff })

@@ -10,7 +10,7 @@ use super::plan::{Plan, Target, virtual_code};
 use super::{Callable, Parameters, exception, variadic};
 use crate::runtime::convert::Scratch;
 use crate::runtime::cxx::{Storage, lifecycle};
-use crate::runtime::fault::{Fault, Result, describe};
+use crate::runtime::fault::{Fault, Result, describe_briefly};
 use crate::runtime::lua::{Index, Value};
 use crate::runtime::memory::Memory;
 use crate::runtime::object::{Cause, Pin};
@@ -70,7 +70,7 @@ pub(super) fn call(vm: Vm, callable: &'static Callable, code: Option<Memory>) ->
 
 /// The top `count` values.
 pub(super) fn list(vm: Vm, count: Index) -> String {
-    (vm.top() - count + 1..=vm.top()).map(|index| describe(vm.value(index))).collect::<Vec<_>>().join(", ")
+    (vm.top() - count + 1..=vm.top()).map(|index| describe_briefly(vm.value(index))).collect::<Vec<_>>().join(", ")
 }
 
 fn check_raises(vm: Vm, callable: &Callable, raises: Value, results: c_int) -> Result<()> {

@@ -133,8 +133,11 @@ impl Vm {
         loop {
             let remaining = duration.saturating_sub(start.elapsed());
             self.run_c("rhost.poll", || std::thread::sleep(remaining.min(POLL_SLICE))).1?;
-            // A new hook is an interruption, which only running Lua can act on.
-            if remaining <= POLL_SLICE || self.has_hook() && (!had_hook || self.runtime.options.restricted) {
+            // A hook carries an interruption or a time limit, which only running Lua can act on.
+            // SAFETY: the state is alive.
+            let is_interrupted =
+                self.has_hook() && (!had_hook || unsafe { crate::limits::is_out_of_time(self.state()) });
+            if remaining <= POLL_SLICE || is_interrupted {
                 return Ok(gate.entries() - entries);
             }
         }

@@ -1,7 +1,7 @@
 //! Numbers, booleans and characters.
 
 use rhost_ffi::call::long_double;
-use rhost_ffi::model::{Bits, FloatKind};
+use rhost_ffi::model::{Bits, Enum, FloatKind};
 
 use crate::runtime::fault::{Fault, Result, describe, suggestion};
 use crate::runtime::lua::Value;
@@ -35,7 +35,7 @@ impl Integer {
             (Face::Character, Some(&[byte])) if self.min < 0 && self.size == 1 => i64::from(byte as i8),
             (Face::Character, Some(&[byte])) => i64::from(byte),
             (Face::Character, _) => return None,
-            (Face::Number, Some(name)) => self.enumerator(name).or_else(|| self.wide_character(name))?,
+            (Face::Number, Some(name)) => self.enumerator(name).or_else(|| self.character(name))?,
             (Face::Number, None) => exact_integer(value).or_else(|| self.upper_half(value.as_float()?))?,
         };
         (self.min..=self.max).contains(&integer).then_some(integer)
@@ -46,9 +46,12 @@ impl Integer {
         (!self.is_signed && (TWO_TO_63..2.0 * TWO_TO_63).contains(&float)).then_some(float as u64 as i64)
     }
 
-    fn wide_character(&self, text: &[u8]) -> Option<i64> {
-        let mut characters = std::str::from_utf8(text).ok().filter(|_| self.is_wide_char)?.chars();
-        characters.next().filter(|_| characters.next().is_none()).map(|character| character as i64)
+    /// One character, for a `wchar_t` or for an enumerator that was written as a character.
+    fn character(&self, text: &[u8]) -> Option<i64> {
+        let mut characters = std::str::from_utf8(text).ok()?.chars();
+        let code = characters.next().filter(|_| characters.next().is_none())? as i64;
+        let is_enumerator = |known: &Enum| known.enumerators.iter().any(|(_, value)| *value == code);
+        (self.is_wide_char || self.enumeration.is_some_and(is_enumerator)).then_some(code)
     }
 
     pub fn enumerator(&self, name: &[u8]) -> Option<i64> {

@@ -46,6 +46,9 @@ impl Operation {
             if handle.view.is_part {
                 return Err(Fault::new(format!("this {} is part of another object", handle.type_name())));
             }
+            if handle.object().handle.view.ty.as_function().is_some() {
+                return Err(Fault::new("a function cannot be freed"));
+            }
             if handle.object().disposal().is_none() {
                 self.vm.require_trust("freeing memory that belongs to C")?;
             }

@@ -140,7 +140,7 @@ fn cast_to_pointer(vm: Vm, pointer: &Pointer, length: Option<usize>) -> Result<(
         _ => _ = vm.push(value)?,
     }
     let handle = Handle::live(vm.peek())?;
-    let mut view = reinterpret(vm, &handle.view, target)?.with_count(length);
+    let mut view = reinterpret(vm, handle, target)?.with_count(length);
     view.is_const = pointer.is_const || handle.view.is_const && vm.runtime.options.restricted;
     if let Some(layout) = target.known_layout() {
         check_room(vm, &handle.view, view.room(), total_size(layout, view.length())?)?;
@@ -153,19 +153,36 @@ fn cast_to_pointer(vm: Vm, pointer: &Pointer, length: Option<usize>) -> Result<(
 }
 
 /// Related classes convert as by `static_cast`, and anything else keeps its address.
-fn reinterpret(vm: Vm, view: &View, target: Ty) -> Result<View> {
+fn reinterpret(vm: Vm, handle: &Handle, target: Ty) -> Result<View> {
+    let view = &handle.view;
     if types::distance(vm, view.ty, target).is_some() {
         return view.as_base(vm, target);
     }
     // Bytes that a script chose must never become a pointer, nor be written over one.
-    let is_only_bytes = |ty: Ty| ty.known_layout().is_some() && !ty.has_pointers(vm) && ty.as_record().is_none();
-    if !is_only_bytes(view.ty) || !is_only_bytes(target) {
+    let is_inert =
+        view.room().is_some() && is_only_numbers(vm, handle.object().handle.view.ty) && is_only_numbers(vm, target);
+    if !is_inert {
         vm.require_trust(&format!("casting a {} to {}", view.type_name(), Pointer::to(target).name()))?;
     }
     let is_downcast = !view.ty.is_void() && types::distance(vm, target, view.ty).is_some();
     let offset = if is_downcast { types::downcast(vm, view.ty, target)? } else { 0 };
     let room = view.room().map(|room| room + offset);
     Ok(View { address: view.address.shifted(-(offset as isize)), ..view.moved(0, target).with_room(room) })
+}
+
+/// Whether any bytes make a harmless value. Hidden fields count.
+fn is_only_numbers(vm: Vm, ty: Ty) -> bool {
+    match &ty.kind {
+        Kind::Integer(_) | Kind::Int128 { .. } | Kind::Float(_) | Kind::Complex(_) => true,
+        Kind::Array(array) => is_only_numbers(vm, array.element),
+        Kind::Record(record) => {
+            let is_open = ty.known_layout().is_some() && !record.definition().is_dynamic && !ty.is_passed_by_address();
+            is_open
+                && record.container(vm).is_none()
+                && record.parts(vm).iter().all(|part| is_only_numbers(vm, part.ty))
+        }
+        _ => false,
+    }
 }
 
 /// `totable(x)`

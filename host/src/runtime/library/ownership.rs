@@ -29,7 +29,7 @@ fn whole(vm: Vm) -> Result<&'static Handle> {
     if handle.view.is_part {
         return Err(Fault::new(format!("this {} is part of another object, or a global", handle.type_name())));
     }
-    if handle.view.ty.as_function().is_some() {
+    if handle.object().handle.view.ty.as_function().is_some() {
         return Err(Fault::new("a function has no owner"));
     }
     Ok(handle)

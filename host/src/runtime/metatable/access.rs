@@ -18,7 +18,7 @@ pub(super) fn this(vm: Vm) -> Result<&'static Handle> {
     Handle::of(vm.value(1)).ok_or_else(|| Fault::expected("a handle", vm.value(1)))
 }
 
-/// The record whose members a handle has. An array has none: its elements do.
+/// The record whose members a handle has. Nothing for an array.
 #[inline(always)]
 pub(super) fn record_of(handle: &Handle) -> Option<&'static RecordType> {
     handle.view.ty.as_record().filter(|_| handle.view.count().is_none())
@@ -89,7 +89,9 @@ fn index_slowly(vm: Vm, handle: &'static Handle, key: Value) -> Result<()> {
 fn find_member(vm: Vm, handle: &'static Handle, key: Value) -> Result<Option<(Index, &'static Accessor)>> {
     let (mut current, mut index) = (handle, 1);
     for _ in 0..MAX_DEREFERENCES {
-        let Some(record) = record_of(current).filter(|_| key.as_bytes().is_some()) else { break };
+        // As in SWIG, an array of structs has the members of its first.
+        let has_members = key.as_bytes().is_some() && current.view.length() > 0;
+        let Some(record) = current.view.ty.as_record().filter(|_| has_members) else { break };
         if let Some(accessor) = record.member(vm, key)? {
             return Ok(Some((index, accessor)));
         }

@@ -73,9 +73,14 @@ impl Module {
         let interface = self.interface();
         vm.share_types_with(self);
         vm.runtime.modules.borrow_mut().push(self);
-        let table =
-            Scope { module: self, entries: &interface.exports, label: interface.name.clone(), class: None }.push(vm)?;
         let (loaded, globals) = (vm.loaded_modules()?, vm.globals()?);
+        let former = vm.raw_field(loaded, &interface.name)?;
+        let displaced = match Origin::of(vm, former)? {
+            Some(Origin::Scope(earlier)) => earlier.displaced,
+            _ => former.is_table().then(|| vm.push(former).and_then(|_| vm.pop_for_ever())).transpose()?,
+        };
+        let label = interface.name.clone();
+        let table = Scope { module: self, entries: &interface.exports, label, class: None, displaced }.push(vm)?;
         for (holder, name) in [(loaded, interface.dotted_name()), (globals, interface.name.clone())] {
             vm.push(table)?;
             vm.pop_into_field(holder, &name)?;

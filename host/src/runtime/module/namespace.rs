@@ -21,6 +21,8 @@ pub(crate) struct Scope {
     pub entries: &'static Namespace,
     pub label: String,
     pub class: Option<Source>,
+    /// The table that a module has displaced, such as Lua's own `math` by `math.h`. It answers for other names.
+    pub displaced: Option<Value>,
 }
 
 /// An export, with the module that has it: a class inherits its bases' static members.
@@ -70,6 +72,9 @@ impl Scope {
     fn index(&self, vm: Vm) -> Result<c_int> {
         let (table, key) = (vm.value(1), vm.value(2));
         let Some((name, found)) = key.as_str().and_then(|name| Some((name, self.find(vm, name)?))) else {
+            if let Some(displaced) = self.displaced {
+                return vm.push_get(displaced, key).map(|_| 1);
+            }
             // `Class.method(object)`, as in Lua's own classes.
             let member = self.ty(vm).and_then(|ty| ty.as_record()).map_or(Ok(None), |record| record.member(vm, key))?;
             return vm.push(if let Some(Accessor::Method(method)) = member { *method } else { Value::NIL }).map(|_| 1);
@@ -92,7 +97,7 @@ impl Scope {
             Export::Property(property) => vm.call(module.callable(vm, property.getter).push(vm)?, Some(1)),
             Export::Class(id) => vm.push(class::class_table(vm, Source { module, id: *id })?).map(drop),
             Export::Namespace(entries) => {
-                Scope { module, entries, label: name.to_owned(), class: None }.push(vm).map(drop)
+                Scope { module, entries, label: name.to_owned(), class: None, displaced: None }.push(vm).map(drop)
             }
             Export::Unavailable(remark) => {
                 let (name, place) = (self.full_name(name), interface.describe_place(remark.place));
