@@ -17,6 +17,4 @@ template <class T, class U> struct pair {
     pair(T first, U second) { return new std::pair<T, U>(first, second); }
   }
 };
-
-template <class T, class U> pair<T, U> make_pair(const T &first, const U &second);
 }

@@ -50,7 +50,12 @@ impl Lowering<'_> {
             } else if !self.interface.exports.contains_key(&lua_name)
                 && let Ok(constant) = self.sema.evaluate(context.scope, &value)
             {
-                let constant = Constant { value: self.sema.value(&constant), place: self.place(location), doc };
+                // A comparison is an integer in C, and SWIG keeps it one in C++.
+                let value = match self.sema.value(&constant) {
+                    Value::Bool(truth) => Value::Integer(truth.into()),
+                    value => value,
+                };
+                let constant = Constant { value, place: self.place(location), doc };
                 self.interface.exports.insert(lua_name, Export::Constant(constant));
             }
         }

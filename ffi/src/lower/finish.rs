@@ -39,6 +39,7 @@ impl Lowering<'_> {
         self.complete_classes();
         self.assign_destructors();
         self.report_unused_annotations();
+        self.list_unused_features();
         self.export_macros();
         self.into_interface()
     }

@@ -5,9 +5,9 @@ use std::rc::Rc;
 use super::lowering::{Context, Lowering};
 use super::select::{Kind, Subject};
 use crate::model::{Export, Member, Remark};
-use crate::semantics::{Declared, DeclaredKind};
+use crate::semantics::{Declared, DeclaredKind, ScopeId};
 use crate::syntax::Location;
-use crate::syntax::ast::{Directive, Item, ItemKind, Name, Setting};
+use crate::syntax::ast::{Access, Body, Directive, Item, ItemKind, Name, Setting};
 
 /// What a plain header declares. It is lowered once all is read, as a later line may give a function its body.
 type Deferred = Vec<(Context, Vec<Declared>)>;
@@ -57,7 +57,7 @@ impl Lowering<'_> {
             match &declared.kind {
                 DeclaredKind::Directive(directive) => self.directive(context, directive, declared.location),
                 DeclaredKind::Function(function) => self.function(context, declared, function, None),
-                _ if declared.access != crate::syntax::ast::Access::Public => {}
+                _ if declared.access != Access::Public => {}
                 DeclaredKind::Variable(variable) => self.variable(context, declared, variable),
                 DeclaredKind::Field(field) => self.field(context, declared, field),
                 DeclaredKind::Enum(definition) => self.enumeration(context, declared, definition),
@@ -74,6 +74,7 @@ impl Lowering<'_> {
     }
 
     fn unresolved(&mut self, context: &Context, name: &str, reason: &str, location: Location) {
+        self.next_intrinsic = None;
         let subject = Subject::new(context, name, Kind::Function, location);
         let Some(lua_name) = self.lua_name(&subject) else { return };
         match context.class {
@@ -159,7 +160,13 @@ impl Lowering<'_> {
                     let owner = self.sema.function(function.entity).owner.and_then(|owner| self.classes.get(&owner));
                     let home = owner.map(|class| class.context.clone());
                     let home = home.unwrap_or_else(|| self.home_of(context, instance.scope));
-                    self.function(&home, instance, function, Some(name));
+                    match (home.class, &function.body) {
+                        // Only a body in an %extend keeps its text.
+                        (Some(class), Body::Defined(body)) if body.code.is_some() => {
+                            self.extension_function(&home, class, instance, function, Some(name));
+                        }
+                        _ => self.function(&home, instance, function, Some(name)),
+                    }
                 }
                 (DeclaredKind::Unresolved { reason, .. }, Some(name)) => {
                     self.unresolved(context, name, reason, location)
@@ -170,7 +177,7 @@ impl Lowering<'_> {
     }
 
     /// The context of a template that is declared in `scope` and instantiated in `context`.
-    fn home_of(&mut self, context: &Context, scope: crate::semantics::ScopeId) -> Context {
+    fn home_of(&mut self, context: &Context, scope: ScopeId) -> Context {
         if context.class.is_some() {
             return Context { scope, ..context.clone() };
         }

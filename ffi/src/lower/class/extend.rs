@@ -38,14 +38,20 @@ struct Extension {
 
 impl Lowering<'_> {
     fn record_named(&mut self, context: &Context, name: &ast::Name) -> Option<RecordId> {
-        let tag = || ast::Type::new(ast::TypeKind::Elaborated(ast::Tag::Record(ast::RecordKind::Struct), name.clone()));
-        let ty = match self.sema.lookup(context.scope, name) {
-            Some(Found::Type(ty)) => ty,
-            Some(Found::Template(_)) => return None,
-            _ if self.is_cxx() => return None,
-            _ => self.sema.resolve_type(context.scope, &tag()).ok()?,
-        };
-        self.sema.types.as_record(ty)
+        match self.sema.lookup(context.scope, name) {
+            Some(Found::Type(ty)) => self.sema.types.as_record(ty),
+            _ if self.is_cxx() => None,
+            // In C a tag is no name by itself.
+            _ => {
+                let tag = self.spell(name);
+                self.sema
+                    .types
+                    .records()
+                    .iter()
+                    .rposition(|record| record.name == tag)
+                    .map(|index| RecordId(index as u32))
+            }
+        }
     }
 
     pub fn extend_directive(

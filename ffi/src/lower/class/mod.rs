@@ -207,7 +207,7 @@ impl Lowering<'_> {
         state.refuses_default_constructor = refuses_defaults || self.is_enabled(subject, "nodefaultctor");
         state.refuses_destructor = refuses_defaults || self.is_enabled(subject, "nodefaultdtor");
         state.wants_implicit = self.is_enabled(subject, "copyctor");
-        state.class.is_director = self.is_cxx() && self.is_enabled(subject, "director");
+        state.class.is_director = self.sema.types[record.id].is_dynamic && self.is_enabled(subject, "director");
         state.class.is_imported = self.is_importing;
         state.class.place = self.place(declared.location);
         state.class.doc = self.documentation(subject, declared.doc.as_deref());

@@ -4,7 +4,7 @@ use super::{Implementation, Receiver, Shape};
 use crate::glue::{Code, Target, Wrapping};
 use crate::lower::lowering::{Context, Lowering};
 use crate::lower::select::Subject;
-use crate::model::{Address, Callee, Catch, Function, Intrinsic, Role, Transfer, Type, TypeId};
+use crate::model::{Address, Callee, Capacity, Catch, Function, Intrinsic, Param, Role, Transfer, Type, TypeId};
 use crate::semantics::{DeclaredFunction, Dispatch, FunctionKind, FunctionRef};
 use crate::syntax::ast::Directive;
 use crate::syntax::{FileRole, Location, MacroKind, Symbol};
@@ -157,16 +157,29 @@ impl Lowering<'_> {
             function.result.transfer = match &function.result.role {
                 _ if is_string && wrapping.newfree.is_some() => Transfer::None,
                 _ if !is_pointer && self.sema.types.as_record(pointee).is_none() => Transfer::None,
-                Role::Array(_) => Transfer::Freed(self.default_releaser(shape)),
+                Role::Array(_) => Transfer::Owned(None),
                 _ if is_string && self.has_cxx_linkage(shape) => Transfer::Owned(Some(self.array_deleter())),
                 _ => Transfer::Owned(None),
             };
         }
+        function.params.iter_mut().for_each(|param| self.free_owned_values(shape, param, false));
+        self.free_owned_values(shape, &mut function.result, true);
         if !shape.is_accessor && self.is_enabled(subject, "del") {
             let types = &self.sema.types;
             if let Some(object) = function.params.first_mut().filter(|first| types.pointee(first.ty).is_some()) {
                 object.transfer = Transfer::Consumed;
             }
+        }
+    }
+
+    /// Lua gets a copy of an array of values, so to own the array is to free it at once.
+    fn free_owned_values(&mut self, shape: &Shape, param: &mut Param, is_result: bool) {
+        let (Role::Array(array), Transfer::Owned(releaser)) = (&param.role, param.transfer) else { return };
+        let types = &self.sema.types;
+        let block = if is_result { Some(param.ty) } else { types.pointee(param.ty) };
+        let holds_pointers = block.and_then(|block| types.pointee(types.pointee(block)?)).is_some();
+        if array.capacity == Capacity::Foreign && !holds_pointers {
+            param.transfer = Transfer::Freed(releaser.unwrap_or_else(|| self.default_releaser(shape)));
         }
     }
 

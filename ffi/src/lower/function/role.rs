@@ -43,7 +43,14 @@ fn is_pointer(types: &Types, ty: TypeId) -> bool {
 pub fn settle(types: &Types, function: &mut Function, site: Site, intent: &Intent) -> Result<(), String> {
     let what = describe(function, site.index);
     let ty = site.of(function).ty;
+    let is_own_count = |count| site.index.is_some_and(|index| count == Some(Count::Param(index as u32)));
     let role = match site.index {
+        Some(_) if is_own_count(intent.length) || is_own_count(intent.capacity) => {
+            Err("which cannot be its own count".to_owned())
+        }
+        Some(_) if intent.is_array() && site.of(function).role == Role::Count => {
+            Err("and already the count of another array".to_owned())
+        }
         Some(_) => param_role(types, function, site, intent),
         None => result_role(types, function, intent),
     };
@@ -242,8 +249,11 @@ fn ownership(types: &Types, param: &mut Param, is_result: bool, intent: &Intent)
         if !has_address && !is_foreign {
             return Err("so it gives no pointer to own or free".to_owned());
         }
+        // An opaque object cannot be copied out, so its function runs when Lua has done with it.
+        let object = types.pointee(value).and_then(|object| types.as_record(object)).filter(|_| !is_foreign);
+        let is_opaque = object.is_some_and(|object| types[object].layout.is_none());
         param.transfer = match intent.free {
-            Some(function) if !intent.is_owned => Transfer::Freed(function),
+            Some(function) if !intent.is_owned && !is_opaque => Transfer::Freed(function),
             function => Transfer::Owned(function),
         };
     }

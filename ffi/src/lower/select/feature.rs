@@ -1,5 +1,6 @@
 //! `%feature`, the directives that select declarations as it does, and the warnings that `%warnfilter` silences.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -8,6 +9,7 @@ use super::{Kind, Selections, Subject};
 use crate::glue;
 use crate::lower::code::replace_words;
 use crate::lower::lowering::{Context, Lowering};
+use crate::model::Remark;
 use crate::syntax::Location;
 use crate::syntax::ast::{self, Directive};
 
@@ -16,12 +18,15 @@ pub struct Features {
     pub(super) values: FxHashMap<String, Selections<Rc<Feature>>>,
     /// `%warnfilter`, `%catches` and `%varargs`.
     settings: FxHashMap<&'static str, Selections<Rc<Directive>>>,
+    /// Each `%newobject` and `%delobject`, with what to say if it selects nothing: a misspelt one is a leak.
+    watched: Vec<(Rc<Feature>, Location, String)>,
 }
 
 pub struct Feature {
     /// Absent for a plain `1`.
     value: Option<ast::Code>,
     attributes: Vec<ast::Setting>,
+    is_used: Cell<bool>,
 }
 
 impl Feature {
@@ -49,13 +54,29 @@ pub fn split_numbered(text: &str) -> (u32, &str) {
 }
 
 impl Lowering<'_> {
-    pub fn add_feature(&mut self, context: &Context, feature: &ast::Feature) {
-        let selector = self.selector(context, feature.target.as_ref());
-        let selections = self.features.values.entry(feature.name.clone()).or_default();
+    pub fn add_feature(&mut self, context: &Context, directive: &ast::Feature) {
+        let selector = self.selector(context, directive.target.as_ref());
+        let selections = self.features.values.entry(directive.name.clone()).or_default();
         selections.remove(&selector);
-        let feature = Feature { value: feature.value.clone(), attributes: feature.attributes.clone() };
-        if !feature.text().is_empty() {
-            selections.add(selector, Rc::new(feature));
+        let (value, attributes) = (directive.value.clone(), directive.attributes.clone());
+        let feature = Rc::new(Feature { value, attributes, is_used: Cell::new(self.is_importing) });
+        if feature.text().is_empty() {
+            return;
+        }
+        selections.add(selector, feature.clone());
+        if let (name @ ("new" | "del"), Some(target)) = (directive.name.as_str(), &directive.target) {
+            let message = format!("%{name}object matches nothing: Lua has no function `{}`", self.spell(&target.name));
+            self.features.watched.push((feature, target.location, message));
+        }
+    }
+
+    /// For `rhost check` only, as SWIG itself says nothing of them.
+    pub fn list_unused_features(&mut self) {
+        for (feature, location, message) in std::mem::take(&mut self.features.watched) {
+            if !feature.is_used.get() {
+                let place = self.place(location);
+                self.interface.unused_annotations.push(Remark { place, message });
+            }
         }
     }
 
@@ -75,7 +96,9 @@ impl Lowering<'_> {
     }
 
     fn feature(&mut self, subject: &Subject, name: &str) -> Option<Rc<Feature>> {
-        self.features.values.get(name)?.all(&mut self.sema, subject).pop().cloned()
+        let mut features = self.features.values.get(name)?.all(&mut self.sema, subject);
+        features.iter().for_each(|feature| feature.is_used.set(true));
+        features.pop().cloned()
     }
 
     /// The value as it is, `0` too.
