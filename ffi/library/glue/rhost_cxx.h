@@ -25,10 +25,14 @@ struct rhost_guard {
 
 static inline int rhost_drive(lua_State *L, rhost_state *state, void *frame, rhost_steps steps, rhost_steps cleanup) {
   rhost_guard guard = {frame, steps, cleanup, nullptr};
+  state->guard = &guard;
   int results = rhost_run(L, state, &guard, rhost_guard::run, cleanup ? rhost_guard::run : nullptr);
   if (guard.thrown) std::rethrow_exception(guard.thrown);
   return results;
 }
+
+/* Leaves the exception being handled to rhost, past any handler in `%exception`. */
+#define RHOST_PASS_ON { ((rhost_guard *)rhost_frame->rhost.guard)->thrown = std::current_exception(); return 0; }
 
 /* Moves a value on, unless it can only be copied. */
 template <class T>

@@ -34,6 +34,8 @@ typedef struct rhost_state {
   int given;
   /* `freearg` has begun. */
   int is_clean;
+  /* In C++, the `rhost_guard`. */
+  void *guard;
 } rhost_state;
 
 #define RHOST_CALL (rhost_frame->rhost.call)

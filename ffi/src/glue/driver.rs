@@ -13,7 +13,7 @@ use super::piece::is_reference;
 use super::spelling::{spell, spell_as_written};
 use super::text::{mentions, quote};
 use super::{Builder, Match, Scope, Typemap, Wrapping, Writer, contract};
-use crate::model::{CustomInput, Driver, Function, PieceId, Role, Transfer, Type, TypeId};
+use crate::model::{CustomInput, Driver, Function, PieceId, Role, Transfer, Type, TypeId, Types};
 
 /// Where a `typecheck` that gives no precedence is tried.
 const LAST_PRECEDENCE: u32 = 10_000;
@@ -262,24 +262,32 @@ impl<'a> Generator<'a> {
             "rhost_invoke(L, RHOST_CALL); {}",
             self.result.as_ref().map_or(String::new(), Variable::read)
         );
-        if !self.wrapping.throws.is_empty() {
-            action = format!("try {{ {action} }}");
-        }
-        for (ty, typemap) in &self.wrapping.throws {
-            let types = self.expander.scope.types();
-            let thrown = types.pointee(*ty).filter(|_| is_reference(types, *ty)).unwrap_or(*ty);
-            let caught = format!("__typeof__({}) &_e", spell(types, thrown));
-            let operand = Operand { expression: "_e".to_owned(), name: "_e".to_owned(), declared: *ty, actual: *ty };
-            let code = self.expander.typemap(typemap, &self.common.with_operands(vec![operand]));
-            _ = write!(action, " catch ({caught}) {{{code}}}");
-        }
-        action = format!("{{ {action} }}");
+        let handlers = self.handlers();
+        action = if handlers.is_empty() { format!("{{ {action} }}") } else { format!("try {{ {action} }}{handlers}") };
         if let Some(exception) = &self.wrapping.exception {
             let types = self.expander.scope.types();
             let variables = exception_variables(self.common.clone(), types, self.function, self.wrapping);
             action = self.expander.code(exception, &variables.with("action", &action).with("function", &action), true);
         }
         action + &self.contracts("ensure")
+    }
+
+    /// As in SWIG, a declared exception is dealt with before `%exception` can see it.
+    fn handlers(&mut self) -> String {
+        let mut handlers = String::new();
+        let catch = |types: &Types, ty: TypeId| {
+            let thrown = types.pointee(ty).filter(|_| is_reference(types, ty)).unwrap_or(ty);
+            format!(" catch (__typeof__({}) &_e) ", spell(types, thrown))
+        };
+        for (ty, typemap) in &self.wrapping.throws {
+            let operand = Operand { expression: "_e".to_owned(), name: "_e".to_owned(), declared: *ty, actual: *ty };
+            let code = self.expander.typemap(typemap, &self.common.with_operands(vec![operand]));
+            _ = write!(handlers, "{}{{{code}}}", catch(self.expander.scope.types(), *ty));
+        }
+        for ty in self.wrapping.reported.iter().filter(|_| self.wrapping.exception.is_some()) {
+            handlers += &(catch(self.expander.scope.types(), *ty) + "RHOST_PASS_ON");
+        }
+        handlers
     }
 
     fn expand_on_result(&mut self, typemap: &Typemap) -> String {

@@ -1,9 +1,9 @@
 //! The special variables that name a function.
 
-use super::Wrapping;
 use super::driver::is_constructor;
 use super::expand::Variables;
 use super::spelling::spell_as_written;
+use super::{Body, Wrapping};
 use crate::model::{Function, Types};
 
 /// `$symname`: `add`, `Ship_name`, `new_Ship`.
@@ -41,4 +41,13 @@ pub(super) fn exception_variables(
         .with("fulldecl", &full)
         .with("parentclassname", &class)
         .with("parentclasssymname", &class_symbol)
+}
+
+/// Those of an `%extend` body, which are `%exception`'s and `$self`.
+pub(super) fn body_variables(types: &Types, function: &Function, body: &Body) -> Variables {
+    let (class, member) = function.name.rsplit_once("::").unwrap_or(("", &function.name));
+    let symbol = body.name.strip_suffix(&format!("_{member}")).unwrap_or(class);
+    let wrapping = Wrapping { parent: Some((class.to_owned(), symbol.to_owned())), ..Wrapping::default() };
+    let common = Variables::default().with("self", "self").with("symname", member);
+    exception_variables(common, types, function, &wrapping).with("wrapname", &format!("_wrap_{}", body.name))
 }

@@ -3,9 +3,10 @@
 use std::fmt::Write;
 
 use super::expand::{Expander, Operand, Variables};
+use super::naming::body_variables;
 use super::spelling::{declare, parameter_list, spell};
 use super::text::{is_identifier, solid_tokens};
-use super::{Body, Builder, PureMethod, Scope, SpecialMember, Target, Typemap, Writer};
+use super::{Body, Builder, Code, PureMethod, Scope, SpecialMember, Target, Typemap, Writer};
 use crate::model::{Function, PieceId, Type, TypeId, Types};
 
 impl Builder {
@@ -16,7 +17,7 @@ impl Builder {
             Target::Call(name) if function.variadic.is_some() => {
                 return self.add(writer.finish(&variadic_address(scope.types(), function, &name, self.is_cxx)));
             }
-            Target::Body(body) => return self.body(scope.types(), function, &body, writer),
+            Target::Body(body) => return self.body(scope, function, &body, writer),
             Target::ConstructAbstract(methods) => return self.stub(scope.types(), function, &methods, writer),
             Target::SetVariable(name, Some(typemap)) => self.store(scope, function, &name, &typemap, &writer),
             Target::SetField(name, Some(typemap)) => {
@@ -64,6 +65,17 @@ impl Builder {
         let name = writer.name("function");
         let (derived, base) = (spell(scope.types(), derived), spell(scope.types(), base));
         writer.line(&format!("static {base} *{name}({derived} *rhost_self) {{ return rhost_self; }}"));
+        self.add(writer.finish(&name))
+    }
+
+    /// A `To *f(From *)` from the code of `%types(From = To)`, which is given a `void *` as `$from`.
+    pub fn conversion(&mut self, code: &Code) -> PieceId {
+        let mut writer = self.writer(None);
+        let (name, code) = (writer.name("function"), writer.located(code).replace("$from", "rhost_from"));
+        writer.line(&format!(
+            "static void *{name}(void *rhost_from) {{ int rhost_is_new, *newmemory = &rhost_is_new; {code}"
+        ));
+        writer.line("}");
         self.add(writer.finish(&name))
     }
 
@@ -120,7 +132,10 @@ impl Builder {
         Expander::new(self, scope, writer).standalone(typemap, &variables)
     }
 
-    fn body(&mut self, types: &mut Types, function: &Function, body: &Body, mut writer: Writer) -> PieceId {
+    fn body(&mut self, scope: &mut dyn Scope, function: &Function, body: &Body, mut writer: Writer) -> PieceId {
+        let variables = body_variables(scope.types(), function, body);
+        let code = Expander::new(self, scope, &writer).code(&body.code, &variables, true);
+        let types = scope.types();
         let is_first_of_name = body.omitted.is_empty() && self.body_names.insert(body.name.clone());
         let name = if is_first_of_name && is_identifier(&body.name) { body.name.clone() } else { writer.name("body") };
         let mut params = Vec::new();
@@ -135,7 +150,7 @@ impl Builder {
         for (name, ty, default) in body.omitted.iter().filter(|(name, ..)| !name.is_empty()) {
             writer.line(&format!("{} = {default};", declare(types, *ty, name)));
         }
-        writer.line(&format!("{{{}\n}}}}", writer.located(&body.code).replace("$self", "self")));
+        writer.line(&format!("{{{code}}}}}"));
         self.add(writer.finish(&name))
     }
 

@@ -136,6 +136,8 @@ pub struct Wrapping {
     pub ret: Option<Rc<Typemap>>,
     /// `throws` typemaps, for the types in `%catches` or a `throw` list.
     pub throws: Vec<(TypeId, Rc<Typemap>)>,
+    /// The other types in that list, which rhost reports itself.
+    pub reported: Vec<TypeId>,
     /// `%exception`.
     pub exception: Option<Code>,
     /// `%contract` bodies, whole (`require: ...; ensure: ...;`), inherited ones too.
