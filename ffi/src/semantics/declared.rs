@@ -92,6 +92,8 @@ pub struct DeclaredEnumerator {
     pub name: Symbol,
     /// The true value, or why only a compiler can tell.
     pub value: Result<Value, String>,
+    /// It is written as a plain character literal.
+    pub is_character: bool,
     pub location: Location,
     pub doc: Option<Doc>,
 }

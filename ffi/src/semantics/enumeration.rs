@@ -9,7 +9,8 @@ use super::lookup::Want;
 use super::scope::{Binding, ScopeKind};
 use super::{Constant, DeclaredEnum, DeclaredEnumerator, ScopeId, Semantics};
 use crate::model::{Enum, EnumId, IntegerKind, Type, TypeId, Value};
-use crate::syntax::{Symbol, ast};
+use crate::syntax::Symbol;
+use crate::syntax::ast::{self, Encoding, ExpressionKind};
 
 #[derive(Debug)]
 pub(super) struct EnumInfo {
@@ -101,6 +102,9 @@ impl Semantics<'_> {
             value: value
                 .map(|it| Value::Integer(it.as_integer().unwrap_or_default() as i64))
                 .map_err(|it| it.to_string()),
+            is_character: enumerator.value.as_ref().is_some_and(|value| {
+                matches!(*value.kind, ExpressionKind::Character { encoding: Encoding::Plain, is_multiple: false, .. })
+            }),
             location: enumerator.location,
             doc: enumerator.doc.clone(),
         });

@@ -224,7 +224,7 @@ impl Semantics<'_> {
     fn is_plain(&self, record: RecordId, hierarchy: &Hierarchy) -> bool {
         let info = self.info(record);
         let is_plain_member = |member: &DataMember| {
-            (member.access == Access::Public || !member.is_field())
+            (member.access == Access::Public || member.is_padding())
                 && !member.has_initializer
                 && !member.may_overlap
                 && !matches!(self.types.resolve(member.ty), Type::Reference(_) | Type::RvalueReference(_))
@@ -295,10 +295,8 @@ impl Semantics<'_> {
             }
             None => (self.place_whole_member(placer, member, natural), None),
         };
-        if member.is_field() {
-            let name = member.name.map(|name| self.text(name).to_owned());
-            placer.fields.push(Field { name, ty: member.ty, offset, bits });
-        }
+        let name = member.name.map(|name| self.text(name).to_owned());
+        placer.fields.push(Field { name, ty: member.ty, offset, bits });
         Ok(())
     }
 

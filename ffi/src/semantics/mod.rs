@@ -75,7 +75,7 @@ pub struct Semantics<'s> {
     records: Vec<RecordInfo>,
     foreign_record: RecordInfo,
     /// A member's place in [`RecordInfo::members`] and among the model's fields.
-    field_indices: FxHashMap<(RecordId, Symbol), (usize, usize)>,
+    field_indices: FxHashMap<(RecordId, Symbol), usize>,
     enums: FxHashMap<EnumId, EnumInfo>,
     /// Enums that have been named and not yet defined.
     forward_enums: FxHashMap<Symbol, TypeId>,
@@ -186,7 +186,10 @@ impl<'s> Semantics<'s> {
         let mut names: Vec<(String, TypeId)> = instances.map(|info| (self.types.spell(info.ty), info.ty)).collect();
         for (&(scope, tag), &ty) in &self.tags {
             let name = self.qualify(scope, self.text(tag));
-            names.push((format!("{} {name}", self.keyword_of(ty)), ty));
+            let is_untagged = |record| !self.info(record).has_tag && self.info(record).name == Some(tag);
+            if !self.types.as_record(ty).is_some_and(is_untagged) {
+                names.push((format!("{} {name}", self.keyword_of(ty)), ty));
+            }
             names.push((name, ty));
         }
         // A typedef comes last, to replace a tag of the same name.

@@ -40,8 +40,6 @@ pub(super) struct RecordInfo {
     pub abi_tags: Vec<String>,
     pub bases: Vec<BaseInfo>,
     pub members: Vec<DataMember>,
-    /// How many of them are unnamed bit-fields.
-    pub padding_members: usize,
     /// Member functions in declaration order.
     pub methods: Vec<FunctionRef>,
     /// Those of them that are virtual.
@@ -94,9 +92,9 @@ pub(super) struct FoundField {
 }
 
 impl DataMember {
-    /// Whether it is a field of the model: unnamed bit-fields are only padding.
-    pub fn is_field(&self) -> bool {
-        self.name.is_some() || self.width.is_none()
+    /// An unnamed bit-field.
+    pub fn is_padding(&self) -> bool {
+        self.name.is_none() && self.width.is_some()
     }
 }
 
@@ -205,8 +203,8 @@ impl Semantics<'_> {
     }
 
     fn own_field(&self, record: RecordId, name: Symbol) -> Option<FoundField> {
-        let &(member, index) = self.field_indices.get(&(record, name))?;
-        let member = &self.info(record).members[member];
+        let &index = self.field_indices.get(&(record, name))?;
+        let member = &self.info(record).members[index];
         let field = self.types[record].fields.get(index).cloned().ok_or_else(|| {
             let reason = self.types[record].opaque_reason.as_deref().unwrap_or("it is incomplete");
             format!("the layout of '{}' is not known: {reason}", self.types[record].name)
@@ -219,9 +217,7 @@ impl Semantics<'_> {
 
     /// Adds a data member, and makes it and the members of an anonymous one findable.
     pub(super) fn add_member(&mut self, record: RecordId, member: DataMember) {
-        let members = &self.info(record).members;
-        let position = members.len();
-        let index = self.field_count(record);
+        let index = self.info(record).members.len();
         let mut pending = vec![&member];
         let mut names = Vec::new();
         while let Some(next) = pending.pop() {
@@ -231,14 +227,8 @@ impl Semantics<'_> {
                 (None, None) => {}
             }
         }
-        self.field_indices.extend(names.into_iter().map(|name| ((record, name), (position, index))));
-        let info = self.info_mut(record);
-        info.padding_members += usize::from(!member.is_field());
-        info.members.push(member);
-    }
-
-    fn field_count(&self, record: RecordId) -> usize {
-        self.info(record).members.len() - self.info(record).padding_members
+        self.field_indices.extend(names.into_iter().map(|name| ((record, name), index)));
+        self.info_mut(record).members.push(member);
     }
 }
 
