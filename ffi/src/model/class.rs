@@ -32,7 +32,7 @@ pub struct Class {
     pub converts_to: Vec<TypeId>,
     /// For a record with no layout: a `size_t[2]` that holds its size and alignment.
     pub measure: Option<Address>,
-    /// For each base with no known offset: a `Base *f(Derived *)`.
+    /// For each base with no known offset, and each `%types` conversion that has code: a `Base *f(Derived *)`.
     pub upcasts: Vec<(RecordId, Address)>,
     /// Present for a director, and for a dynamic class that is constructed or copied memberwise.
     pub vtables: Option<Box<Vtables>>,

@@ -15,7 +15,8 @@ pub struct Record {
     pub layout: Option<Layout>,
     /// Why a record that has a definition has no layout.
     pub opaque_reason: Option<String>,
-    /// Every data member in order, hidden and private ones too. An anonymous struct or union is a field with no name.
+    /// Every data member in order, hidden and private ones too. An anonymous struct or union is a field with no name,
+    /// and so is an unnamed bit-field, whose width may be zero.
     pub fields: Vec<Field>,
     /// The direct bases.
     pub bases: Vec<Base>,

@@ -48,6 +48,7 @@ fn set_up(vm: Vm) -> Result<c_int> {
     vm.pop();
     vm.pop_for_ever()?;
 
+    runtime.callbacks.install(vm)?;
     let (root_metatable, part_metatable) = metatable::make(vm)?;
     let nowhere = View { is_part: true, ..View::new(Memory::NULL, vm.basic_type(&Type::Void)) };
     let globals = vm.push_root(nowhere, part_metatable)?;
@@ -66,7 +67,6 @@ fn set_up(vm: Vm) -> Result<c_int> {
         no_memory: vm.push_str("not enough memory").and_then(|_| vm.pop_for_ever())?,
     };
     runtime.anchored.get_or_init(|| anchored);
-    runtime.callbacks.install(vm)?;
 
     let loaded = vm.loaded_modules()?;
     vm.push(library::push(vm)?)?;
@@ -77,6 +77,7 @@ fn set_up(vm: Vm) -> Result<c_int> {
 fn shut_down(vm: Vm) -> Result<c_int> {
     if vm.runtime.anchored.get().is_some() {
         vm.release_all();
+        vm.stop_listening_to_warnings();
     }
     vm.runtime.callbacks.close(vm);
     Ok(0)

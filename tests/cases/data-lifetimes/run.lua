@@ -107,5 +107,19 @@ end
 gc()
 eq({ revived.id, rhost.state(revived), m.events() }, { 11, "owned", "" })
 
+-- At the bottom of the C stack Lua cannot call finalizers. The objects wait for a later collection.
+local function collect_at_every_depth()
+  m.blind_new()
+  collectgarbage()
+  m.events()
+  pcall(collect_at_every_depth)
+end
+gc()
+before = rhost.live()
+collect_at_every_depth()
+gc()
+m.events()
+eq(rhost.live(), before)
+
 -- At closing, dependents go first, objects made by finalizers go too, and the library goes last.
 package.loaded.survivors = { m.lid_new(revived), setmetatable({}, { __gc = function() m.blind_new() end }) }

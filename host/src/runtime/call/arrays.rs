@@ -221,16 +221,17 @@ impl Call<'_> {
     /// Goes on after a failure, so that every owned element is adopted or destroyed.
     fn push_pointers(&self, parameter: &Parameter, pointer: &Pointer, start: Memory, count: usize) -> Result<()> {
         let vm = self.vm;
-        let table = vm.push_table(count, 0)?;
+        let made = vm.push_table(count, 0);
+        let table = made.as_ref().ok().copied();
         let push = |index: usize| {
             let address = start.at(index * size_of::<usize>()).read();
             match parameter.model.transfer {
                 Transfer::Owned(_) => results::push_transferred(vm, self.callable, parameter, pointer, address)?,
                 _ => self.scratch.push_referent(pointer, address, None)?,
             }
-            vm.pop_into(table, Value::integer(index as i64 + 1))
+            table.map_or(Ok(()), |table| vm.pop_into(table, Value::integer(index as i64 + 1)))
         };
-        (0..count).map(|index| push(index).map_err(|fault| fault.in_element(index))).fold(Ok(()), Result::and)
+        (0..count).map(|index| push(index).map_err(|fault| fault.in_element(index))).fold(made.map(drop), Result::and)
     }
 }
 

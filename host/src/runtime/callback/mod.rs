@@ -19,7 +19,7 @@ pub(crate) use signature::{Reply, Signature};
 
 use self::gate::Gate;
 use super::fault::Result;
-use super::lua::Value;
+use super::lua::{Stack, Value};
 use super::memory::Memory;
 use super::state::Vm;
 
@@ -60,6 +60,12 @@ impl Callbacks {
     pub fn install(&self, vm: Vm) -> Result<()> {
         self.threads.set([vm.main_thread()?, vm.push_thread()?]);
         vm.pop_for_ever().map(drop)
+    }
+
+    /// Only for reaching the global state: another thread may be running.
+    pub fn main_stack(&self) -> Stack {
+        // SAFETY: the main thread lives as long as the state.
+        unsafe { Stack::new(self.threads.get()[0]) }
     }
 
     pub fn keep_for_c(&self, value: Box<dyn Any>) {

@@ -8,6 +8,7 @@ use std::ffi::{c_int, c_void};
 use mlua::ffi::{self, lua_State};
 
 use super::Stack;
+use super::collector::Global;
 
 /// A `TValue`. A copy does not keep its object alive: it is good only while Lua can still reach that object.
 #[derive(Clone, Copy)]
@@ -47,7 +48,7 @@ const USERDATA: u8 = 0x47;
 pub(super) struct State {
     header: [usize; 2],
     pub top: *mut Value,
-    global: usize,
+    pub global: *mut Global,
     pub frame: *mut Frame,
     stack_end: usize,
     pub stack: *mut Value,
@@ -236,6 +237,19 @@ impl Value {
         fits.then(|| userdata.wrapping_add(1).cast())
     }
 
+    /// The [`identity`](Self::identity) of a userdata's metatable; zero for none, and for any other value.
+    #[inline]
+    pub fn userdata_metatable(self) -> u64 {
+        // SAFETY: the tag says that this is a userdata, and every kind starts with these fields.
+        if self.tag == USERDATA { unsafe { (*(self.bits as *const Userdata)).metatable as u64 } } else { 0 }
+    }
+
+    /// An object's address.
+    #[inline]
+    pub fn identity(self) -> u64 {
+        self.bits
+    }
+
     /// Nil unless this is a userdata with one user value.
     #[inline]
     pub fn user_value(self) -> Value {
@@ -325,11 +339,15 @@ pub(crate) unsafe extern "C-unwind" fn check_layout(state: *mut lua_State) -> c_
         let contents = ffi::lua_newuserdatauv(state, 8, 1);
         ffi::lua_pushinteger(state, 4);
         ffi::lua_setiuservalue(state, 7, 1);
+        // No finalizer may make an object between the closure and the look at the newest.
+        let was_collecting = ffi::lua_gc(state, ffi::LUA_GCISRUNNING) == 1;
+        ffi::lua_gc(state, ffi::LUA_GCSTOP);
         ffi::lua_pushinteger(state, 5);
         ffi::lua_pushcclosure(state, check_layout, 1);
 
         let stack = Stack::new(state);
         let is_as_expected = stack.top() == 8
+            && stack.has_expected_global(stack.value(8))
             && stack.value(1).as_integer() == Some(-7)
             && stack.value(2).as_float() == Some(0.5)
             && stack.value(3).as_boolean() == Some(true)
@@ -340,6 +358,9 @@ pub(crate) unsafe extern "C-unwind" fn check_layout(state: *mut lua_State) -> c_
             && stack.value(7).as_userdata::<u64>() == Some(contents.cast())
             && stack.value(7).user_value().as_integer() == Some(4)
             && stack.value(8).as_c_closure().is_some_and(|(_, upvalue)| upvalue.as_integer() == Some(5));
+        if was_collecting {
+            ffi::lua_gc(state, ffi::LUA_GCRESTART);
+        }
         ffi::lua_pushboolean(state, is_as_expected.into());
     }
     1

@@ -5,6 +5,7 @@ use std::ffi::{CStr, CString, c_int};
 use mlua::ffi::{self, lua_State};
 
 use super::Value;
+use super::collector::Global;
 use super::layout::State;
 use crate::runtime::fault::{Fault, Result};
 
@@ -25,6 +26,12 @@ impl Stack {
     #[inline]
     pub fn state(self) -> *mut lua_State {
         self.0.cast()
+    }
+
+    #[inline]
+    pub(super) fn global(self) -> *mut Global {
+        // SAFETY: the state is alive.
+        unsafe { (*self.0).global }
     }
 
     /// The running function's slot, and the first free one. Both move when the stack grows.

@@ -65,7 +65,7 @@ impl Object {
     /// The object must be borrowed, and await finalization.
     #[inline]
     pub(super) fn become_owned(&'static self, vm: Vm, disposal: Disposal) {
-        let Objects { index, census } = &vm.runtime.objects;
+        let Objects { index, census, .. } = &vm.runtime.objects;
         index.remove(self);
         self.state.set(State::Owned);
         self.disposal.set(Some(disposal));
@@ -82,7 +82,7 @@ impl Object {
     /// Leaves the index and the census, for a state that is not owned.
     #[inline]
     pub(super) fn leave(&self, vm: Vm, state: State) {
-        let Objects { index, census } = &vm.runtime.objects;
+        let Objects { index, census, .. } = &vm.runtime.objects;
         index.remove(self);
         if self.state.replace(state) != State::Owned {
             return;

@@ -9,8 +9,7 @@ use crate::runtime::memory::Memory;
 use crate::runtime::state::Vm;
 use crate::runtime::types::{self, Pointer, Ty};
 
-/// Tells a handle from another library's userdata.
-pub(super) const TAG: u64 = u64::from_le_bytes(*b"\x7frhost\x01\xc3");
+const MARK: u64 = u64::from_le_bytes(*b"\x7frhost\x01\xc3");
 const UNKNOWN: usize = usize::MAX;
 
 /// A look at some memory.
@@ -33,6 +32,12 @@ pub(crate) struct Handle {
     pub(super) tag: u64,
     pub view: View,
     pub(super) object: *const Object,
+}
+
+/// Tells a handle from another library's userdata, whose memory may be left over from a handle.
+#[inline]
+pub(super) fn tag_for(metatable: u64) -> u64 {
+    MARK ^ metatable
 }
 
 impl View {
@@ -108,7 +113,7 @@ impl Handle {
     pub fn of(value: Value) -> Option<&'static Handle> {
         let handle = value.as_userdata::<Handle>()?;
         // SAFETY: the userdata is large enough, and only `make` writes this tag.
-        unsafe { ((*handle).tag == TAG).then(|| &*handle) }
+        unsafe { ((*handle).tag == tag_for(value.userdata_metatable())).then(|| &*handle) }
     }
 
     /// A handle that has not been released.

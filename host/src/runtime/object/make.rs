@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use super::handle::TAG;
+use super::handle::tag_for;
 use super::{Cause, Disposal, Handle, Object, State, View};
 use crate::runtime::cxx::Storage;
 use crate::runtime::fault::Result;
@@ -20,9 +20,10 @@ impl Vm {
 
     #[inline]
     pub fn push_root(self, view: View, metatable: Value) -> Result<&'static Object> {
+        self.listen_to_warnings();
         let place = self.push_userdata::<Object>()?;
         let object = Object {
-            handle: Handle { tag: TAG, view, object: place },
+            handle: Handle { tag: tag_for(metatable.identity()), view, object: place },
             state: Cell::new(State::Borrowed),
             is_ready: Cell::new(false),
             is_indexed: Cell::new(false),
@@ -55,11 +56,12 @@ impl Vm {
         // On the stack, in case allocating collects an owner that was found by its address.
         let index = self.push(owner.value())?;
         let place = self.push_userdata::<Handle>()?;
+        let metatable = self.runtime.anchored().part_metatable;
         // SAFETY: the userdata is new and has room for a handle.
-        unsafe { place.write(Handle { tag: TAG, view, object: owner }) };
+        unsafe { place.write(Handle { tag: tag_for(metatable.identity()), view, object: owner }) };
         self.set_user_value(self.peek(), owner.value())?;
         self.collapse(index);
-        self.set_metatable(index, self.runtime.anchored().part_metatable)
+        self.set_metatable(index, metatable)
     }
 
     /// Takes over something that C made. If that fails, it is destroyed.

@@ -11,6 +11,7 @@ mod index;
 mod links;
 mod make;
 mod release;
+mod rescue;
 
 use std::cell::{Cell, RefCell};
 
@@ -67,6 +68,7 @@ pub(crate) struct Object {
 pub(crate) struct Objects {
     index: index::Index,
     census: census::Census,
+    rescue: rescue::Rescue,
 }
 
 /// Keeps an object from being released or collected.

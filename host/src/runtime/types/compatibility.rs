@@ -1,9 +1,12 @@
 //! When a pointer to one type may stand for a pointer to another.
 
+use rhost_ffi::model::Address;
+
 use super::record::Base;
 use super::{Face, Kind, Ty};
 use crate::runtime::fault::Result;
 use crate::runtime::memory::Memory;
+use crate::runtime::module::Module;
 use crate::runtime::state::Vm;
 
 /// Further than any base class.
@@ -86,18 +89,30 @@ fn step_toward(vm: Vm, from: Ty, to: Ty) -> Option<&'static Base> {
 pub(crate) fn upcast(vm: Vm, mut from: Ty, to: Ty, mut address: Memory) -> Result<Memory> {
     while let Some(base) = step_toward(vm, from, to) {
         address = match (base.model.virtual_offset, base.model.offset, base.upcast) {
-            (_, _, Some((module, upcast))) => {
-                let code = module.locate(vm, upcast)?;
-                // SAFETY: the model gives this piece the type `Base *f(Derived *)`.
-                unsafe { std::mem::transmute::<Memory, extern "C" fn(Memory) -> Memory>(code)(address) }
-            }
+            (_, _, Some(converter)) => convert(vm, converter, address)?,
             (Some(entry), _, _) => address.shifted(address.read::<Memory>().shifted(entry as isize).read::<isize>()),
             (_, Some(offset), _) => address.at(offset as usize),
             _ => return Err(format!("where {} lies inside {} is unknown", base.ty.name(), from.name()).into()),
         };
         from = base.ty;
     }
-    Ok(address)
+    converter(vm, from, to).map_or(Ok(address), |converter| convert(vm, converter, address))
+}
+
+/// The interface's own code for a `%types` conversion.
+fn converter(vm: Vm, from: Ty, to: Ty) -> Option<(&'static Module, &'static Address)> {
+    let record = from.as_record()?;
+    let (module, upcasts) = (record.source().module, &record.class()?.upcasts);
+    upcasts
+        .iter()
+        .find(|(target, _)| std::ptr::eq(vm.import_record(module, *target), to))
+        .map(|(_, code)| (module, code))
+}
+
+fn convert(vm: Vm, (module, code): (&'static Module, &'static Address), address: Memory) -> Result<Memory> {
+    let code = module.locate(vm, code)?;
+    // SAFETY: the model gives this piece the type `To *f(From *)`.
+    Ok(unsafe { std::mem::transmute::<Memory, extern "C" fn(Memory) -> Memory>(code)(address) })
 }
 
 /// As `static_cast` from a base to `derived`: the offset of that base inside it.
@@ -109,5 +124,8 @@ pub(crate) fn downcast(vm: Vm, base: Ty, mut derived: Ty) -> Result<usize> {
             offset.ok_or_else(|| format!("{} is not at a fixed place in {}", base.name(), derived.name()))? as usize;
         derived = step.ty;
     }
-    Ok(total)
+    match converter(vm, derived, base) {
+        Some(_) => Err(format!("only the interface's code converts {} to {}", derived.name(), base.name()).into()),
+        None => Ok(total),
+    }
 }
