@@ -7,13 +7,14 @@ use std::ptr::NonNull;
 
 use mlua::ffi::{self, lua_State};
 use rhost_ffi::call::cxx;
-use rhost_ffi::model::{Driver, FloatKind, Role, Type};
+use rhost_ffi::model::{Driver, FloatKind, Role, Transfer, Type};
 
 use crate::runtime::call::Call;
 use crate::runtime::convert::Scratch;
 use crate::runtime::fault::{Fault, Result};
 use crate::runtime::lua::{self, Stack};
 use crate::runtime::memory::Memory;
+use crate::runtime::object::Handle;
 use crate::runtime::types::{Kind, Ty};
 
 type Code = unsafe extern "C-unwind" fn(*mut lua_State, *mut c_void, given: c_int) -> c_int;
@@ -44,6 +45,7 @@ pub(crate) fn drive(call: &mut Call, driver: &Driver) -> Result<c_int> {
     let unavailable = |reason| Fault::new(format!("{} is unavailable: {reason}", callable.name()));
     let module = callable.module.ok_or_else(|| unavailable("it has no module".to_owned()))?;
     let code = super::address(vm, module, driver.piece).map_err(unavailable)?;
+    pin_custom_arguments(call)?;
     vm.reserve(2 * ffi::LUA_MINSTACK as usize)?;
     let (mut running, mut results) = (Running { call, has_returned: false }, 0);
     // SAFETY: a driver has this type, and uses `running` only until it returns.
@@ -57,6 +59,18 @@ pub(crate) fn drive(call: &mut Call, driver: &Driver) -> Result<c_int> {
         run();
     }
     if results < 0 { Err(Fault::raised(vm.top())) } else { super::check_count(vm, callable.name(), results) }
+}
+
+/// An object that a typemap takes a pointer from cannot be released while the call runs, any more than another.
+fn pin_custom_arguments(call: &Call) -> Result<()> {
+    for parameter in &call.callable.parameters(call.vm).list {
+        let is_custom = matches!(parameter.model.role, Role::Custom(_)) && parameter.model.transfer == Transfer::None;
+        let handle = parameter.argument.filter(|_| is_custom).and_then(|index| Handle::of(call.vm.value(index)));
+        if let Some(handle) = handle {
+            call.scratch.borrow(handle).map_err(|fault| call.callable.blame(parameter, fault))?;
+        }
+    }
+    Ok(())
 }
 
 /// How a slot holds its value.

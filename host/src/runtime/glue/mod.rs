@@ -7,15 +7,17 @@ mod driver;
 mod lua_api;
 mod values;
 
-use std::cell::{Cell, OnceCell};
+use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::hash_map::Entry;
 use std::ffi::{c_int, c_void};
 use std::mem::transmute;
 use std::ptr::NonNull;
 
 use mlua::ffi::{LUA_MINSTACK, lua_CFunction, lua_State};
 use rhost_ffi::call::cxx;
-use rhost_ffi::helper::{Error, Library, Options};
+use rhost_ffi::helper::{Library, Options};
 use rhost_ffi::model::PieceId;
+use rustc_hash::FxHashMap;
 
 pub(crate) use driver::drive;
 
@@ -27,22 +29,21 @@ use super::state::{Runtime, Vm};
 
 /// A module's helper, loaded when it is first needed. A failure is kept too, so a compiler runs at most once.
 #[derive(Default)]
-pub(crate) struct Helper(OnceCell<std::result::Result<Loaded, Error>>);
+pub(crate) struct Helper(OnceCell<std::result::Result<Loaded, String>>);
 
 struct Loaded {
     library: Library,
-    /// Its key in Lua's registry, which its code passes back to name the module.
-    key: NonNull<c_void>,
-    owner: &'static Owner,
+    /// Those of the pieces that have been used.
+    addresses: RefCell<FxHashMap<PieceId, NonNull<c_void>>>,
 }
 
-/// What a helper's key leads to.
+/// What Lua's registry holds under the key by which a helper's code names its module.
 struct Owner {
     runtime: &'static Runtime,
     module: &'static Module,
 }
 
-fn load(vm: Vm, module: &'static Module) -> std::result::Result<Loaded, Error> {
+fn load(vm: Vm, module: &'static Module) -> std::result::Result<Loaded, Box<dyn std::error::Error>> {
     let libraries = module.linker.libraries().iter().map(|library| library.path().to_owned()).collect();
     let options = Options { may_compile: vm.runtime.options.allow_compiler, libraries, cache_folder: None };
     // SAFETY: an interface's code is trusted, as its libraries are.
@@ -51,20 +52,30 @@ fn load(vm: Vm, module: &'static Module) -> std::result::Result<Loaded, Error> {
     unsafe { library.supply(|name| module.linker.find(name)) };
     // SAFETY: each of these has the type that the header gives it.
     let key = unsafe { library.bind(|name| lua_api::find(name).or(driver::find(name)).or(values::find(name))) }?;
-    Ok(Loaded { library, key, owner: vm.runtime.keep(Owner { runtime: vm.runtime, module }) })
+    if let Some(init) = init_of(module) {
+        // The rest of the code may rely on it.
+        library.piece(init).map_err(|reason| format!("it needs %init, and {reason}"))?;
+    }
+    let (top, owner) = (vm.top(), vm.runtime.keep(Owner { runtime: vm.runtime, module }));
+    let stored =
+        vm.registry().and_then(|registry| vm.raw_set(registry, Value::light(key.as_ptr()), Value::light(owner)));
+    let stored = stored.map_err(|fault| fault.text(vm));
+    vm.truncate(top);
+    stored?;
+    Ok(Loaded { library, addresses: RefCell::default() })
+}
+
+fn init_of(module: &'static Module) -> Option<PieceId> {
+    module.interface().helper.as_ref()?.init
 }
 
 /// The address of one of a module's pieces, or why it has none.
 pub(crate) fn address(vm: Vm, module: &'static Module, piece: PieceId) -> std::result::Result<NonNull<c_void>, String> {
-    let loaded = module.helper.0.get_or_init(|| load(vm, module)).as_ref().map_err(Error::to_string)?;
-    let (key, owner) = (Value::light(loaded.key.as_ptr()), Value::light(loaded.owner));
-    let top = vm.top();
-    if let Err(fault) = vm.registry().and_then(|registry| vm.raw_set(registry, key, owner)) {
-        let reason = fault.text(vm);
-        vm.truncate(top);
-        return Err(reason);
+    let loaded = module.helper.0.get_or_init(|| load(vm, module).map_err(|error| error.to_string())).as_ref()?;
+    match loaded.addresses.borrow_mut().entry(piece) {
+        Entry::Occupied(known) => Ok(*known.get()),
+        Entry::Vacant(unknown) => Ok(*unknown.insert(loaded.library.piece(piece).map_err(|error| error.to_string())?)),
     }
-    loaded.library.piece(piece).map_err(|error| error.to_string())
 }
 
 /// Runs one of the interface's C functions in the current Lua frame, where it may raise or throw.
@@ -110,12 +121,11 @@ fn check_count(vm: Vm, name: &str, results: c_int) -> Result<c_int> {
 
 /// Runs `%init`, with the module that is on top of the stack.
 pub(crate) fn on_bind(vm: Vm, module: &'static Module) -> Result<()> {
-    let interface = module.interface();
-    let Some(init) = interface.helper.as_ref().and_then(|helper| helper.init) else { return Ok(()) };
+    let Some(init) = init_of(module) else { return Ok(()) };
     let code = match address(vm, module, init) {
         Ok(code) => Memory::new(code.as_ptr()),
         Err(reason) => {
-            vm.warn_once(format!("the %init of {} was not run: {reason}", interface.name));
+            vm.warn_once(format!("the %init of {} was not run: {reason}", module.interface().name));
             return Ok(());
         }
     };

@@ -184,7 +184,8 @@ fn write_address(vm: Vm, value: Value, pointer: Pointer, flags: c_int, to: Memor
     object.make_ready(vm)?;
     match (flags & DISOWN != 0, flags & CLEAR != 0, handle.state()) {
         (true, true, State::Owned) => {
-            object.check_releasable(0)?;
+            // The call that the typemap belongs to has pinned it.
+            object.check_releasable(1)?;
             object.begin_consumption(vm, Cause::Moved)?;
             object.end_consumption(vm, false)?;
         }
