@@ -37,7 +37,9 @@ fn assert_is_sample(interface: &Interface) {
     let function = |name| &interface.functions[function_named(interface, name)];
     assert_eq!((interface.dotted_name().as_str(), interface.is_cxx), ("samples.sample", true));
     assert!(matches!(&interface.exports["ANSWER"], Export::Constant(constant) if constant.value == Value::Integer(42)));
-    assert_eq!(function("add").callee, Callee::Direct(Address::exported("_Z3addii")));
+    assert!(
+        matches!(&function("add").callee, Callee::Direct(address) if address.exported.as_deref() == Some("_Z3addii"))
+    );
     assert_eq!(function("add").doc.as_deref(), Some("Adds two numbers."));
     assert_eq!(function("halve").params[1].role, Role::Cell(Direction::Out));
     assert!(matches!(&function("sum").params[0].role, Role::Array(array) if array.capacity == Capacity::Param(1)));

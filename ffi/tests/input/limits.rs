@@ -3,12 +3,15 @@
 use std::fs::File;
 use std::process::Command;
 
+use rhost_ffi::descriptor;
+use rhost_ffi::lower::{self, Input, Request};
+
 use crate::support::{Folder, header, interface};
 
 const CHILD: &str = "RHOST_TEST_CAPPED";
 
 /// Runs the calling test again under 2 GB of address space and a minute of processor time.
-pub fn capped(test: impl FnOnce()) {
+fn capped(test: impl FnOnce()) {
     if std::env::var_os(CHILD).is_some() {
         return test();
     }
@@ -91,4 +94,79 @@ fn deep_nesting() {
 #[test]
 fn a_flood_of_faults() {
     capped(|| assert_eq!(header("#bad\n".repeat(100_000)).session.diagnostics.len(), 100));
+}
+
+/// Reads a whole interface, on the small stack of a test's thread. It may be refused, but only with a diagnostic.
+fn read_whole(name: &str, text: String) -> lower::Outcome {
+    let outcome =
+        lower::read(&Request { is_cxx: name.ends_with("pp"), ..Request::new(Input::Text { name: name.into(), text }) });
+    match &outcome.interface {
+        Some(interface) => drop(descriptor::decode(&descriptor::encode(interface)).unwrap()),
+        None => assert!(outcome.diagnostics.iter().any(|message| message.is_error)),
+    }
+    outcome
+}
+
+#[test]
+fn deeply_nested_declarations() {
+    capped(|| {
+        for (name, before, open, inside, close, after) in [
+            ("a.h", "int ", "(", "x", ")", ";"),
+            ("a.h", "int ", "*", "x", "", ";"),
+            ("a.h", "int x", "[1]", "", "", ";"),
+            ("a.h", "void f(", "void (*)(", "int", ")", ");"),
+            ("a.h", "", "struct {", "int x;", "} y;", ""),
+            ("a.h", "enum { A = ", "-(", "1", ")", "};"),
+            ("a.h", "enum { A = ", "1 + ", "1", "", "};"),
+            ("a.h", "enum { A = ", "sizeof(char[", "1", "])", "};"),
+            ("a.hpp", "", "namespace n {", "int x;", "}", ""),
+            ("a.hpp", "template <class T> struct B { T x; }; ", "B<", "int", ">", " x;"),
+            ("a.i", "struct S { int x; };", "%extend S {", "int y;", "}", ""),
+        ] {
+            for depth in [20, 90, 190, 900, 20_000] {
+                let text = [before, &open.repeat(depth), inside, &close.repeat(depth), after].concat();
+                let outcome = read_whole(name, text);
+                assert!(
+                    depth > 20 || name == "a.i" || outcome.diagnostics.is_empty(),
+                    "{open}: {:?}",
+                    outcome.diagnostics
+                );
+            }
+        }
+    });
+}
+
+#[test]
+fn declarations_that_build_on_one_another() {
+    capped(|| {
+        for (name, count, first, next, last) in [
+            ("a.h", 2000, "typedef int T0;", "typedef OLD *NEW;", "void f(OLD);"),
+            ("a.h", 2000, "typedef struct { char x; } T0;", "typedef struct { OLD x; } NEW;", "OLD f(OLD);"),
+            ("a.h", 100, "typedef struct { char x; } T0;", "typedef struct { OLD x, y; } NEW;", "OLD f(OLD);"),
+            ("a.h", 100, "typedef union { char x; } T0;", "typedef union { OLD x, y; } NEW;", "OLD f(OLD);"),
+            ("a.hpp", 40, "typedef int T0;", "typedef void (*NEW)(OLD, OLD);", "void f(OLD);"),
+            ("a.hpp", 60, "struct T0 { virtual void m(); };", "struct NEW : OLD {};", "OLD f(OLD);"),
+            (
+                "a.hpp",
+                60,
+                "struct T0 {};",
+                "struct NEWa : OLD {}; struct NEWb : OLD {}; struct NEW : NEWa, NEWb {};",
+                "OLD f();",
+            ),
+            (
+                "a.hpp",
+                100,
+                "template <class A, class B> struct P { A a; B b; }; using T0 = int;",
+                "using NEW = P<OLD, OLD>;",
+                "OLD f();",
+            ),
+            ("a.hpp", 0, "template <int N> struct R { R<N + 1> a; R<N + 2> b; };", "", "R<0> f();"),
+        ] {
+            let numbered = |text: &str, n: usize| {
+                text.replace("OLD", &format!("T{n}")).replace("NEW", &format!("T{}", n + 1)) + "\n"
+            };
+            let middle: String = (0..count).map(|n| numbered(next, n)).collect();
+            read_whole(name, [first, &middle, &numbered(last, count)].concat());
+        }
+    });
 }

@@ -3,7 +3,7 @@
 use rhost_ffi::syntax::{MacroKind, Options};
 
 use crate::gcc::assert_agrees;
-use crate::support::{Run, header, text};
+use crate::support::{Run, header, interface, text};
 
 #[test]
 fn recursion_stops_where_the_standard_says() {
@@ -78,6 +78,21 @@ fn a_headers_constants_have_their_last_meaning() {
     assert_eq!(run.defines(), ["A=(2+1)", "B=2", "OLD=5", "SELF=SELF"]);
     let kinds = ["A", "F", "GONE"].map(|name| run.output.macro_kind(run.session.intern(name)));
     assert_eq!(kinds, [Some(MacroKind::Object), Some(MacroKind::Function), None]);
+}
+
+#[test]
+fn a_long_chain_of_constants_stays_short() {
+    let chain: String = (1..=3000).map(|n| format!("#define N{n} (N{} + 1)\n", n - 1)).collect();
+    for (first, last) in [("0x10", "N3000=3016"), ("7UL", "N3000=3007UL")] {
+        let source = format!("#define N0 {first}\n{chain}");
+        for defines in [header(&source).defines(), interface(&source).defines()] {
+            let (name, value) = defines[3000].split_once('=').unwrap();
+            let (total, base) =
+                (value.matches("+ 1").count(), value.trim_start_matches('(').split(' ').next().unwrap());
+            let digits = base.trim_end_matches("UL");
+            assert_eq!(format!("{name}={}{}", digits.parse::<usize>().unwrap() + total, &base[digits.len()..]), last);
+        }
+    }
 }
 
 #[test]

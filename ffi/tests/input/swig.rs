@@ -24,8 +24,8 @@ fn directives_and_variables_are_single_tokens() {
         "%typemap ( in ) int { $1 = ( $*1_ltype ) temp$argnum ; $&1_descriptor }",
     );
     check(
-        "%module a %rename(%$isclass) x%name y %z (1)%w $1%$2 operator%(",
-        "%module a %rename ( %$isclass ) x % name y % z ( 1 ) % w $1 % $2 operator % (",
+        "%module a %rename(%$isodd) x%name y %z (1)%w $1%$2 operator%(",
+        "%module a %rename ( %$isodd ) x % name y % z ( 1 ) % w $1 % $2 operator % (",
     );
     check("#define MOD(a,b) a%b\nMOD(7,2)", "7 % 2");
 }

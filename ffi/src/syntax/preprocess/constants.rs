@@ -1,9 +1,13 @@
 //! Works out what each object-like macro stands for, so that it can become a constant or a function's other name.
 
+use super::expression::natural;
 use super::macros::MacroId;
 use super::state::Preprocessor;
 use super::{Define, limits};
 use crate::syntax::{Token, TokenKind, sym};
+
+/// A sum of more tokens than this is replaced by its value.
+const LONGEST_SUM: usize = 64;
 
 impl Preprocessor<'_> {
     /// Adds a macro to the output's `defines` with the meaning that it has now, if it could be a constant.
@@ -46,8 +50,37 @@ impl Preprocessor<'_> {
             tokens = self.speculate(name).unwrap_or(tokens);
         }
         remove_pragmas(&mut tokens);
+        if let Some(sum) = self.long_sum(&tokens) {
+            tokens = vec![Token::new(TokenKind::Number, self.session.intern(&sum), name.location)];
+            self.macros.sums.insert(id, tokens[0]);
+        }
         tokens.push(Token::end(name.location));
         tokens
+    }
+
+    /// The value of a long parenthesized sum of small literals, as a literal of the same type.
+    ///
+    /// Headers number things as `#define B (A + 1)`, and such a chain would otherwise grow by a level at each link.
+    fn long_sum(&self, tokens: &[Token]) -> Option<String> {
+        let (mut sum, mut suffix, mut depth, mut wants_operand) = (0i32, "", 0usize, true);
+        for (index, token) in tokens.iter().enumerate().take_while(|_| tokens.len() > LONGEST_SUM) {
+            match (token.symbol, wants_operand) {
+                _ if index > 0 && depth == 0 => return None,
+                (sym::LEFT_PAREN, true) => depth += 1,
+                (sym::RIGHT_PAREN, false) => depth -= 1,
+                (sym::PLUS, false) => wants_operand = true,
+                (literal, true) if token.kind == TokenKind::Number => {
+                    let text = self.session.text(literal);
+                    let own = &text[text.trim_end_matches(['u', 'U', 'l', 'L']).len()..];
+                    suffix = [suffix, own].into_iter().find(|it| !it.is_empty()).unwrap_or_default();
+                    sum =
+                        sum.checked_add(natural(text)?.try_into().ok()?).filter(|_| own.is_empty() || own == suffix)?;
+                    wants_operand = false;
+                }
+                _ => return None,
+            }
+        }
+        (depth == 0 && !wants_operand).then(|| format!("{sum}{suffix}"))
     }
 
     /// Expands `name` on a budget of its own, reporting nothing.

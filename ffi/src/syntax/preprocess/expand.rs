@@ -167,13 +167,14 @@ impl Preprocessor<'_> {
         }
         let mut arguments = self.expander.spare_arguments.pop().unwrap_or_default();
         let mut replacement = self.expander.buffer();
-        if !takes_arguments || self.read_arguments(name, id, &mut arguments) {
+        let is_well_formed = !takes_arguments || self.read_arguments(name, id, &mut arguments);
+        if self.charge(1 + arguments.tokens.len(), name.location) && is_well_formed {
             match builtin {
                 Some(builtin) => replacement.push(self.expand_builtin(builtin, name, &arguments.tokens)),
                 None => self.substitute(name, id, &mut arguments, &mut replacement),
             }
         }
-        if self.charge(1 + arguments.tokens.len(), name.location) {
+        if self.expander.budget > 0 {
             self.push_replacement(name, id, &mut replacement);
         }
         self.expander.recycle(replacement);

@@ -2,13 +2,15 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::builtin::Builtin;
 use super::state::{FrameKind, Mode, Preprocessor};
 use super::{MacroKind, limits};
 use crate::syntax::{Diagnostic, Location, Symbol, Token, TokenKind, sym};
 
 /// One definition. It outlives an `#undef`, as `push_macro` and a running expansion may still need it.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct MacroId(u32);
 
 /// A token of a macro's body.
@@ -46,6 +48,8 @@ pub struct Macros {
     current: Vec<Option<MacroId>>,
     /// All bodies, end to end.
     pub bodies: Vec<BodyToken>,
+    /// The values of macros that are long sums, for working out other constants. Any change of a macro empties it.
+    pub sums: FxHashMap<MacroId, Token>,
 }
 
 impl Macros {
@@ -72,7 +76,9 @@ impl Macros {
         if self.current.len() <= name.index() {
             self.current.resize(name.index() + 1, None);
         }
-        self.current[name.index()] = id;
+        if std::mem::replace(&mut self.current[name.index()], id).is_some() {
+            self.sums = FxHashMap::default();
+        }
     }
 
     /// The definitions in force, oldest first.

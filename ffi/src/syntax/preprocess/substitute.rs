@@ -22,7 +22,11 @@ pub struct Call<'a> {
 impl Preprocessor<'_> {
     pub(super) fn substitute(&mut self, name: Token, id: MacroId, arguments: &mut Arguments, output: &mut Vec<Token>) {
         let body = self.macros.get(id).body.clone();
-        if !body.is_empty() && self.charge(body.len(), name.location) {
+        if self.expander.speculating
+            && let Some(&sum) = self.macros.sums.get(&id)
+        {
+            output.push(sum);
+        } else if !body.is_empty() && self.charge(body.len(), name.location) {
             let expansion = self.session.sources.add_expansion(name.symbol, name.location);
             self.substitute_range(&mut Call { id, arguments, expansion, in_option: false }, body, output);
         }
