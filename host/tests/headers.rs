@@ -100,15 +100,14 @@ fn gcc_facts(scratch: &Scratch) -> String {
             functions.collect::<String>()
         );
         scratch.write("facts.c", program);
-        let built = gcc(scratch, "-ftrack-macro-expansion=0 -fno-diagnostics-show-caret facts.c -o facts");
+        let built = gcc(scratch, "-fno-diagnostics-show-caret facts.c -o facts");
         if built.status.success() {
             return run(&mut scratch.command("./facts")).success().stdout;
         }
-        let line_of = |error: &str| error.strip_prefix("facts.c:")?.split(':').next()?.parse::<usize>().ok();
-        let refused: BTreeSet<_> =
-            built.stderr.lines().filter(|line| line.contains(" error: ")).filter_map(line_of).collect();
+        let index_of = |part: &str| part.split('\'').next()?.parse::<usize>().ok();
+        let refused: BTreeSet<_> = built.stderr.split("In function 'probe_").filter_map(index_of).collect();
         let count = probes.len();
-        probes = (2..).zip(probes).filter(|(line, _)| !refused.contains(line)).map(|(_, probe)| probe).collect();
+        probes = (0..).zip(probes).filter(|(index, _)| !refused.contains(index)).map(|(_, probe)| probe).collect();
         assert!(probes.len() < count, "{}", built.stderr);
     }
 }
@@ -123,9 +122,7 @@ fn object_macros(scratch: &Scratch) -> BTreeSet<String> {
             ["#", _, file, ..] => {
                 is_compilers = file.starts_with("\"<") || file.contains("/gcc/") || file.contains("stdc-predef")
             }
-            ["#define", name, _, ..]
-                if !is_compilers && name.chars().all(is_word) && !line.contains([';', '{', '}']) =>
-            {
+            ["#define", name, _, ..] if !is_compilers && name.chars().all(is_word) && is_probed(line) => {
                 names.insert(name.to_owned());
             }
             ["#undef", name] => _ = names.remove(name),
@@ -133,6 +130,11 @@ fn object_macros(scratch: &Scratch) -> BTreeSet<String> {
         }
     }
     names
+}
+
+/// Statements would derail gcc's reading of the other probes, and `__LINE__` has no one value.
+fn is_probed(definition: &str) -> bool {
+    !definition.contains([';', '{', '}']) && !definition.contains("__LINE__")
 }
 
 /// The tags of the structs and unions that are defined, and each word between a `}` and a `;`, which may be a typedef.
