@@ -257,7 +257,8 @@ impl<'a> Expander<'a> {
             "typecheck" => format!("$1 = rhost_matches(L, RHOST_MODULE, $input, {id});"),
             _ => String::new(),
         };
-        self.code(&Code { text, ..Code::default() }, variables, false)
+        let first = self.variable("1", variables).unwrap_or_default();
+        text.replace("$input", variables.get("input").unwrap_or("$input")).replace("$1", &first)
     }
 }
 
