@@ -38,27 +38,31 @@ impl Lowering<'_> {
         });
     }
 
-    /// A later definition of a name replaces an earlier one, but not a declaration.
+    /// The last definition of a name stands. In a header it also hides a declaration, as it does from C.
     pub fn export_macros(&mut self) {
         for PendingMacro { context, lua_name, value, doc, location } in
             std::mem::take(&mut self.macros).into_iter().rev()
         {
-            if let Some(export) = self.function_alias(&context, &value) {
-                if self.unit.is_header || !self.interface.exports.contains_key(&lua_name) {
-                    self.interface.exports.insert(lua_name, export);
-                }
-            } else if !self.interface.exports.contains_key(&lua_name)
-                && let Ok(constant) = self.sema.evaluate(context.scope, &value)
-            {
-                // A comparison is an integer in C, and SWIG keeps it one in C++.
-                let value = match self.sema.value(&constant) {
-                    Value::Bool(truth) => Value::Integer(truth.into()),
-                    value => value,
-                };
-                let constant = Constant { value, place: self.place(location), doc };
-                self.interface.exports.insert(lua_name, Export::Constant(constant));
+            if !self.unit.is_header && self.interface.exports.contains_key(&lua_name) {
+                continue;
             }
+            let export = self.function_alias(&context, &value).or_else(|| {
+                let value = self.macro_value(&context, &value)?;
+                let is_restated = matches!(self.interface.exports.get(&lua_name), Some(Export::Constant(known)) if known.value == value);
+                let constant = Constant { value, place: self.place(location), doc, is_read_only: false };
+                (!is_restated).then_some(Export::Constant(constant))
+            });
+            self.interface.exports.extend(export.map(|export| (lua_name, export)));
         }
+    }
+
+    fn macro_value(&mut self, context: &Context, expression: &ast::Expression) -> Option<Value> {
+        let constant = self.sema.evaluate(context.scope, expression).ok()?;
+        // A comparison is an integer in C, and SWIG keeps it one in C++.
+        Some(match self.sema.value(&constant) {
+            Value::Bool(truth) => Value::Integer(truth.into()),
+            value => value,
+        })
     }
 
     /// The functions that `value` names, if Lua has them.
@@ -92,6 +96,10 @@ impl Lowering<'_> {
             };
             let Some(lua_name) = self.lua_name(&item).map(|name| format!("{lua_prefix}{name}")) else { continue };
             let export = match &enumerator.value {
+                // SWIG gives these as characters. A header's values are the compiler's.
+                Ok(Value::Integer(code)) if enumerator.is_character && !self.unit.is_header => {
+                    self.known_constant(&item, Value::Bytes(vec![*code as u8]), enumerator.doc.as_deref())
+                }
                 Ok(value) => self.known_constant(&item, value.clone(), enumerator.doc.as_deref()),
                 Err(_) => {
                     let scope = if definition.is_scoped {
@@ -117,7 +125,8 @@ impl Lowering<'_> {
     }
 
     pub fn known_constant(&mut self, subject: &Subject, value: Value, doc: Option<&str>) -> Export {
-        Export::Constant(Constant { value, place: self.place(subject.location), doc: self.documentation(subject, doc) })
+        let (place, doc) = (self.place(subject.location), self.documentation(subject, doc));
+        Export::Constant(Constant { value, place, doc, is_read_only: subject.kind == Kind::Variable })
     }
 
     /// A constant that only the compiler can evaluate.

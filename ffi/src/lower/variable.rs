@@ -189,7 +189,7 @@ impl Lowering<'_> {
     }
 
     /// Accessors for the variable that C calls `c_name`.
-    pub fn global_property(
+    fn global_property(
         &mut self,
         subject: &Subject,
         lua_name: &str,

@@ -43,6 +43,8 @@ pub struct Constant {
     pub value: Value,
     pub place: Place,
     pub doc: Option<String>,
+    /// It is a const variable, so assigning to it is an error. As in SWIG, a script may replace any other constant.
+    pub is_read_only: bool,
 }
 
 /// A value known without running any code.

@@ -10,10 +10,10 @@ use crate::lower::function::{Implementation, Receiver, Shape};
 use crate::lower::lowering::{Context, Lowering};
 use crate::lower::select::{Kind, Subject, template_name, unqualified, without_spaces};
 use crate::lower::variable::Accessors;
-use crate::model::{Deleter, Export, FunctionId, Member, RecordId, Type, TypeId};
-use crate::semantics::{Declared, DeclaredField, DeclaredFunction, DeclaredKind, Found, FunctionKind, ScopeId};
-use crate::syntax::Location;
+use crate::model::{Deleter, Export, FunctionId, Member, PieceId, RecordId, Type, TypeId};
+use crate::semantics::{Declared, DeclaredFunction, DeclaredKind, Found, FunctionKind, ScopeId};
 use crate::syntax::ast::{self, Directive, ItemKind};
+use crate::syntax::{Location, Symbol};
 
 /// What is added to classes from outside their bodies.
 #[derive(Default)]
@@ -24,7 +24,7 @@ pub struct Extensions {
     /// Operators that are not members, by their first operand.
     pub operators: Vec<(RecordId, &'static str, Vec<FunctionId>)>,
     /// From `%types`.
-    pub conversions: Vec<(RecordId, TypeId)>,
+    pub conversions: Vec<(RecordId, TypeId, Option<PieceId>)>,
     /// A header's other names for a class.
     pub aliases: Vec<(String, RecordId)>,
 }
@@ -140,9 +140,11 @@ impl Lowering<'_> {
                     DeclaredKind::Function(function) => {
                         self.extension_function(&context, class, &declared, function, None)
                     }
-                    DeclaredKind::Field(field) => self.extension_attribute(&context, class, &declared, field),
+                    DeclaredKind::Field(field) => {
+                        self.extension_attribute(&context, class, &declared, field.name, field.written)
+                    }
                     DeclaredKind::Variable(variable) if variable.initializer.is_none() => {
-                        self.extension_variable(&context, class, &declared, variable);
+                        self.extension_attribute(&context, class, &declared, variable.name, variable.written);
                     }
                     _ => self.declarations(&context, std::slice::from_ref(&declared)),
                 }
@@ -232,10 +234,19 @@ impl Lowering<'_> {
         self.state(class).class.lifecycle.delete = Deleter::Function(id);
     }
 
-    fn extension_attribute(&mut self, context: &Context, class: RecordId, declared: &Declared, field: &DeclaredField) {
-        let name = self.text(field.name).to_owned();
-        let subject = Subject { is_extension: true, ..self.variable_subject(context, &name, declared, field.written) };
+    /// A variable that C reaches through `Class_name_get` and `Class_name_set`.
+    fn extension_attribute(
+        &mut self,
+        context: &Context,
+        class: RecordId,
+        declared: &Declared,
+        symbol: Symbol,
+        written: TypeId,
+    ) {
+        let name = self.text(symbol).to_owned();
+        let subject = Subject { is_extension: true, ..self.variable_subject(context, &name, declared, written) };
         let Some(lua_name) = self.lua_name(&subject) else { return };
+        let has_object = matches!(declared.kind, DeclaredKind::Field(_));
         let c_name = format!("{}_{name}", self.classes[&class].c_name);
         let body = |code: Code, suffix| {
             let body = Body { name: format!("{c_name}_{suffix}"), code, has_self: true, omitted: Vec::new() };
@@ -243,49 +254,55 @@ impl Lowering<'_> {
         };
         // attribute.i gives the accessors' bodies as features.
         let (ty, getter, setter) = match self.feature_code(&subject, "getter") {
-            Some(getter) => (
-                field.written,
-                body(getter, "get"),
-                self.feature_code(&subject, "setter").map(|code| body(code, "set")),
-            ),
+            Some(getter) => {
+                (written, body(getter, "get"), self.feature_code(&subject, "setter").map(|code| body(code, "set")))
+            }
             None => {
                 let [getter, setter] =
                     ["get", "set"].map(|suffix| self.named_implementation(&format!("{c_name}_{suffix}")));
-                (self.accessor_type(&subject, field.written), getter, Some(setter))
+                (self.accessor_type(&subject, written), getter, Some(setter))
             }
         };
         let accessors = Accessors {
             name: self.sema.qualify(context.scope, &name),
             ty,
-            has_object: true,
+            has_object,
             value_name: if matches!(getter, Implementation::Compiled(_)) {
                 self.sema.session.intern("value")
             } else {
-                field.name
+                symbol
             },
             getter,
-            setter: setter.filter(|_| !self.is_read_only(&subject, field.written)),
+            setter: setter.filter(|_| !self.is_read_only(&subject, written)),
             doc: declared.doc.as_deref().map(str::to_owned),
         };
         let property = self.property(&subject, &lua_name, accessors);
-        self.add_member(class, lua_name, Member::Property(property));
+        if has_object {
+            self.add_member(class, lua_name, Member::Property(property));
+        } else {
+            self.export(&subject, lua_name, Export::Property(property));
+        }
     }
 
-    /// A static member, which C calls `Class_name`.
-    fn extension_variable(
+    /// `%types(A = B)`, with any code that converts the pointer.
+    pub fn equate_types(
         &mut self,
         context: &Context,
-        class: RecordId,
-        declared: &Declared,
-        variable: &crate::semantics::DeclaredVariable,
+        pairs: &[(ast::Type, Option<ast::Type>)],
+        code: Option<&ast::Code>,
+        location: Location,
     ) {
-        let name = self.text(variable.name).to_owned();
-        let subject =
-            Subject { is_extension: true, ..self.variable_subject(context, &name, declared, variable.written) };
-        let Some(lua_name) = self.lua_name(&subject) else { return };
-        let (c_name, doc) =
-            (format!("{}_{name}", self.classes[&class].c_name), declared.doc.as_deref().map(str::to_owned));
-        let property = self.global_property(&subject, &lua_name, c_name, variable.name, variable.written, doc);
-        self.export(&subject, lua_name, Export::Property(property));
+        let code = code.map(|code| self.c_block(context, code));
+        for (from, to) in pairs {
+            let mut object = |ty| -> Option<TypeId> {
+                let ty = self.directive_type(context, ty, location)?;
+                Some(self.sema.types.pointee(ty).unwrap_or(ty))
+            };
+            let (from, to) = (object(from), to.as_ref().and_then(object));
+            if let (Some(record), Some(to)) = (from.and_then(|from| self.sema.types.as_record(from)), to) {
+                let piece = code.as_ref().map(|code| self.glue.conversion(code));
+                self.extensions.conversions.push((record, to, piece));
+            }
+        }
     }
 }

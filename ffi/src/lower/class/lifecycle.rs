@@ -38,8 +38,13 @@ impl Lowering<'_> {
         if self.is_cxx() {
             self.describe_hidden_classes(visible);
         }
-        for (record, to) in std::mem::take(&mut self.extensions.conversions) {
-            self.state(record).class.converts_to.push(to);
+        for (record, to, piece) in std::mem::take(&mut self.extensions.conversions) {
+            let conversion = self.sema.types.as_record(to).zip(piece.map(Address::piece));
+            // Code that cannot be run must not be taken for a plain cast.
+            if piece.is_none() || conversion.is_some() {
+                self.state(record).class.converts_to.push(to);
+                self.state(record).class.upcasts.extend(conversion);
+            }
         }
     }
 

@@ -11,7 +11,7 @@ pub use extend::Extensions;
 use super::lowering::{Context, Lowering};
 use super::select::{Kind, Subject, template_name, unqualified, without_spaces};
 use crate::glue::{Code, Target};
-use crate::model::{Class, Export, FunctionId, RecordId, RecordKind, TypeId};
+use crate::model::{Class, Export, FunctionId, RecordId, RecordKind};
 use crate::semantics::{Declared, DeclaredFunction, DeclaredKind, DeclaredRecord};
 use crate::syntax::Location;
 use crate::syntax::ast::{self, Access};
@@ -344,29 +344,5 @@ impl Lowering<'_> {
             next += 1;
         }
         seen.contains(&base)
-    }
-
-    /// `%types(A = B)`.
-    pub fn equate_types(
-        &mut self,
-        context: &Context,
-        pairs: &[(ast::Type, Option<ast::Type>)],
-        code: Option<&ast::Code>,
-        location: Location,
-    ) {
-        if code.is_some() {
-            let message = "%types with conversion code is not supported, so these types stay distinct";
-            return self.warn("unsupported", location, message.to_owned());
-        }
-        for (from, to) in pairs {
-            let mut object = |ty| -> Option<TypeId> {
-                let ty = self.directive_type(context, ty, location)?;
-                Some(self.sema.types.pointee(ty).unwrap_or(ty))
-            };
-            let (from, to) = (object(from), to.as_ref().and_then(object));
-            if let (Some(record), Some(to)) = (from.and_then(|from| self.sema.types.as_record(from)), to) {
-                self.extensions.conversions.push((record, to));
-            }
-        }
     }
 }

@@ -1,5 +1,6 @@
 //! Where a function's code is, and what the features put around the call.
 
+use super::releaser::ARRAY_DELETER;
 use super::{Implementation, Receiver, Shape};
 use crate::glue::{Code, Target, Wrapping};
 use crate::lower::lowering::{Context, Lowering};
@@ -236,7 +237,10 @@ impl Lowering<'_> {
                 self.sema.types.as_record(ty).is_some_and(|record| self.sema.types[record].standard.is_none());
             if let Some(body) = typemap.and_then(|typemap| typemap.custom()) {
                 wrapping.throws.push((written, body));
-            } else if let Some(mangled_name) = self.sema.typeid_name(ty).filter(|_| is_copied || !is_object) {
+                continue;
+            }
+            wrapping.reported.push(written);
+            if let Some(mangled_name) = self.sema.typeid_name(ty).filter(|_| is_copied || !is_object) {
                 function.catches.push(Catch { ty, mangled_name });
             }
         }
@@ -273,8 +277,9 @@ impl Lowering<'_> {
                     .interner
                     .get(name)
                     .is_some_and(|name| self.unit.macros.macro_kind(name).is_some());
+                let source_name = if name == ARRAY_DELETER { "operator delete[]" } else { name };
                 function.callee = Callee::Direct(Address { prefers_piece: is_macro, ..Address::exported(name) });
-                (is_macro || self.may_have_unseen_names()).then(|| Target::Call(name.clone()))
+                (is_macro || self.may_have_unseen_names()).then(|| Target::Call(source_name.to_owned()))
             }
             Implementation::Intrinsic(_, Some(body)) if is_driven || !is_whole => Some(Target::Body(body.clone())),
             Implementation::Intrinsic(intrinsic, _) => {

@@ -11,6 +11,9 @@ use crate::model::{Function, FunctionId, Transfer, TypeId};
 use crate::semantics::{DeclaredKind, Found, FunctionRef, Parameter, ScopeId};
 use crate::syntax::{Location, ast};
 
+/// The symbol of `operator delete[]`.
+pub const ARRAY_DELETER: &str = "_ZdaPv";
+
 #[derive(Default)]
 pub struct Releasers {
     ids: FxHashMap<(ScopeId, String), FunctionId>,
@@ -47,9 +50,8 @@ impl Lowering<'_> {
         })
     }
 
-    /// `operator delete[]`.
     pub(super) fn array_deleter(&mut self) -> FunctionId {
-        let name = self.plain_name("_ZdaPv");
+        let name = self.plain_name(ARRAY_DELETER);
         self.assumed_releaser(ScopeId::GLOBAL, &name, Location::NONE)
     }
 
