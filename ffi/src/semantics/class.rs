@@ -95,6 +95,10 @@ impl Semantics<'_> {
         if state == State::Defining {
             return Err(format!("'{}' is defined inside itself", self.types[record].name));
         }
+        // Before the bases are instantiated, as they may mention this class.
+        if state != State::Defined {
+            self.info_mut(record).state = State::Defining;
+        }
         let inside = self.view_of(self.info(record).scope, scope);
         let bases = self.resolve_bases(inside, &written.bases);
         let listed = bases.iter().map(|base| (base.record, base.access)).collect();
@@ -110,7 +114,10 @@ impl Semantics<'_> {
         if state != State::Defined {
             self.end_definition(record);
         }
-        self.complete_record(record);
+        // A class inside a template may hold types that are not yet complete, so its layout waits until it is needed.
+        if self.context.is_exposed || self.enclosing_instance(self.info(record).scope).is_none_or(|it| it == record) {
+            self.complete_record(record);
+        }
         self.settle_members(record, &mut members);
         Ok(DeclaredRecord {
             tag: written.name.as_ref().and_then(|name| name.last.identifier()),
@@ -179,7 +186,7 @@ impl Semantics<'_> {
         bases.retain(|_| !is_circular);
         self.types[record].kind = record_kind(written.kind);
         let info = self.info_mut(record);
-        (info.state, info.bases, info.packing, info.problem) = (State::Defining, bases, packing, problem);
+        (info.bases, info.packing, info.problem) = (bases, packing, problem);
         (info.is_final, info.is_transparent, info.abi_tags) = (written.is_final, is_transparent, abi_tags);
     }
 

@@ -71,7 +71,12 @@ impl Semantics<'_> {
         let Some(written) = form.name().and_then(|name| name.last.arguments.clone()) else {
             return Ok(Some(arguments.to_vec()));
         };
-        let Some(own) = self.deduce(form, &spread(arguments)) else { return Ok(None) };
+        let given = spread(arguments);
+        let Some(own) = self.deduce(form, &given) else {
+            let vague = given.iter().find(|argument| self.is_vague(argument));
+            let reason = vague.map(|it| format!("'{}' is not known", self.spell_arguments(std::slice::from_ref(it))));
+            return reason.map_or(Ok(None), |reason| Err(self.undecided(template, &reason)));
+        };
         let Some(own) = own.into_iter().collect::<Option<Vec<_>>>() else {
             // What was not deduced lies inside a template's arguments, or a function's parameters.
             let is_plain = |it: &Argument| matches!(it, Argument::Type(ty) if self.integer_kind(*ty).is_some() || matches!(self.types[*ty], Type::Float(_)));
@@ -88,6 +93,18 @@ impl Semantics<'_> {
             Ok(again) => Ok((self.canonical_arguments(&again) == arguments).then_some(own)),
             Err(reason) if reason.contains(NO_MEMBER) => Ok(None),
             Err(reason) => Err(self.undecided(template, &reason)),
+        }
+    }
+
+    /// Whether the argument could be anything: a value that was not worked out, or a member of a class never seen.
+    fn is_vague(&self, argument: &Argument) -> bool {
+        let Argument::Type(ty) = argument else { return matches!(argument, Argument::Text(_)) };
+        match *self.types.resolve(*ty) {
+            Type::Record(record) if self.is_undeclared(record) => {
+                let outer = self.scope(self.info(record).scope).parent;
+                self.class_of(outer).is_some() || self.is_std(outer) && self.types[record].name.contains("_t<")
+            }
+            _ => self.is_unknown(*ty) && self.held_record(*ty).is_none(),
         }
     }
 

@@ -3,7 +3,7 @@
 use super::declare::{Entry, Site};
 use super::lookup::Want;
 use super::record::State;
-use super::scope::{Binding, Overloads};
+use super::scope::{Binding, Overloads, ScopeKind};
 use super::special::Operation;
 use super::{
     Declared, DeclaredFunction, DeclaredKind, FunctionAttributes, FunctionEntity, FunctionKind, FunctionRef, Parameter,
@@ -132,8 +132,6 @@ impl Semantics<'_> {
             prototype.problem.get_or_insert(reason);
             ty
         };
-        let result =
-            self.resolve_with(scope, &written.result, defined).unwrap_or_else(|why| fail(self, &written.result, why));
         let mut params = Vec::with_capacity(written.params.len());
         for param in &written.params {
             if let Err(reason) = self.resolve_param(scope, param, &mut params) {
@@ -145,6 +143,13 @@ impl Semantics<'_> {
             }
         }
         self.drop_void(&mut params);
+        let result = self.resolve_with(scope, &written.result, defined).or_else(|_| {
+            // A trailing `decltype` may name the parameters, and needs only their types.
+            let named = params.iter().filter_map(|param| Some((param.name?, Binding::Type(param.ty))));
+            let inside = self.new_scope(scope, ScopeKind::Arguments(named.collect()));
+            self.resolve_with(inside, &written.result, defined)
+        });
+        let result = result.unwrap_or_else(|reason| fail(self, &written.result, reason));
         if let Exceptions::Throws(types) = &written.exceptions {
             prototype.throws = types.iter().filter_map(|ty| self.resolve_type(scope, ty).ok()).collect();
         }

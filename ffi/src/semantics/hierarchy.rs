@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Semantics;
 use super::record::State;
 use super::vtable::PrimarySlot;
+use super::{FunctionRef, Semantics};
 use crate::model::{Layout, RecordId};
 
 /// Repeated non-virtual bases multiply, so a few lines could ask for any number.
@@ -17,6 +17,7 @@ pub(super) struct Hierarchy {
     pub is_dynamic: bool,
     /// The entries of the primary vtable.
     pub slots: Vec<PrimarySlot>,
+    pub slot_numbers: FxHashMap<FunctionRef, u32>,
 }
 
 #[derive(Clone, Debug)]
@@ -114,7 +115,7 @@ impl Semantics<'_> {
             offset: Some(0),
         };
         let is_dynamic = self.info(record).methods.iter().any(|&method| self.function(method).is_virtual);
-        let mut hierarchy = Hierarchy { subobjects: vec![top], is_dynamic, slots: Vec::new() };
+        let mut hierarchy = Hierarchy { subobjects: vec![top], is_dynamic, ..Hierarchy::default() };
         let mut virtuals = FxHashMap::default();
         for base in self.info(record).bases.clone() {
             self.complete_record(base.record);

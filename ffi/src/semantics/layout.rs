@@ -116,7 +116,7 @@ impl Semantics<'_> {
             Ok(mut hierarchy) => {
                 self.types[record].is_dynamic = hierarchy.is_dynamic;
                 let outcome = self.place_all(record, &mut hierarchy);
-                hierarchy.slots = self.primary_slots(&hierarchy);
+                self.assign_slots(&mut hierarchy);
                 self.info_mut(record).hierarchy = Some(Rc::new(hierarchy));
                 outcome
             }

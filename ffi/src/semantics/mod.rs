@@ -5,6 +5,7 @@
 //! only where there is none. A template is kept as syntax, and instantiated by reading it again with its parameters
 //! bound. Nothing here knows of Lua or of directives.
 
+mod argument;
 mod attribute;
 mod builtin;
 mod canonical;
@@ -30,6 +31,8 @@ mod source;
 mod special;
 mod template;
 mod type_spec;
+mod using;
+mod variable;
 mod vtable;
 
 use std::collections::BTreeMap;

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::hierarchy::Hierarchy;
 use super::layout::Shape;
 use super::template::{Argument, TemplateId};
@@ -42,8 +44,9 @@ pub(super) struct RecordInfo {
     pub members: Vec<DataMember>,
     /// Member functions in declaration order.
     pub methods: Vec<FunctionRef>,
-    /// Those of them that are virtual.
+    /// Those of them that are virtual, in order and by key.
     pub virtuals: Vec<(FunctionRef, Rc<OverrideKey>)>,
+    pub overriders: FxHashMap<Rc<OverrideKey>, FunctionRef>,
     /// A constructor template makes the class a non-aggregate and hides the implicit default constructor.
     pub has_constructor_template: bool,
     pub packing: Packing,
@@ -179,6 +182,7 @@ impl Semantics<'_> {
     pub(super) fn why_no_layout(&self, ty: TypeId) -> String {
         let element = self.element_of(ty);
         let name = self.types.spell(self.types.strip(element));
+        let incomplete = || format!("'{name}' is incomplete");
         match self.types.resolve(element) {
             _ if self.types.layout(element).is_some() => format!("'{}' has no usable size", self.types.spell(ty)),
             Type::Unsupported { reason, .. } => reason.clone(),
@@ -186,7 +190,9 @@ impl Semantics<'_> {
             Type::Record(record) if self.info(*record).state == State::Defined => {
                 format!("the layout of '{name}' is not known")
             }
-            _ => format!("'{name}' is incomplete"),
+            // The instantiation failed.
+            Type::Record(record) => self.types[*record].opaque_reason.clone().unwrap_or_else(incomplete),
+            _ => incomplete(),
         }
     }
 

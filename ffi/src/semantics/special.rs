@@ -176,8 +176,11 @@ impl Semantics<'_> {
     }
 
     fn unknown_facts(&self, record: RecordId, reason: &str) -> ClassFacts {
-        // The compiler knows the standard library's classes even where rhost does not.
-        let is_known = self.is_cxx && (self.is_undeclared(record) || self.is_in_std(self.info(record).scope));
+        // The compiler knows the classes that rhost has not seen or could not instantiate.
+        let is_known = self.is_cxx
+            && (self.is_undeclared(record)
+                || self.types[record].opaque_reason.is_some() && self.info(record).state == State::Declared
+                || self.is_in_std(self.info(record).scope));
         let how = if is_known { How::Compiled(None) } else { How::Unavailable(reason.to_owned()) };
         let member = SpecialMember { how, access: Access::Public };
         ClassFacts {

@@ -10,6 +10,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::hierarchy::Hierarchy;
 use super::{FunctionKind, FunctionRef, Semantics};
 use crate::model::{Layout, RecordId, TypeId};
@@ -72,7 +74,7 @@ pub(super) struct PrimarySlot {
 }
 
 /// A word before the offset to top.
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 enum PrefixEntry {
     VirtualBase(usize),
     VirtualCall(Rc<OverrideKey>),
@@ -91,7 +93,7 @@ impl Semantics<'_> {
 
     /// Marks as virtual each method of the record that overrides one of a base.
     pub(super) fn mark_overriders(&mut self, record: RecordId) {
-        let mut inherited = rustc_hash::FxHashSet::default();
+        let mut inherited = FxHashSet::default();
         for base in self.all_bases(record) {
             inherited.extend(self.virtual_methods(base).map(|(_, key)| Rc::clone(key)));
         }
@@ -102,7 +104,9 @@ impl Semantics<'_> {
                 let key = self.override_key(method);
                 if self.function(method).is_virtual || inherited.contains(&key) {
                     self.function_mut(method).is_virtual = true;
-                    self.info_mut(record).virtuals.push((method, key));
+                    let info = self.info_mut(record);
+                    info.overriders.insert(Rc::clone(&key), method);
+                    info.virtuals.push((method, key));
                 }
             }
         }
@@ -112,14 +116,16 @@ impl Semantics<'_> {
         self.info(record).virtuals.iter()
     }
 
-    pub(super) fn primary_slots(&self, hierarchy: &Hierarchy) -> Vec<PrimarySlot> {
+    /// Fills in the primary vtable.
+    pub(super) fn assign_slots(&self, hierarchy: &mut Hierarchy) {
         let top = &hierarchy.subobjects[0];
         let primary =
             top.primary.and_then(|primary| self.info(hierarchy.subobjects[primary].record).hierarchy.as_ref());
         let mut slots = primary.map(|primary| primary.slots.clone()).unwrap_or_default();
-        let inherited = slots.len();
+        let callable = slots.iter().enumerate().filter(|(_, slot)| !slot.is_deleting);
+        let last_inherited: FxHashMap<_, _> = callable.map(|(index, slot)| (Rc::clone(&slot.key), index)).collect();
         for (function, key) in self.virtual_methods(top.record) {
-            let overridden = slots[..inherited].iter().rposition(|slot| slot.key == *key && !slot.is_deleting);
+            let overridden = last_inherited.get(key).copied();
             match overridden.filter(|&slot| !self.adjusts_result(*function, slots[slot].function, hierarchy)) {
                 Some(slot) => slots[slot].function = *function,
                 None => {
@@ -130,7 +136,9 @@ impl Semantics<'_> {
                 }
             }
         }
-        slots
+        let callable = slots.iter().zip(0..).filter(|(slot, _)| !slot.is_deleting);
+        hierarchy.slot_numbers = callable.map(|(slot, number)| (slot.function, number)).collect();
+        hierarchy.slots = slots;
     }
 
     /// Whether the result of `overrider` must be moved to serve as the result of `overridden`.
@@ -149,9 +157,8 @@ impl Semantics<'_> {
         let entity = self.function(function);
         let is_overridable = entity.prototype.kind.has_this() && entity.prototype.kind != FunctionKind::Constructor;
         let Some(owner) = entity.owner.filter(|_| is_overridable) else { return Dispatch::Direct };
-        let slots = self.info(owner).hierarchy.as_ref().map(|hierarchy| &hierarchy.slots);
-        match slots.and_then(|slots| slots.iter().position(|slot| slot.function == function)) {
-            Some(slot) => Dispatch::Virtual { slot: slot as u32 },
+        match self.info(owner).hierarchy.as_ref().and_then(|hierarchy| hierarchy.slot_numbers.get(&function)) {
+            Some(&slot) => Dispatch::Virtual { slot },
             None if entity.is_virtual => Dispatch::Unknown,
             None => Dispatch::Direct,
         }
@@ -170,8 +177,9 @@ impl Semantics<'_> {
     fn prefix(&self, hierarchy: &Hierarchy, node: usize) -> Vec<PrefixEntry> {
         let chain: Vec<usize> = std::iter::successors(Some(node), |&it| hierarchy.subobjects[it].primary).collect();
         let mut entries = Vec::new();
-        let mut add = |entry| {
-            if !entries.contains(&entry) {
+        let mut seen = FxHashSet::default();
+        let mut add = |entry: PrefixEntry| {
+            if seen.insert(entry.clone()) {
                 entries.push(entry);
             }
         };
@@ -206,7 +214,7 @@ impl Semantics<'_> {
         let mut best: Option<(usize, FunctionRef)> = None;
         for (outer, subobject) in hierarchy.subobjects.iter().enumerate() {
             if contains[outer][best.map_or(node, |(inner, _)| inner)]
-                && let Some((function, _)) = self.virtual_methods(subobject.record).find(|(_, other)| **other == *key)
+                && let Some(function) = self.info(subobject.record).overriders.get(key)
             {
                 best = Some((outer, *function));
             }

@@ -159,6 +159,9 @@ impl Judge<'_, '_> {
         if let Type::Unsupported { layout: None, reason, .. } = self.semantics.types.resolve(ty) {
             panic!("{name}: {reason}");
         }
+        if let Some(record) = self.semantics.types.as_record(ty).map(|record| &self.semantics.types[record]) {
+            assert_eq!(record.opaque_reason, None, "in {name}");
+        }
         if !matches!(self.semantics.types.resolve(ty), Type::Reference(_) | Type::RvalueReference(_)) {
             self.layout(&name, ty);
         }

@@ -156,9 +156,13 @@ fn an_opaque_class_keeps_its_methods() {
 #[test]
 fn a_specialization_that_only_a_compiler_can_choose_gives_no_layout() {
     let truth = "template <class T, class = void> struct S { char c; };
-                 template <class T> struct S<T, std::enable_if_t<std::is_trivial<T>::value>> { long l; };";
-    let lines = describe(Language::Cxx, truth, "struct Holder { S<int> s; };");
-    assert_eq!(lines[0], "Holder: in its member 's', 'S<int>' is incomplete");
+                 template <class T> struct S<T, std::enable_if_t<std::is_trivial<T>::value>> { long l; };
+                 template <bool B> struct ByValue { char c; }; template <> struct ByValue<true> { long l; };
+                 template <class T> struct ByType { char c; }; template <> struct ByType<signed char> { long l; };";
+    for member in ["S<int>", "ByValue<std::is_trivial<int>::value>", "ByType<std::make_signed<char>::type>"] {
+        let lines = describe(Language::Cxx, truth, &format!("struct Holder {{ {member} s; }};"));
+        assert!(lines[0].starts_with("Holder: in its member 's', only a compiler can choose among"), "{lines:?}");
+    }
 }
 
 #[test]

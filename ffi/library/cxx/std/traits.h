@@ -64,6 +64,23 @@ PREDICATE(is_empty, __is_empty(T))
 PREDICATE(is_abstract, __is_abstract(T))
 PREDICATE(is_final, __is_final(T))
 
+template <size_t Size, size_t Align = 16> struct aligned_storage { union type { alignas(Align) char bytes[Size]; }; };
+template <size_t Size, size_t Align = 16> using aligned_storage_t = typename aligned_storage<Size, Align>::type;
+
+struct input_iterator_tag {};
+struct output_iterator_tag {};
+struct forward_iterator_tag : input_iterator_tag {};
+struct bidirectional_iterator_tag : forward_iterator_tag {};
+struct random_access_iterator_tag : bidirectional_iterator_tag {};
+template <class Category, class T, class Distance = ptrdiff_t, class Pointer = T *, class Reference = T &>
+struct iterator {
+    typedef Category iterator_category;
+    typedef T value_type;
+    typedef Distance difference_type;
+    typedef Pointer pointer;
+    typedef Reference reference;
+};
+
 template <class T> struct numeric_limits {
     static constexpr bool is_specialized = false, is_integer = false, is_signed = false;
 };

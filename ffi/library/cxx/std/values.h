@@ -30,7 +30,7 @@ template <class Pointer, class Container> class __normal_iterator { Pointer curr
 
 namespace std {
 
-template <class T> class allocator { ELEMENT_TYPES(T) };
+template <class T> class allocator { COPYABLE(allocator) ELEMENT_TYPES(T) };
 template <class T> struct char_traits;
 template <class T> struct hash {};
 template <class T = void> struct less {};

@@ -71,6 +71,8 @@ struct __attribute__((abi_tag("two", "one"))) Tagged { void method() {} };
 Tagged tagged_result() { return {}; }
 Tagged tagged_both(Tagged) { return {}; }
 __attribute__((abi_tag("own"))) std::string tagged_twice() { return {}; }
+auto halved(int whole) -> decltype(whole / 2.0) { return 0; }
+typedef decltype(halved(1)) Halved;
 struct stat_like { int size; };
 int stat_like(struct stat_like *) { return 0; }
 

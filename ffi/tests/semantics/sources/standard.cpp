@@ -82,6 +82,8 @@ KNOWN(Path, filesystem::path)
 KNOWN(ErrorCode, error_code)
 KNOWN(ExceptionPointer, exception_ptr)
 KNOWN(Byte, byte)
+KNOWN(Storage, aligned_storage_t<5, 4>)
+KNOWN(Traits, iterator<std::forward_iterator_tag, int>)
 KNOWN(RangeError, out_of_range)
 KNOWN(SystemError, system_error)
 

@@ -83,6 +83,14 @@ typedef lib::Cells<int> A2;
 
 template <class Derived> struct Counted { virtual int count() { return 0; } Derived *next; };
 struct Node : Counted<Node> { std::vector<Node> children; int count() { return 1; } };
+template <class Derived> struct Facade { struct Proxy { Derived copy; }; };
+template <class T> struct Walker : Facade<Walker<T>> { T *at; };
+typedef Walker<int> V1;
+typedef Facade<Walker<char>>::Proxy V2;
+constexpr int twice(int n) { return 2 * n; }
+template <int N> struct Doubled : Box<char, twice(N)> {};
+typedef Doubled<4> V3;
+constexpr bool must_be_same = std::is_same<V1, Walker<signed>>::value && !std::is_base_of<V1, V3>::value;
 template <class T> struct Late { char early; };
 void mention(Late<int> *);
 template <> struct Late<int> { long late; };
