@@ -1,7 +1,10 @@
 //! Turns a binding's names of files, libraries and packages into an interface and a linker.
 
-use std::path::PathBuf;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
 
+use rhost_ffi::descriptor;
 use rhost_ffi::link::{self, Library, LinkError, Linker};
 use rhost_ffi::lower::{Input, Request};
 
@@ -51,7 +54,7 @@ impl Inputs {
 impl Resolved {
     pub(crate) fn read(&self, source: &Source) -> Result<Interface> {
         match source {
-            Source::File(path) if path.extension().is_some_and(|extension| extension == "rhi") => {
+            Source::File(path) if is_compiled(path) => {
                 let bytes = std::fs::read(path).map_err(|error| {
                     Error::new(ErrorKind::Interface, format!("cannot read {}: {error}", path.display()))
                 })?;
@@ -94,6 +97,15 @@ impl Resolved {
         }
         Ok(linker)
     }
+}
+
+/// Goes by the name, so that a damaged `.rhi` is reported as one, and else by the first bytes.
+fn is_compiled(path: &Path) -> bool {
+    let mut start = Vec::new();
+    // Reading from a pipe would use its text up.
+    let mut read_start =
+        || path.is_file() && File::open(path).and_then(|file| file.take(64).read_to_end(&mut start)).is_ok();
+    path.extension().is_some_and(|extension| extension == "rhi") || (read_start() && descriptor::is_descriptor(&start))
 }
 
 fn unloadable(error: LinkError) -> Error {

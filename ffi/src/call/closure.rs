@@ -49,7 +49,7 @@ impl Closure {
         #[expect(clippy::arc_with_non_send_sync, reason = "it is for a stable, shared address")]
         let target = Arc::new(Target { convention, handler });
         let address = Arc::as_ptr(&target).cast_mut();
-        if thunks::can_serve(&target.convention)
+        if target.convention.is_simple()
             && let Some((index, code)) = thunks::claim(address)
         {
             return Ok(Closure { code, trampoline: Trampoline::Thunk(index), _target: target });

@@ -4,7 +4,7 @@ use std::ffi::c_void;
 use std::sync::LazyLock;
 
 use super::cif::Cif;
-use super::direct::{self, Returns};
+use super::direct::{self, Pair, Returns};
 use super::{IS_SYSV, Shape, portable, sysv};
 
 /// The size of a frame that has no stack arguments or split structs.
@@ -41,11 +41,13 @@ impl Convention {
         if IS_SYSV { sysv::lay_out(params, result, *ALLOW_DIRECT) } else { portable::lay_out(params, result, named) }
     }
 
+    #[inline]
     pub fn frame_size(&self) -> usize {
         self.frame_size
     }
 
     /// Where a parameter's value goes. There is room for a whole word.
+    #[inline]
     pub fn offset(&self, param: usize) -> usize {
         self.offsets[param]
     }
@@ -75,6 +77,26 @@ impl Convention {
             // SAFETY: the caller's promise.
             _ => unsafe { self.call_slowly(code, frame) },
         }
+    }
+
+    /// Whether registers carry every argument as it lies in the frame, and one register the result.
+    pub fn is_simple(&self) -> bool {
+        matches!(self.direct, Some(Returns::Integer | Returns::Sse))
+            && self.moves.is_empty()
+            && self.returned == 8 * sysv::RESULT_WORD
+    }
+
+    /// A call that needs nothing from its convention. Returns the result as an integer and as a float, of which the
+    /// caller knows the right one.
+    ///
+    /// # Safety
+    /// As for [`call`](Self::call), with a convention that [`is_simple`](Self::is_simple) and takes at most `WORDS`
+    /// registers. The rest of the frame need not be initialized.
+    #[inline(always)]
+    pub unsafe fn call_simple<const WORDS: usize>(code: *const c_void, frame: *const u8) -> [u64; 2] {
+        // SAFETY: the caller's promise. Both registers may be read after any call.
+        let Pair(integer, float) = unsafe { direct::call_with::<Pair<u64, f64>, WORDS>(code, frame.cast()) };
+        [integer, float.to_bits()]
     }
 
     /// # Safety

@@ -57,8 +57,8 @@ shim! {
     fn rhost_shared_count(control: *mut c_void) -> i64;
 }
 
-/// A caught exception, alive until this is dropped.
-pub struct Exception(Caught);
+/// A caught exception, alive until this is dropped. Boxed, so that a call's outcome fits in a register.
+pub struct Exception(Box<Caught>);
 
 impl Exception {
     pub fn type_name(&self) -> String {
@@ -111,7 +111,7 @@ pub fn catch<F: FnMut()>(mut body: F) -> Result<(), Exception> {
         if rhost_try(run::<F>, (&raw mut body).cast(), caught.as_mut_ptr()) {
             Ok(())
         } else {
-            Err(Exception(caught.assume_init()))
+            Err(Exception(Box::new(caught.assume_init())))
         }
     }
 }

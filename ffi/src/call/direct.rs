@@ -1,11 +1,12 @@
 //! Calls whose arguments all fit in x86-64 System V registers.
 //!
-//! Every argument register is loaded, as a callee ignores those it does not use. The call is variadic so that `al`
+//! Every argument register is passed, as a callee ignores those it does not use. The call is variadic so that `al`
 //! is set, which a variadic callee needs and any other ignores.
 
 use std::ffi::c_void;
+use std::mem::MaybeUninit;
 
-use super::sysv::RESULT_WORD;
+use super::sysv::{INTEGER_REGISTERS, RESULT_WORD};
 
 /// The registers that hold the words of a result.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,7 +25,7 @@ pub(super) struct Pair<A, B>(pub A, pub B);
 /// # Safety
 /// `code` may be called with the registers in `words`, and `result` has room for two words.
 #[inline(always)]
-pub(super) unsafe fn call(returns: Returns, code: *const c_void, words: *const [u64; RESULT_WORD], result: *mut u64) {
+pub(super) unsafe fn call(returns: Returns, code: *const c_void, words: *const u64, result: *mut u64) {
     // SAFETY: the caller's promise.
     unsafe {
         match returns {
@@ -41,13 +42,28 @@ pub(super) unsafe fn call(returns: Returns, code: *const c_void, words: *const [
 /// # Safety
 /// As for [`call`].
 #[inline(always)]
-unsafe fn call_returning<R>(code: *const c_void, words: *const [u64; RESULT_WORD], result: *mut u64) {
+unsafe fn call_returning<R>(code: *const c_void, words: *const u64, result: *mut u64) {
     // SAFETY: the caller's promise.
-    let [a, b, c, d, e, f, floats @ ..] = unsafe { *words };
-    let [x0, x1, x2, x3, x4, x5, x6, x7] = floats.map(f64::from_bits);
+    unsafe { result.cast::<R>().write(call_with::<R, RESULT_WORD>(code, words)) }
+}
+
+/// Loads only the first `USED` registers of each kind.
+///
+/// # Safety
+/// `code` may be called with those, from the frame at `words`, and returns an `R`.
+#[inline(always)]
+pub(super) unsafe fn call_with<R, const USED: usize>(code: *const c_void, words: *const u64) -> R {
+    type I = MaybeUninit<u64>;
+    type F = MaybeUninit<f64>;
+    // SAFETY: the frame has these words, and they are not taken to be initialized.
+    let i = |n: usize| if n < USED { unsafe { words.add(n).cast::<I>().read() } } else { I::uninit() };
+    // SAFETY: the same.
+    let f =
+        |n: usize| if n < USED { unsafe { words.add(INTEGER_REGISTERS + n).cast::<F>().read() } } else { F::uninit() };
     // SAFETY: this signature fills the same registers as the function's own.
     unsafe {
-        let function = std::mem::transmute::<*const c_void, unsafe extern "C-unwind" fn(u64, ...) -> R>(code);
-        result.cast::<R>().write(function(a, b, c, d, e, f, x0, x1, x2, x3, x4, x5, x6, x7));
+        let function: unsafe extern "C-unwind" fn(I, I, I, I, I, I, F, F, F, F, F, F, F, F, ...) -> R =
+            std::mem::transmute(code);
+        function(i(0), i(1), i(2), i(3), i(4), i(5), f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7))
     }
 }

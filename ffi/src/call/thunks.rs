@@ -8,8 +8,8 @@ use std::sync::atomic::{AtomicPtr, Ordering};
 
 use super::closure::Target;
 use super::convention::REGISTER_FRAME_WORDS;
-use super::direct::{Pair, Returns};
-use super::{Convention, sysv::RESULT_WORD};
+use super::direct::Pair;
+use super::sysv::RESULT_WORD;
 
 type Thunk = extern "C" fn(u64, u64, u64, u64, u64, u64, f64, f64, f64, f64, f64, f64, f64, f64) -> Pair<u64, f64>;
 
@@ -23,12 +23,6 @@ macro_rules! thunks {
 const COUNT: usize = 128;
 static THUNKS: [Thunk; COUNT] = thunks!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
 static TARGETS: [AtomicPtr<Target>; COUNT] = [const { AtomicPtr::new(null_mut()) }; COUNT];
-
-pub(super) fn can_serve(convention: &Convention) -> bool {
-    matches!(convention.direct, Some(Returns::Integer | Returns::Sse))
-        && convention.moves.is_empty()
-        && convention.returned == 8 * RESULT_WORD
-}
 
 /// The index and code of a free thunk, which now calls `target`.
 pub(super) fn claim(target: *mut Target) -> Option<(usize, *const c_void)> {
@@ -54,7 +48,7 @@ extern "C" fn thunk<const INDEX: usize>(
     let mut frame: [u64; REGISTER_FRAME_WORDS] = [a, b, c, d, e, f, x0, x1, x2, x3, x4, x5, x6, x7, 0, 0, 0, 0];
     let target = TARGETS[INDEX].load(Ordering::Acquire);
     if !target.is_null() {
-        // SAFETY: a closure releases its thunk before it frees its target, and `can_serve` vouches for the frame.
+        // SAFETY: a closure releases its thunk before it frees its target, and its convention is simple.
         unsafe { Target::run(target, frame.as_mut_ptr().cast()) };
     }
     Pair(frame[RESULT_WORD], f64::from_bits(frame[RESULT_WORD]))

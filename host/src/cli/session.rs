@@ -1,5 +1,6 @@
 //! The one host of an `rhost` process, set up to behave as the `lua` command does.
 
+use std::alloc::{self, Layout};
 use std::cell::Cell;
 use std::ffi::c_void;
 use std::io::Write;
@@ -79,29 +80,32 @@ fn describe(lua: &Lua, value: &mlua::Value) -> Option<String> {
 
 impl Drop for Session {
     fn drop(&mut self) {
-        // SAFETY: both allocators end in `malloc` and `free`.
+        // SAFETY: both allocators end in Rust's, with one alignment.
         unsafe { ffi::lua_setallocf(self.host.lua().state(), self.allocator.0, self.allocator.1) };
     }
 }
 
-/// Swaps in Lua's usual allocator. mlua's keeps accounts that the command has no use for, and aborts the process when
+/// Swaps in a plain allocator. mlua's keeps accounts that the command has no use for, and aborts the process when
 /// memory runs out, where Lua would raise an error.
 fn use_plain_allocator(lua: &Lua) -> mlua::Result<(ffi::lua_Alloc, *mut c_void)> {
-    unsafe extern "C" fn allocate(_: *mut c_void, block: *mut c_void, _: usize, size: usize) -> *mut c_void {
-        // SAFETY: Lua passes null or a live block.
+    unsafe extern "C" fn allocate(_: *mut c_void, block: *mut c_void, old_size: usize, size: usize) -> *mut c_void {
+        let layout = |size| Layout::from_size_align(size, ffi::SYS_MIN_ALIGN).ok();
+        // SAFETY: Lua gives the size of each block, which this or mlua's allocator made with that alignment.
         unsafe {
-            if size == 0 {
-                libc::free(block);
-                return std::ptr::null_mut();
+            match (layout(old_size).filter(|_| !block.is_null()), layout(size)) {
+                (Some(old), _) if size == 0 => alloc::dealloc(block.cast(), old),
+                (Some(old), Some(_)) => return alloc::realloc(block.cast(), old, size).cast(),
+                (None, Some(new)) if size > 0 => return alloc::alloc(new).cast(),
+                _ => {}
             }
-            if block.is_null() { libc::malloc(size) } else { libc::realloc(block, size) }
         }
+        std::ptr::null_mut()
     }
 
     // With no limit, mlua assumes that allocations cannot fail, and leaves them unprotected.
     lua.set_memory_limit(usize::MAX)?;
     let mut data = std::ptr::null_mut();
-    // SAFETY: the binary keeps Rust's default allocator, so the blocks made so far came from `malloc` too.
+    // SAFETY: the blocks made so far came from Rust's allocator too.
     unsafe {
         let previous = ffi::lua_getallocf(lua.state(), &mut data);
         ffi::lua_setallocf(lua.state(), allocate, std::ptr::null_mut());

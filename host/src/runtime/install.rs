@@ -51,7 +51,7 @@ fn set_up(vm: Vm) -> Result<c_int> {
     runtime.callbacks.install(vm)?;
     let (root_metatable, part_metatable) = metatable::make(vm)?;
     let nowhere = View { is_part: true, ..View::new(Memory::NULL, vm.basic_type(&Type::Void)) };
-    let globals = vm.push_root(nowhere, part_metatable)?;
+    let globals = vm.push_root(nowhere, part_metatable, false)?;
     vm.pop_for_ever()?;
     vm.load("local method, object = ... return function(_, ...) return method(object, ...) end", "=rhost")?;
     runtime.interface_chunks.borrow_mut().insert(b"=rhost".to_vec());

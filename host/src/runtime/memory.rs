@@ -83,6 +83,22 @@ impl Memory {
         }
     }
 
+    /// The same, with the sizes of small structs apart, so that they need no call to `memmove`. Word by word, as
+    /// a wider load would have to wait for the stores that wrote them.
+    #[inline(always)]
+    pub fn copy_small(self, source: Memory, size: usize) {
+        type Word = std::mem::MaybeUninit<u64>;
+        match size {
+            8 => self.write(source.read::<Word>()),
+            16 => {
+                let (low, high) = (source.read::<Word>(), std::hint::black_box(source.at(8)).read::<Word>());
+                self.write(low);
+                self.at(8).write(high);
+            }
+            _ => self.copy_from(source, size),
+        }
+    }
+
     pub fn write_bytes(self, bytes: &[u8]) {
         self.copy_from(Memory::new(bytes.as_ptr()), bytes.len());
     }
@@ -116,7 +132,7 @@ impl Memory {
 
     /// Zeroed memory that `free` accepts, so that C can take it over. It counts against the script's limit until
     /// [`Vm::refund`].
-    #[inline]
+    #[inline(always)]
     pub fn allocate(vm: Vm, size: usize, align: usize) -> Result<Memory> {
         vm.charge(size)?;
         // SAFETY: these accept any size, and the alignment is a power of two.

@@ -54,6 +54,8 @@ fn a_compiled_interface_needs_no_headers_and_no_compiler() {
     elsewhere.rhost("check m.rhi --bind librough.so --no-cc").success();
 
     let bytes = std::fs::read(elsewhere.path("m.rhi")).unwrap();
+    elsewhere.write("renamed.bin", &bytes);
+    elsewhere.rhost("check renamed.bin --bind librough.so --no-cc").success();
     elsewhere.write("cut.rhi", &bytes[..bytes.len() / 2]);
     elsewhere.rhost("run main.lua --iface cut.rhi").code(2).stderr_has(&["cut.rhi"]);
 }

@@ -21,6 +21,9 @@ pub struct Extensions {
     /// By the name of a class that is not defined yet, or of a template.
     waiting: FxHashMap<String, Vec<usize>>,
     all: Vec<Extension>,
+    /// The first `indexed` records, by name.
+    tags: FxHashMap<String, RecordId>,
+    indexed: usize,
     /// Operators that are not members, by their first operand.
     pub operators: Vec<(RecordId, &'static str, Vec<FunctionId>)>,
     /// From `%types`.
@@ -44,12 +47,10 @@ impl Lowering<'_> {
             // In C a tag is no name by itself.
             _ => {
                 let tag = self.spell(name);
-                self.sema
-                    .types
-                    .records()
-                    .iter()
-                    .rposition(|record| record.name == tag)
-                    .map(|index| RecordId(index as u32))
+                let (records, Extensions { tags, indexed, .. }) = (self.sema.types.records(), &mut self.extensions);
+                let new = records.iter().zip(0..).skip(std::mem::replace(indexed, records.len()));
+                tags.extend(new.map(|(record, index)| (record.name.clone(), RecordId(index))));
+                tags.get(&tag).copied()
             }
         }
     }

@@ -176,36 +176,46 @@ fn comparable(sema: &mut Semantics, ty: TypeId) -> TypeId {
     sema.types.strip(canonical)
 }
 
+type ByName<T> = FxHashMap<String, Vec<(Selector, T)>>;
+
 /// Values by the declarations that they are for.
 pub struct Selections<T> {
-    by_name: FxHashMap<String, Vec<(Selector, T)>>,
+    /// Under the empty string are those that name no scope.
+    by_scope: FxHashMap<String, ByName<T>>,
 }
 
 impl<T> Default for Selections<T> {
     fn default() -> Self {
-        Selections { by_name: FxHashMap::default() }
+        Selections { by_scope: FxHashMap::default() }
     }
 }
 
 impl<T> Selections<T> {
+    fn entries(&mut self, selector: &Selector) -> &mut Vec<(Selector, T)> {
+        let scope = if let Qualifier::Scope(scope) = &selector.qualifier { scope.clone() } else { String::new() };
+        self.by_scope.entry(scope).or_default().entry(selector.name.clone()).or_default()
+    }
+
     pub fn add(&mut self, selector: Selector, value: T) {
-        self.by_name.entry(selector.name.clone()).or_default().push((selector, value));
+        self.entries(&selector).push((selector, value));
     }
 
     pub fn remove(&mut self, selector: &Selector) {
-        if let Some(entries) = self.by_name.get_mut(&selector.name) {
-            entries.retain(|(known, _)| !known.is_same(selector));
-        }
+        self.entries(selector).retain(|(known, _)| !known.is_same(selector));
     }
 
-    fn candidates<'a>(&'a self, subject: &Subject) -> impl Iterator<Item = &'a (Selector, T)> + use<'a, T> {
-        let mut lists = [None; 4];
-        if !self.by_name.is_empty() {
+    fn candidates(&self, subject: &Subject) -> impl Iterator<Item = &(Selector, T)> {
+        let mut lists = Vec::new();
+        if !self.by_scope.is_empty() {
             let name = without_spaces(subject.name);
             let template = Some(template_name(&name)).filter(|template| template.len() < name.len());
-            lists = [Some(""), subject.other_name, template, Some(&name)].map(|key| self.by_name.get(key?));
+            let names = [Some(""), subject.other_name, template, Some(name.as_str()).filter(|name| !name.is_empty())];
+            let scopes = subject.context.prefixes.iter().map(String::as_str).chain(subject.parent_enum).chain([""]);
+            for by_name in scopes.filter_map(|scope| self.by_scope.get(scope)) {
+                lists.extend(names.into_iter().filter_map(|name| by_name.get(name?)));
+            }
         }
-        lists.into_iter().flatten().flatten()
+        lists.into_iter().flatten()
     }
 
     /// What selects `subject`, weakest first.

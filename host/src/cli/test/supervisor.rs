@@ -16,6 +16,8 @@ use crate::{Error, ErrorKind, Result};
 
 /// How much of a step's output is kept: its end.
 const MOST_OUTPUT: usize = 64 << 10;
+/// A short time-out is meant for the tests, not for reading a large header.
+const LEAST_TO_BIND: Duration = Duration::from_secs(60);
 /// How long a worker that is out of time has to say where it was.
 const GRACE: Duration = Duration::from_secs(2);
 /// How often a silent worker is checked on. A process that it forked can hold its socket open after it dies.
@@ -40,18 +42,21 @@ pub struct TestResult {
 
 pub fn run_file(file: &Path, position: usize, options: &TestOptions) -> Result<FileResult> {
     let mut result = FileResult { file: file.to_owned(), ..FileResult::default() };
+    let mut job = Job { file: file.into(), position, begun: Vec::new() };
     loop {
-        let begun = result.tests.iter().filter_map(|test| test.step.key.clone()).collect();
-        let job = Job { file: file.into(), position, begun };
-        let mut worker = Worker::start(&job, options.timeout).map_err(io_error("start a test worker"))?;
-        if !supervise(&mut worker, &mut result)? {
+        let mut worker =
+            Worker::start(&job, options.timeout.max(LEAST_TO_BIND)).map_err(io_error("start a test worker"))?;
+        let has_more = supervise(&mut worker, &mut result, options.timeout)?;
+        job.begun = result.tests.iter().filter_map(|test| test.step.key.clone()).collect();
+        // The count ends a file that names its tests differently each time.
+        if !has_more || job.begun.len() >= result.matching {
             return Ok(result);
         }
     }
 }
 
 /// Records what a worker does, and returns whether it left tests for another.
-fn supervise(worker: &mut Worker, result: &mut FileResult) -> Result<bool> {
+fn supervise(worker: &mut Worker, result: &mut FileResult, timeout: Duration) -> Result<bool> {
     let lost = io_error("follow a test worker");
     let mut step = Step { name: "(binding)".into(), ..Step::default() };
     let mut warnings = String::new();
@@ -61,7 +66,7 @@ fn supervise(worker: &mut Worker, result: &mut FileResult) -> Result<bool> {
             Event::Warning(text) => warnings += &text,
             Event::Matching(count) => (result.matching, result.warnings) = (count, warnings.clone()),
             Event::Begin(next) => {
-                step = next;
+                (step, worker.timeout) = (next, timeout);
                 worker.start_step();
             }
             Event::End(verdict) => {
@@ -71,6 +76,7 @@ fn supervise(worker: &mut Worker, result: &mut FileResult) -> Result<bool> {
                 if step.key.is_some() || !matches!(verdict, Verdict::Passed) {
                     result.tests.push(worker.end_step(step, verdict));
                 }
+                worker.start_step();
             }
             Event::Finished => {
                 worker.has_finished = true;

@@ -2,7 +2,6 @@
 
 use std::ffi::c_int;
 
-use rhost_ffi::call::Convention;
 use rhost_ffi::call::cxx::{self, Exception};
 
 use super::Callable;
@@ -16,28 +15,29 @@ fn errno() -> c_int {
     std::io::Error::last_os_error().raw_os_error().unwrap_or(0)
 }
 
-/// Calls `code` with a filled frame. The outer error is an exception, after which there are no results; the inner one
+/// Makes a `call`. The outer error is an exception, after which there are no results; the inner one
 /// is a callback's, after which there are. Unless `catches`, an exception unwinds through here.
 #[inline(always)]
 pub(super) fn invoke(
     vm: Vm,
     callable: &'static Callable,
-    convention: &Convention,
-    code: Memory,
-    frame: Memory,
+    c_name: &'static str,
     catches: bool,
+    mut call: impl FnMut(),
 ) -> Result<Result<()>> {
-    // SAFETY: the frame holds arguments converted to the function's own parameter types.
-    let call = || unsafe { convention.call(code.as_ptr(), frame.as_ptr()) };
-    let ((thrown, errno), callbacks) = vm.run_c(&callable.function.name, || {
-        let thrown = if catches {
-            cxx::catch(call).err()
-        } else {
-            call();
-            None
-        };
-        (thrown, errno())
-    });
+    let ((thrown, errno), callbacks) = vm.run_c(
+        c_name,
+        #[inline(always)]
+        || {
+            let thrown = if catches {
+                cxx::catch(call).err()
+            } else {
+                call();
+                None
+            };
+            (thrown, errno())
+        },
+    );
     vm.runtime.errno.set(errno);
     match thrown {
         None => Ok(callbacks),

@@ -164,7 +164,10 @@ impl Call<'_> {
             self.begin_transfers()?;
         }
         self.scratch.complete_moves(Cause::Call(callable))?;
-        self.deferred = exception::invoke(vm, callable, self.convention, code, self.frame, catches)?.err();
+        let (convention, frame) = (self.convention, self.frame);
+        // SAFETY: the frame holds arguments converted to the function's own parameter types.
+        let call = || unsafe { convention.call(code.as_ptr(), frame.as_ptr()) };
+        self.deferred = exception::invoke(vm, callable, &callable.function.name, catches, call)?.err();
         self.has_returned = true;
         if self.storage.is_none() && self.convention.result_pointer().is_some() {
             self.scratch.destroy_later(self.parameters.result.ty, self.result_place(), 1);

@@ -51,10 +51,18 @@ pub(crate) struct Callable {
 }
 
 unsafe extern "C-unwind" fn run(state: *mut lua_State) -> c_int {
+    #[inline(never)]
+    unsafe fn run_general(state: *mut lua_State, callable: &'static Callable) -> c_int {
+        // SAFETY: `run` has nothing to drop.
+        unsafe { lua::entry(state, callable.runtime, |vm| general::call(vm, callable, None)) }
+    }
     // SAFETY: Lua calls this closure, whose upvalue is a `Callable`.
     unsafe {
         let callable = upvalue::<Callable>(state);
-        lua::entry(state, callable.runtime, |vm| callable.call(vm))
+        match callable.quick.get() {
+            Some(quick) => (quick.entry)(state, quick),
+            None => run_general(state, callable),
+        }
     }
 }
 
@@ -91,8 +99,8 @@ impl Callable {
     /// Takes the whole stack as arguments, and returns how many results are on top.
     #[inline(always)]
     pub fn call(&'static self, vm: Vm) -> Result<c_int> {
-        match self.quick.get().and_then(|quick| quick.call(vm)) {
-            Some(outcome) => outcome,
+        match self.quick.get() {
+            Some(quick) => quick.call(vm),
             None => general::call(vm, self, None),
         }
     }

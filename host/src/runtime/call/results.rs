@@ -116,6 +116,7 @@ impl Call<'_> {
 }
 
 /// A director that C++ gives back has kept its handle, which becomes owned again.
+#[inline]
 fn take_back(vm: Vm, view: View, disposal: Disposal) -> Result<()> {
     match vm.runtime.directors.object_at(view.address) {
         Some(object) => vm.push(object.value()).and_then(|_| object.own(vm, object.disposal().unwrap_or(disposal))),
@@ -143,7 +144,7 @@ pub(super) fn push_returned(vm: Vm, ty: Ty, from: Memory) -> Result<()> {
         return convert::push(vm, ty, from);
     }
     let storage = Storage::object(vm, ty, 0)?;
-    storage.memory().copy_from(from, ty.size());
+    storage.memory().copy_small(from, ty.size());
     vm.push_made(storage, Disposal::of_made(vm, ty)).map(drop)
 }
 
@@ -153,6 +154,7 @@ fn declared_disposal(vm: Vm, callable: &Callable, parameter: &Parameter) -> Opti
 }
 
 /// A pointer that is Lua's to free: now, once it is copied, or when its handle is released.
+#[inline]
 pub(super) fn push_transferred(
     vm: Vm,
     callable: &Callable,

@@ -53,11 +53,13 @@ impl Directors {
 
     #[inline]
     pub fn object_at(&self, address: Memory) -> Option<&'static Object> {
-        self.by_address.borrow().get(&address).map(|director| director.object)
+        let by_address = self.by_address.borrow();
+        if by_address.is_empty() { None } else { by_address.get(&address).map(|director| director.object) }
     }
 
+    #[inline]
     pub fn has(&self, object: &Object) -> bool {
-        self.of(object).is_some()
+        !self.by_address.borrow().is_empty() && self.of(object).is_some()
     }
 
     #[inline]

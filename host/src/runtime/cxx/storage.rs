@@ -58,7 +58,7 @@ impl Storage {
         Storage::bytes(vm, element, Some(count), size)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn bytes(vm: Vm, ty: Ty, count: Option<usize>, size: usize) -> Result<Storage> {
         let memory = Memory::allocate(vm, size, ty.known_layout().map_or(1, |layout| layout.align as usize))?;
         let view = View::new(memory, ty).with_count(count).with_room(Some(size));

@@ -59,12 +59,19 @@ pub(crate) unsafe fn entry(
 ) -> c_int {
     // SAFETY: the caller's promise.
     let vm = Vm { stack: unsafe { Stack::new(state) }, runtime };
-    let fault = match catch_unwind(AssertUnwindSafe(|| body(vm))) {
-        Ok(Ok(results)) => return results,
-        Ok(Err(fault)) => fault,
-        Err(panic) => describe_panic(panic),
-    };
-    fault.push(vm);
+    // A plain integer comes out, as a `Result` would be copied through memory, which stalls the processor.
+    let mut results = -1;
+    let outcome = catch_unwind(AssertUnwindSafe(
+        #[inline(always)]
+        || match body(vm) {
+            Ok(count) => results = count,
+            Err(fault) => fault.push(vm),
+        },
+    ));
+    if results >= 0 {
+        return results;
+    }
+    outcome.unwrap_or_else(|panic| describe_panic(panic).push(vm));
     // SAFETY: the error value is on top, and the fault is gone.
     unsafe { ffi::lua_error(state) }
 }

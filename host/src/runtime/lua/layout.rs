@@ -90,7 +90,7 @@ const LIMIT_IS_NOT_SIZE: u8 = 1 << 7;
 
 /// A `Udata` with one user value.
 #[repr(C)]
-struct Userdata {
+pub(super) struct Userdata {
     next: usize,
     header: [u8; 2],
     user_values: u16,
@@ -99,6 +99,14 @@ struct Userdata {
     gray_list: usize,
     user_value: Value,
     contents: [u8; 0],
+}
+
+impl Userdata {
+    #[inline]
+    pub fn new(next: usize, marks: u8, size: usize, metatable: Value) -> Userdata {
+        let (header, metatable) = ([ffi::LUA_TUSERDATA as u8, marks], metatable.bits as usize);
+        Userdata { next, header, user_values: 1, size, metatable, gray_list: 0, user_value: Value::NIL, contents: [] }
+    }
 }
 
 #[repr(C)]
@@ -298,6 +306,18 @@ impl Value {
             // SAFETY: the slot is inside the array part.
             unsafe { value.store(array.add(index)) };
         }
+    }
+
+    /// `rawset(self, position + 1, value)`, if that needs no new slot and no word to the collector.
+    #[inline]
+    pub fn try_set_element(self, position: usize, value: Value) -> bool {
+        let (array, size) = self.array_part();
+        let can_store = position < size && !self.needs_barrier();
+        if can_store {
+            // SAFETY: the slot is inside the array part.
+            unsafe { value.store(array.add(position)) };
+        }
+        can_store
     }
 
     #[inline]

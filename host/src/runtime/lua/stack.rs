@@ -175,13 +175,6 @@ impl Stack {
         Ok(self.top())
     }
 
-    /// A userdata with one user value and room for a `T`, which the caller must write before Lua runs again.
-    #[inline]
-    pub fn push_userdata<T>(self) -> Result<*mut T> {
-        // SAFETY: no precondition.
-        self.protect(|state| unsafe { ffi::lua_newuserdatauv(state, size_of::<T>(), 1).cast() })
-    }
-
     /// Does nothing unless `userdata` has a user value.
     pub fn set_user_value(self, userdata: Value, value: Value) -> Result<()> {
         self.reserve(2)?;

@@ -63,11 +63,12 @@ impl Objects {
 
 impl Object {
     /// The object must be borrowed, and await finalization.
-    #[inline]
+    #[inline(always)]
     pub(super) fn become_owned(&'static self, vm: Vm, disposal: Disposal) {
         let Objects { index, census, .. } = &vm.runtime.objects;
         index.remove(self);
         self.state.set(State::Owned);
+        self.is_seen.set(false);
         self.disposal.set(Some(disposal));
         self.older.set(census.newest.replace(Some(self)));
         if let Some(older) = self.older.get() {
@@ -80,7 +81,7 @@ impl Object {
     }
 
     /// Leaves the index and the census, for a state that is not owned.
-    #[inline]
+    #[inline(always)]
     pub(super) fn leave(&self, vm: Vm, state: State) {
         let Objects { index, census, .. } = &vm.runtime.objects;
         index.remove(self);
@@ -100,6 +101,13 @@ impl Object {
         let live = &vm.runtime.objects.census.live;
         live.set(live.get() - usize::from(!self.is_internal.replace(true)));
         self.forget_origin(vm);
+    }
+
+    /// The size of its C memory, as far as is known.
+    #[inline]
+    pub(super) fn footprint(&self) -> usize {
+        let view = &self.handle.view;
+        view.room().unwrap_or(view.ty.size())
     }
 
     /// The memory no longer counts against the script's limit.
@@ -142,5 +150,12 @@ impl Vm {
         let debt = &self.runtime.objects.census.debt;
         debt.set(debt.get().saturating_add(size).saturating_add(OBJECT_OVERHEAD));
         if debt.get() < PACING_STEP { Ok(()) } else { self.step_collector(debt.take() >> 10) }
+    }
+
+    /// Memory that a script gives back by itself need not hurry the collector.
+    #[inline]
+    pub(super) fn ease_collector(self, size: usize) {
+        let debt = &self.runtime.objects.census.debt;
+        debt.set(debt.get().saturating_sub(size).saturating_sub(OBJECT_OVERHEAD));
     }
 }

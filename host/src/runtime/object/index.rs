@@ -16,7 +16,8 @@ type BorrowedKey = (Memory, *const CType);
 
 #[derive(Default)]
 pub(super) struct Index {
-    /// By address and serial: a library that counts references may give Lua one address twice.
+    /// By address and serial: a library that counts references may give Lua one address twice. An object is put here
+    /// only by the next search, which most do not live to see.
     owned: RefCell<BTreeMap<(Memory, u64), &'static Object>>,
     /// Records only, so that releasing one releases it for every variable that has it.
     borrowed: RefCell<FxHashMap<BorrowedKey, &'static Object>>,
@@ -29,6 +30,7 @@ fn borrowed_key(view: &View) -> Option<BorrowedKey> {
 }
 
 impl Index {
+    #[inline(always)]
     pub fn insert(&self, vm: Vm, object: &'static Object) -> Result<()> {
         let view = &object.handle.view;
         if object.is_indexed.get() {
@@ -41,13 +43,12 @@ impl Index {
             });
             object.slot.set(slot);
             mark_reachable(vm, object).inspect_err(|_| self.free_slots.borrow_mut().push(slot))?;
-            self.owned.borrow_mut().insert((view.address, object.serial), object);
+            if object.is_seen.get() {
+                self.sort_in(object);
+            }
             // What was borrowed at this address is gone, or is now this object.
-            let mut borrowed = self.borrowed.borrow_mut();
-            if !borrowed.is_empty()
-                && let Some(former) = borrowed_key(view).and_then(|key| borrowed.remove(&key))
-            {
-                former.is_indexed.set(false);
+            if !self.borrowed.borrow().is_empty() {
+                self.forget_borrowed(view);
             }
         } else if let Some(key) = borrowed_key(view) {
             if let Some(former) = self.borrowed.borrow_mut().insert(key, object) {
@@ -61,23 +62,49 @@ impl Index {
     }
 
     /// Must come before a change of state.
-    #[inline]
+    #[inline(always)]
     pub fn remove(&self, object: &Object) {
         object.is_ready.set(false);
-        if !object.is_indexed.replace(false) {
-            return;
+        if object.is_indexed.replace(false) {
+            self.remove_entry(object);
         }
+    }
+
+    #[inline(always)]
+    fn remove_entry(&self, object: &Object) {
         let view = &object.handle.view;
         if object.state() == State::Owned {
-            self.owned.borrow_mut().remove(&(view.address, object.serial));
+            if object.is_seen.get() {
+                self.sort_out(object);
+            }
             self.free_slots.borrow_mut().push(object.slot.get());
         } else {
-            self.borrowed.borrow_mut().remove(&(view.address, std::ptr::from_ref(view.ty)));
+            self.forget_borrowed(view);
+        }
+    }
+
+    #[inline(never)]
+    fn sort_in(&self, object: &'static Object) {
+        self.owned.borrow_mut().insert((object.handle.view.address, object.serial), object);
+    }
+
+    #[inline(never)]
+    fn sort_out(&self, object: &Object) {
+        self.owned.borrow_mut().remove(&(object.handle.view.address, object.serial));
+    }
+
+    #[inline(never)]
+    fn forget_borrowed(&self, view: &View) {
+        if let Some(former) = borrowed_key(view).and_then(|key| self.borrowed.borrow_mut().remove(&key)) {
+            former.is_indexed.set(false);
         }
     }
 
     /// The owned object that `address` is inside. If the collector has already given it up, it gets another life.
     pub fn owner_of(&self, vm: Vm, address: Memory) -> Result<Option<&'static Object>> {
+        let newest_first = std::iter::successors(vm.runtime.objects.newest_owned(), |object| object.older.get());
+        let unseen = newest_first.take_while(|object| !object.is_seen.replace(true));
+        unseen.filter(|object| object.is_indexed.get()).for_each(|object| self.sort_in(object));
         let nearest = self.owned.borrow().range(..=(address, u64::MAX)).next_back().map(|(_, object)| *object);
         let Some(object) = nearest.filter(|object| object.contains(address)) else { return Ok(None) };
         let mut pending = smallvec::SmallVec::<[_; 2]>::from_elem(object, 1);
@@ -102,8 +129,13 @@ fn slot_key(object: &Object) -> Value {
     Value::integer(object.slot.get().into())
 }
 
+#[inline]
 fn mark_reachable(vm: Vm, object: &Object) -> Result<()> {
-    vm.raw_set(vm.runtime.anchored().reachable, slot_key(object), object.value())
+    let table = vm.runtime.anchored().reachable;
+    if table.try_set_element(object.slot.get() as usize - 1, object.value()) {
+        return Ok(());
+    }
+    vm.raw_set(table, slot_key(object), object.value())
 }
 
 fn is_reachable(vm: Vm, object: &Object) -> Result<bool> {

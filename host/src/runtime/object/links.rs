@@ -224,8 +224,7 @@ impl Object {
     }
 
     pub(super) fn contains(&self, address: Memory) -> bool {
-        let view = &self.handle.view;
-        view.address.offset_of(address, view.room().unwrap_or(view.ty.size()).max(1)).is_some()
+        self.handle.view.address.offset_of(address, self.footprint().max(1)).is_some()
     }
 
     /// Drops every link. If the object was destroyed, pointers that Lua stored to it are cleared.

@@ -13,15 +13,15 @@ use crate::runtime::types::{self, Pointer, Ty};
 
 impl Vm {
     /// A new root for memory that belongs to C.
-    #[inline]
+    #[inline(always)]
     pub fn push_borrowed(self, view: View) -> Result<&'static Object> {
-        self.push_root(view, self.runtime.anchored().root_metatable)
+        self.push_root(view, self.runtime.anchored().root_metatable, true)
     }
 
-    #[inline]
-    pub fn push_root(self, view: View, metatable: Value) -> Result<&'static Object> {
+    #[inline(always)]
+    pub fn push_root(self, view: View, metatable: Value, is_finalized: bool) -> Result<&'static Object> {
         self.listen_to_warnings();
-        let place = self.push_userdata::<Object>()?;
+        let place = self.push_userdata::<Object>(metatable, is_finalized)?;
         let object = Object {
             handle: Handle { tag: tag_for(metatable.identity()), view, object: place },
             state: Cell::new(State::Borrowed),
@@ -34,6 +34,7 @@ impl Vm {
             has_lost_pointer: Cell::new(false),
             pins: Cell::new(0),
             slot: Cell::new(0),
+            is_seen: Cell::new(false),
             serial: self.runtime.objects.census.take_serial(),
             disposal: Cell::new(None),
             cause: Cell::new(Cause::Collector),
@@ -42,12 +43,10 @@ impl Vm {
             links: RefCell::new(None),
         };
         // SAFETY: the userdata is new, has room for an object, and never moves.
-        let object = unsafe {
+        unsafe {
             place.write(object);
-            &*place
-        };
-        self.set_metatable(self.top(), metatable)?;
-        Ok(object)
+            Ok(&*place)
+        }
     }
 
     /// A member, element, cast or view of `owner`, which Lua can reach.
@@ -55,25 +54,26 @@ impl Vm {
     pub fn push_part(self, view: View, owner: &'static Object) -> Result<()> {
         // On the stack, in case allocating collects an owner that was found by its address.
         let index = self.push(owner.value())?;
-        let place = self.push_userdata::<Handle>()?;
         let metatable = self.runtime.anchored().part_metatable;
+        let place = self.push_userdata::<Handle>(metatable, false)?;
         // SAFETY: the userdata is new and has room for a handle.
         unsafe { place.write(Handle { tag: tag_for(metatable.identity()), view, object: owner }) };
         self.set_user_value(self.peek(), owner.value())?;
         self.collapse(index);
-        self.set_metatable(index, metatable)
+        Ok(())
     }
 
     /// Takes over something that C made. If that fails, it is destroyed.
     #[inline]
     pub fn push_owned(self, view: View, disposal: Disposal) -> Result<&'static Object> {
         let object = self.adopt(view, disposal, false)?;
-        object.make_ready(self)?;
-        self.pace_collector(view.room().unwrap_or(view.ty.size()))?;
+        self.runtime.objects.index.insert(self, object)?;
+        object.is_ready.set(true);
+        self.pace_collector(object.footprint())?;
         Ok(object)
     }
 
-    #[inline]
+    #[inline(always)]
     fn adopt(self, view: View, disposal: Disposal, is_internal: bool) -> Result<&'static Object> {
         match self.push_borrowed(view) {
             Ok(object) => {
@@ -90,7 +90,7 @@ impl Vm {
     }
 
     /// An owned object in `storage`, which holds a constructed value.
-    #[inline]
+    #[inline(always)]
     pub fn push_made(self, storage: Storage, disposal: Disposal) -> Result<&'static Object> {
         let (view, size, is_internal) = (storage.view(), storage.size(), storage.is_internal);
         storage.keep();

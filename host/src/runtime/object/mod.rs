@@ -52,6 +52,8 @@ pub(crate) struct Object {
     pins: Cell<u32>,
     /// Its entry in the `reachable` table, while it is owned and indexed.
     slot: Cell<u32>,
+    /// The index has been searched since it became owned.
+    is_seen: Cell<bool>,
     /// In order of creation.
     serial: u64,
     /// Outlasts ownership, for `rhost.own`.
@@ -115,6 +117,7 @@ impl Object {
     }
 
     /// Asks for the finalizer again, after it has run.
+    #[inline]
     fn rearm(&self, vm: Vm) -> Result<()> {
         if self.is_finalized.get() {
             let index = vm.push(self.value())?;

@@ -107,9 +107,13 @@ impl Object {
     /// Releases the dependents, then the object, destroying those that Lua owns. Reports the first failure.
     #[inline]
     pub fn release(&'static self, vm: Vm, cause: Cause) -> Result<()> {
-        let _pin = self.pin();
-        let dependents = self.release_dependents(vm, cause);
-        dependents.and(self.destroy(vm, cause))
+        let pin = self.pin();
+        let outcome = self.release_dependents(vm, cause).and(self.destroy(vm, cause));
+        drop(pin);
+        if matches!(cause, Cause::Free | Cause::Scope) {
+            self.skip_finalizer(vm);
+        }
+        outcome
     }
 
     /// For when there is no script to tell.
@@ -155,13 +159,32 @@ impl Object {
         called.map(|()| vm.truncate(root - 1))
     }
 
-    #[inline]
+    #[inline(always)]
     fn mark_released(&self, vm: Vm, cause: Cause) {
-        tracing::debug!(target: "rhost::ownership", "{} released by {cause}", self.handle);
+        if tracing::level_enabled!(tracing::Level::DEBUG) {
+            self.log_release(cause);
+        }
         self.leave(vm, State::Released);
         self.cause.set(cause);
         self.settle_account(vm);
         self.forget_origin(vm);
+        if !matches!(cause, Cause::Collector) {
+            vm.ease_collector(self.footprint());
+        }
+    }
+
+    #[cold]
+    fn log_release(&self, cause: Cause) {
+        tracing::debug!(target: "rhost::ownership", "{} released by {cause}", self.handle);
+    }
+
+    /// Nothing uses it, and it keeps nothing.
+    #[inline(always)]
+    fn is_alone(&self, vm: Vm) -> bool {
+        self.pins.get() == 0
+            && !self.has_links()
+            && self.value().user_value().is_nil()
+            && !vm.runtime.directors.has(self)
     }
 
     #[inline]
@@ -183,6 +206,26 @@ impl Object {
             self.mark_released(vm, cause);
         }
         dependents
+    }
+
+    /// The whole of a consumption, for an object that [`is_alone`](Self::is_alone). Else it returns false.
+    #[inline]
+    pub fn release_if_alone(&self, vm: Vm, cause: Cause) -> bool {
+        let is_released = self.is_alone(vm) && self.can_pass_to_c();
+        if is_released {
+            self.mark_released(vm, cause);
+            self.skip_finalizer(vm);
+        }
+        is_released
+    }
+
+    /// A released object needs no finalizer, and calling one costs more than the rest of a short life.
+    #[inline]
+    fn skip_finalizer(&self, vm: Vm) {
+        // SAFETY: the caller has the root, or a part that holds it, on the stack.
+        if self.pins.get() == 0 && unsafe { vm.unmark_for_finalization(self.value()) } {
+            self.is_finalized.set(true);
+        }
     }
 
     /// Just after it, when nothing is known of where C put the object.
@@ -275,8 +318,20 @@ impl Object {
     }
 
     /// The collector has found the root unreachable.
+    #[inline(always)]
     fn collect(&'static self, vm: Vm) -> Result<()> {
         self.is_finalized.set(true);
+        let is_block = self.state() == State::Owned && matches!(self.disposal(), Some(Disposal::Free));
+        if !is_block || self.is_revived.get() || !self.is_alone(vm) {
+            return self.collect_slowly(vm);
+        }
+        self.mark_released(vm, Cause::Collector);
+        self.handle.view.address.free();
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn collect_slowly(&'static self, vm: Vm) -> Result<()> {
         if self.state() == State::Released && self.pins.get() == 0 {
             return Ok(());
         }
