@@ -14,7 +14,7 @@
 #endif
 %feature("setter") CLASS::NAME { $self->SET(ARGUMENT); }
 #endif
-%rhost_attribute(%arg(CLASS), %arg(TYPE), NAME, VALUE)
+%rhost_attribute(%arg(CLASS), %arg(TYPE), NAME, %arg(VALUE))
 %enddef
 
 %define %attribute(CLASS, TYPE, NAME, GET, SET...)

@@ -88,6 +88,18 @@
 #define %typecheck(PRECEDENCE...) %typemap(typecheck, precedence=PRECEDENCE)
 #define %arg(TEXT...) TEXT
 
+/* A C function that tells whether its argument is one of the values, for a %contract or a `check` typemap. */
+%define %aggregate_check(TYPE, NAME, VALUES...)
+%wrapper %{
+static int NAME(TYPE candidate) {
+  const TYPE allowed[] = { VALUES };
+  size_t left = sizeof allowed / sizeof *allowed;
+  while (left > 0 && allowed[left - 1] != candidate) left--;
+  return left > 0;
+}
+%}
+%enddef
+
 /* Match rules for %rename. */
 #define %$not "not"
 #define %$isenum "match"="enum"
@@ -213,6 +225,7 @@ typedef struct { TYPE element; } NAME;
 %rhost_converted(const bool &, const char &, const signed char &, const unsigned char &, const short &,
     const unsigned short &, const int &, const unsigned int &, const long &, const unsigned long &,
     const long long &, const unsigned long long &, const float &, const double &)
+%typemap(in, role="moved") SWIGTYPE && "";
 #endif
 
 %typemap(in, role="disowned") SWIGTYPE *DISOWN, SWIGTYPE DISOWN[] "";

@@ -1,2 +1,2 @@
 /* An argument that is moved from: its handle is released. */
-%typemap(in, role="consumed") SWIGTYPE MOVE "";
+%typemap(in, role="moved") SWIGTYPE MOVE "";

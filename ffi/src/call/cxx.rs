@@ -136,7 +136,10 @@ pub struct Control(*mut c_void);
 
 impl Control {
     /// A new block with one use; nothing when memory runs out.
-    pub fn new(object: *mut u8, deleter: Deleter, context: *mut c_void) -> Option<Control> {
+    ///
+    /// # Safety
+    /// `deleter` may be called with `context`, once, on any thread.
+    pub unsafe fn new(object: *mut u8, deleter: Deleter, context: *mut c_void) -> Option<Control> {
         // SAFETY: the shim only stores its arguments.
         let control = unsafe { rhost_shared_create(object, deleter, context) };
         (!control.is_null()).then_some(Control(control))

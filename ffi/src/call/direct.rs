@@ -57,9 +57,9 @@ pub(super) unsafe fn call_with<R, const USED: usize>(code: *const c_void, words:
     type F = MaybeUninit<f64>;
     // SAFETY: the frame has these words, and they are not taken to be initialized.
     let i = |n: usize| if n < USED { unsafe { words.add(n).cast::<I>().read() } } else { I::uninit() };
+    let floats = words.wrapping_add(INTEGER_REGISTERS);
     // SAFETY: the same.
-    let f =
-        |n: usize| if n < USED { unsafe { words.add(INTEGER_REGISTERS + n).cast::<F>().read() } } else { F::uninit() };
+    let f = |n: usize| if n < USED { unsafe { floats.add(n).cast::<F>().read() } } else { F::uninit() };
     // SAFETY: this signature fills the same registers as the function's own.
     unsafe {
         let function: unsafe extern "C-unwind" fn(I, I, I, I, I, I, F, F, F, F, F, F, F, F, ...) -> R =

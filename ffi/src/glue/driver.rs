@@ -12,7 +12,7 @@ use super::naming::{exception_variables, symbol_name};
 use super::piece::is_reference;
 use super::spelling::{spell, spell_as_written};
 use super::text::{mentions, quote};
-use super::{Builder, Match, Scope, Typemap, Wrapping, Writer, contract};
+use super::{Builder, Contract, Match, Scope, Typemap, Wrapping, Writer, contract};
 use crate::model::{CustomInput, Driver, Function, PieceId, Role, Transfer, Type, TypeId, Types};
 
 /// Where a `typecheck` that gives no precedence is tried.
@@ -243,15 +243,22 @@ impl<'a> Generator<'a> {
 
     fn contracts(&mut self, clause: &str) -> String {
         let (function, wrapping, types) = (self.function, self.wrapping, &*self.expander.scope.types());
-        let value_of = |name: &str| {
-            let (variable, ty) = match function.params.iter().position(|param| param.name.as_deref() == Some(name)) {
-                Some(at) => (operand(function, wrapping, at).expression, function.params[at].ty),
-                None if function.name.rsplit("::").next() == Some(name) => ("result".to_owned(), function.result.ty),
-                None => return None,
-            };
+        let hidden = usize::from(function.is_method || is_constructor(function));
+        let value_of = |contract: &Contract, name: &str| {
+            let own = contract.parameter_names.iter().position(|known| known.as_deref() == Some(name));
+            let declared = || function.params.iter().position(|param| param.name.as_deref() == Some(name));
+            let (variable, ty) =
+                match own.map(|at| at + hidden).filter(|at| *at < function.params.len()).or_else(declared) {
+                    Some(at) => (operand(function, wrapping, at).expression, function.params[at].ty),
+                    None if function.name.rsplit("::").next() == Some(name) => {
+                        ("result".to_owned(), function.result.ty)
+                    }
+                    None => return None,
+                };
             Some(if is_reference(types, ty) { format!("(*{variable})") } else { variable })
         };
-        let assertions = |code| contract::assertions(self.expander.writer, code, clause, &value_of);
+        let assertions =
+            |it: &Contract| contract::assertions(self.expander.writer, &it.code, clause, &|name| value_of(it, name));
         wrapping.contracts.iter().map(assertions).collect()
     }
 

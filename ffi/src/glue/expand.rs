@@ -77,7 +77,7 @@ impl<'a> Expander<'a> {
     }
 
     pub fn typemap(&mut self, typemap: &Typemap, variables: &Variables) -> String {
-        for fragment in split(typemap.attribute("fragment").unwrap_or(""), ",", true) {
+        for fragment in typemap.values_of("fragment").flat_map(|list| split(list, ",", true)) {
             self.builder.use_fragment(fragment);
         }
         let parsed: Vec<Local> = typemap.locals.iter().filter_map(|text| Local::parse(text)).collect();
@@ -164,6 +164,7 @@ impl<'a> Expander<'a> {
                 spell(types, ty)
             }
             "basetype" => spell_as_written(types, base_type(types, declared)),
+            "basemangle" => mangle(types, base_type(types, declared)),
             "mangle" => {
                 let ty = assignable(types, declared);
                 mangle(types, ty)
@@ -280,9 +281,12 @@ fn modify(types: &mut Types, ty: TypeId, modifier: &str) -> Option<TypeId> {
     }
 }
 
+/// Of an array, its innermost element; of anything else, what all its pointers lead to.
 fn base_type(types: &Types, mut ty: TypeId) -> TypeId {
+    let is_array = matches!(types.resolve(ty), Type::Array { .. });
     loop {
         ty = match types[ty] {
+            Type::Pointer(_) if is_array => return ty,
             Type::Pointer(inner) | Type::Reference(inner) | Type::RvalueReference(inner) => inner,
             Type::Qualified { inner, .. } | Type::Array { element: inner, .. } => inner,
             Type::Alias { target, .. } if matches!(types.resolve(target), Type::Array { .. }) => target,

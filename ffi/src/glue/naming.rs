@@ -11,7 +11,7 @@ pub(super) fn symbol_name(function: &Function, wrapping: &Wrapping) -> String {
     let name = &wrapping.symbol_name;
     match &wrapping.parent {
         Some((_, class)) if is_constructor(function) || name == class => format!("new_{class}"),
-        Some((_, class)) if function.is_method && !name.starts_with(&format!("{class}_")) => format!("{class}_{name}"),
+        Some((_, class)) if !name.starts_with(&format!("{class}_")) => format!("{class}_{name}"),
         _ => name.clone(),
     }
 }

@@ -167,7 +167,11 @@ impl Builder {
             let (name, qualifier) = (&method.name, if signature.is_const { "const" } else { "" });
             let result = if is_conversion(name) { String::new() } else { spell(types, signature.result) };
             let result = if result.contains('(') { format!("__typeof__({result})") } else { result };
-            _ = write!(members, " {result} {name}{params} {qualifier} noexcept {{ abort(); }}");
+            _ = write!(
+                members,
+                " {result} {name}{params} {qualifier} {} noexcept {{ abort(); }}",
+                method.ref_qualifier
+            );
         }
         writer.line(&format!("typedef {} {base};", class_name(types, function)));
         writer.line(&format!("struct {stub} : {base} {{ {members} }};"));

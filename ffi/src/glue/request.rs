@@ -75,11 +75,13 @@ pub struct Body {
     pub omitted: Vec<(String, TypeId, String)>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct PureMethod {
     pub name: String,
     /// A [`Type::Function`](crate::model::Type::Function), without `this`.
     pub signature: TypeId,
+    /// `&`, `&&` or nothing.
+    pub ref_qualifier: &'static str,
 }
 
 /// A member of a class's [`Lifecycle`](crate::model::Lifecycle).
@@ -104,7 +106,12 @@ pub struct Typemap {
 
 impl Typemap {
     pub fn attribute(&self, name: &str) -> Option<&str> {
-        self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
+        self.values_of(name).next()
+    }
+
+    /// `fragment` may be given more than once.
+    pub fn values_of<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a str> {
+        self.attributes.iter().filter(move |(key, _)| key == name).map(|(_, value)| value.as_str())
     }
 }
 
@@ -140,8 +147,16 @@ pub struct Wrapping {
     pub reported: Vec<TypeId>,
     /// `%exception`.
     pub exception: Option<Code>,
-    /// `%contract` bodies, whole (`require: ...; ensure: ...;`), inherited ones too.
-    pub contracts: Vec<Code>,
+    /// Inherited ones too.
+    pub contracts: Vec<Contract>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Contract {
+    /// Whole: `require: ...; ensure: ...;`.
+    pub code: Code,
+    /// What it calls the parameters, which need not be what the function does.
+    pub parameter_names: Vec<Option<String>>,
 }
 
 /// What `$typemap(method, pattern)` found.

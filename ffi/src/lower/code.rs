@@ -100,6 +100,9 @@ impl Lowering<'_> {
     pub fn fragment(&mut self, context: &Context, fragment: &ast::Fragment) {
         let name = self.c_code(context, &fragment.name, Location::NONE).text;
         let Some(code) = &fragment.code else {
+            if self.is_importing {
+                return;
+            }
             self.has_unread_code = true;
             return self.glue.use_fragment(&name);
         };

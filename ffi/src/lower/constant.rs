@@ -78,9 +78,24 @@ impl Lowering<'_> {
         Some(entities)
     }
 
-    pub fn enumeration(&mut self, context: &Context, declared: &Declared, definition: &DeclaredEnum) {
+    /// `next` is what the same declaration declares with it: as for a struct, a typedef gives it its Lua name.
+    pub fn enumeration(
+        &mut self,
+        context: &Context,
+        declared: &Declared,
+        definition: &DeclaredEnum,
+        next: Option<&Declared>,
+    ) {
         let name = definition.name.map_or("", |name| self.text(name)).to_owned();
-        let subject = Subject::new(context, &name, Kind::Enum, declared.location);
+        let shown = match next.map(|next| &next.kind) {
+            Some(DeclaredKind::Typedef { name, ty, .. })
+                if definition.is_scoped && *self.sema.types.resolve(*ty) == Type::Enum(definition.id) =>
+            {
+                self.text(*name).to_owned()
+            }
+            _ => name.clone(),
+        };
+        let subject = Subject::new(context, &shown, Kind::Enum, declared.location);
         let lua_prefix = match definition.is_scoped {
             true => self.lua_name(&subject).map(|name| format!("{name}_")),
             false => (name.is_empty() || !self.is_ignored(&subject)).then(String::new),
@@ -115,12 +130,10 @@ impl Lowering<'_> {
                     )
                 }
             };
-            // C has no class scope, though SWIG gives it one too.
-            if context.class.is_some() && !self.is_cxx() {
-                let outside = context.outside_class();
-                self.export(&Subject { context: &outside, ..item }, lua_name.clone(), export.clone());
-            }
-            self.export(&Subject { location: enumerator.location, ..subject }, lua_name, export);
+            // C has no class scope.
+            let outside = (context.class.is_some() && !self.is_cxx()).then(|| context.outside_class());
+            let context = outside.as_ref().unwrap_or(context);
+            self.export(&Subject { context, location: enumerator.location, ..subject }, lua_name, export);
         }
     }
 

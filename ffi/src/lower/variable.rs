@@ -1,9 +1,11 @@
 //! Variables and fields: in place where rhost can reach them, else through a getter and a setter.
 
+use std::rc::Rc;
+
 use super::function::{Implementation, Receiver, Shape, form_of, reconcile};
 use super::lowering::{Context, Lowering};
 use super::select::{Kind, Subject};
-use crate::glue::Target;
+use crate::glue::{Target, Typemap};
 use crate::model::{
     Address, Callee, Export, Form, Function, FunctionId, Member, Property, Type, TypeId, Variable, VariableId,
     VisibleField,
@@ -41,6 +43,12 @@ impl Lowering<'_> {
     /// The type in which accessors pass a variable: as in SWIG, a struct goes by its address.
     pub fn accessor_type(&mut self, subject: &Subject, ty: TypeId) -> TypeId {
         let Some(record) = self.sema.types.as_record(ty) else { return ty };
+        // SWIG does not know that a type which only C code defines is a struct, so its own typemaps apply.
+        let variable = self.sema.session.intern(subject.name);
+        let is_shown = self.classes.get(&record).is_some_and(|state| state.is_shown());
+        if !is_shown && ["in", "out"].iter().any(|method| self.custom_typemap(method, ty, variable).is_some()) {
+            return ty;
+        }
         let name = self.sema.types[record].name.clone();
         let global = Context::global();
         let class = Subject::new(&global, &name, Kind::Class("class"), subject.location);
@@ -58,8 +66,17 @@ impl Lowering<'_> {
         types.is_const(value) || self.is_enabled(subject, "immutable")
     }
 
-    fn custom_typemap(&mut self, method: &str, ty: TypeId, name: Symbol) -> Option<std::rc::Rc<crate::glue::Typemap>> {
+    fn custom_typemap(&mut self, method: &str, ty: TypeId, name: Symbol) -> Option<Rc<Typemap>> {
         self.typemaps.has_custom.then(|| self.typemaps.find(&self.sema.types, method, (ty, Some(name)))?.custom())?
+    }
+
+    /// A pattern with the variable's qualified name comes first.
+    fn variable_typemap(&mut self, method: &str, ty: TypeId, name: Symbol, qualified: &str) -> Option<Rc<Typemap>> {
+        let full_name = self.sema.session.interner.get(qualified);
+        match full_name.and_then(|name| self.typemaps.find_named(&self.sema.types, method, ty, name)) {
+            Some(typemap) => typemap.custom(),
+            None => self.custom_typemap(method, ty, name),
+        }
     }
 
     /// Whether the interface's own C code must run when the variable is read or written.
@@ -96,6 +113,9 @@ impl Lowering<'_> {
         let is_inside = subject.ty.is_some_and(|declared| !matches!(types.resolve(declared), Type::Pointer(_)));
         if has_object && is_member && is_inside && types.pointee(self.interface.function(getter).result.ty).is_some() {
             self.function_mut(getter).result.needs.push(0);
+        }
+        if has_object {
+            self.accept_const_object(getter);
         }
         Property { getter, setter }
     }
@@ -156,7 +176,7 @@ impl Lowering<'_> {
         let is_reference = matches!(self.sema.types.resolve(ty), Type::Reference(_) | Type::RvalueReference(_));
         let has_typemap = ["varin", "varout", "globalin"]
             .iter()
-            .any(|method| self.custom_typemap(method, variable.written, variable.name).is_some())
+            .any(|method| self.variable_typemap(method, variable.written, variable.name, &c_name).is_some())
             || self.has_code_around(&subject, variable.name, variable.written);
         let value = self.sema.types.is_const(ty).then(|| self.sema.variable_value(variable.entity)).flatten();
         let export = match value {
@@ -201,7 +221,7 @@ impl Lowering<'_> {
         let passed = self.accessor_type(subject, ty);
         let is_by_address = passed != ty && matches!(self.sema.types[passed], Type::Pointer(_));
         let expression = if is_by_address { format!("&{c_name}") } else { c_name.clone() };
-        let setter = Target::SetVariable(c_name.clone(), self.custom_typemap("globalin", ty, name));
+        let setter = Target::SetVariable(c_name.clone(), self.variable_typemap("globalin", ty, name, &c_name));
         let accessors = Accessors {
             name: c_name.clone(),
             ty: passed,
@@ -224,7 +244,8 @@ impl Lowering<'_> {
     }
 
     fn replace_by_typemap(&mut self, subject: &Subject, id: FunctionId, method: &str, name: Symbol, ty: TypeId) {
-        let Some(typemap) = self.custom_typemap(method, ty, name) else { return };
+        let qualified = self.interface.function(id).name.clone();
+        let Some(typemap) = self.variable_typemap(method, ty, name, &qualified) else { return };
         let Function { name, place, doc, .. } = std::mem::take(self.function_mut(id));
         let piece =
             self.with_glue(subject.context.scope, |glue, matcher| glue.variable_typemap(matcher, &name, ty, &typemap));

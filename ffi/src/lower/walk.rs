@@ -60,7 +60,7 @@ impl Lowering<'_> {
                 _ if declared.access != Access::Public => {}
                 DeclaredKind::Variable(variable) => self.variable(context, declared, variable),
                 DeclaredKind::Field(field) => self.field(context, declared, field),
-                DeclaredKind::Enum(definition) => self.enumeration(context, declared, definition),
+                DeclaredKind::Enum(definition) => self.enumeration(context, declared, definition, all.get(index + 1)),
                 DeclaredKind::Record(record) => self.record(context, declared, record, None, all.get(index + 1)),
                 DeclaredKind::Typedef { name, ty, .. } => {
                     let record =

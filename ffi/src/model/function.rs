@@ -215,6 +215,8 @@ pub enum Transfer {
     Consumed,
     /// C takes this argument, and the handle is borrowed from then on: `DISOWN`.
     Disowned,
+    /// C++ may move from this argument, which is released after the call: `MOVE`, `T &&`.
+    Moved,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -254,6 +256,8 @@ pub struct Catch {
     pub ty: TypeId,
     /// What `typeid(T).name()` gives.
     pub mangled_name: String,
+    /// The error is only SWIG's text, `object exception:T`.
+    pub is_named: bool,
 }
 
 impl Param {

@@ -90,7 +90,7 @@ impl Slot {
 
     fn argument(interface: &Interface, param: &Param, name: String, about: &str) -> Slot {
         let ownership = match param.transfer {
-            Transfer::Consumed => "The call releases it.",
+            Transfer::Consumed | Transfer::Moved => "The call releases it.",
             Transfer::Disowned => "C owns it from then on.",
             _ => "",
         };

@@ -1,4 +1,4 @@
-//! Runs the folders in `tests/cases/` and `examples/`, and the examples in the manual.
+//! Runs the folders in `tests/cases/` and `examples/`, the examples in the manual, and `scripts/`.
 //!
 //! A case is a folder with a `run.lua` that must exit with 0, and any of:
 //!
@@ -16,6 +16,7 @@
 #![cfg(feature = "cli")]
 
 mod manual;
+mod scripts;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -30,7 +31,7 @@ fn name(path: &Path) -> &str {
 
 /// Applies `RHOST_CASE`.
 fn is_selected(path: &Path) -> bool {
-    std::env::var("RHOST_CASE").map_or(!path.join("pending").exists(), |text| name(path).contains(&text))
+    std::env::var("RHOST_CASE").ok().is_none_or(|text| name(path).contains(&text))
 }
 
 fn cases(keep: impl Fn(&Path) -> bool) -> Vec<PathBuf> {

@@ -26,8 +26,9 @@ fn the_projects_own_lua_tests_pass() {
     for fixture in entries(&fixtures) {
         scratch.build_if_source(fixture.file_name().unwrap().to_str().unwrap());
     }
-    run(scratch.command(RHOST).arg("test").arg(repository("tests")).env_remove("RHOST_CALL")).success();
-    run(scratch.command(RHOST).arg("test").arg(repository("tests")).env("RHOST_CALL", "libffi")).success();
+    run(scratch.command(RHOST).args(["test", "--leaks"]).arg(repository("tests")).env_remove("RHOST_CALL")).success();
+    run(scratch.command(RHOST).args(["test", "--leaks"]).arg(repository("tests")).env("RHOST_CALL", "libffi"))
+        .success();
 }
 
 #[test]

@@ -39,7 +39,8 @@ for name, action in pairs(actions) do
     allow_allocations(allowed)
     local ok, problem = pcall(action)
     allow_allocations(-1)
-    assert(ok or tostring(problem):find "not enough memory", ("%s, after %d: %s"):format(name, allowed, problem))
+    problem = not ok and tostring(problem)
+    assert(ok or problem:find "not enough memory", ("%s, after %d: %s"):format(name, allowed, problem))
     for _ = 1, 4 do collectgarbage() end
     assert(m.outstanding == 0 and rhost.live() == 0, ("%s leaks when allocation %d fails"):format(name, allowed + 1))
     if ok then break end

@@ -30,11 +30,11 @@ unsafe extern "C-unwind" fn allow_allocations(state: *mut lua_State) -> c_int {
     let mut data = std::ptr::null_mut();
     // SAFETY: plain API use. The new allocator passes everything on to the old.
     unsafe {
-        if REAL.get().is_none() {
-            REAL.set(Some(ffi::lua_getallocf(state, &mut data)));
-            ffi::lua_setallocf(state, allocate, data);
-        }
+        let current = ffi::lua_getallocf(state, &mut data);
+        REAL.set(REAL.get().or(Some(current)));
         ALLOWED.set(ffi::lua_tointeger(state, 1));
+        // mlua frees its allocator's data only if it finds that allocator in place.
+        ffi::lua_setallocf(state, if ALLOWED.get() < 0 { REAL.get().unwrap() } else { allocate }, data);
     }
     0
 }

@@ -4,3 +4,4 @@ eq(m.mood, "sad")
 m.mood = "happy"
 eq({ m.mood, m.raw_mood() }, { "happy", 1 })
 fails(function() m.mood = {} end, "mood takes a word")
+eq(m.depth, -6)

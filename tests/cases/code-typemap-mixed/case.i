@@ -32,3 +32,6 @@ int call_now(SWIGLUA_FN function, int value) {
 void hold(SWIGLUA_REF value) { swiglua_ref_clear(&held); held = value; }
 void push_held(lua_State *L) { swiglua_ref_get(&held); lua_setglobal(L, "held"); }
 %}
+%inline %{
+SWIGLUA_REF remembered = {0, 0};
+%}

@@ -10,3 +10,5 @@ m.hold { "kept" }
 expect.gc()
 m.push_held()
 eq(rawget(_G, "held"), { "kept" })
+m.remembered = print
+eq(m.remembered, print)

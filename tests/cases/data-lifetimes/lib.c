@@ -28,5 +28,7 @@ void *blind_static(void) { return &blind; }
 void blind_free(void *object) { note("D"); if (object != &blind) free(object); }
 void *orphan_new(void) { return &blind; }
 void eat_two(Item *first, Item *second) { free(first); free(second); }
-void receive(Item *gift) { static Item *kept; free(kept); kept = gift; }
+static Item *received;
+void receive(Item *gift) { free(received); received = gift; }
+__attribute__((destructor)) static void free_received(void) { free(received); }
 __attribute__((destructor)) static void unload(void) { printf("unloaded after %s\n", text); }

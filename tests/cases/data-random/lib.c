@@ -24,4 +24,7 @@ void thing_free(Thing *thing) {
   for (int i = 0; i < MOST_KEPT; i++) check(thing->kept[i]);
   thing->part.marks[0] = DEAD; thing->next_grave = graves; graves = thing; destroyed++;
 }
+__attribute__((destructor)) static void empty_graves(void) {
+  for (Thing *next; graves; graves = next) { next = graves->next_grave; free(graves); }
+}
 void thing_eat(Thing *thing) { thing_free(thing); }

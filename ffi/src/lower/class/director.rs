@@ -4,6 +4,7 @@ use crate::glue::PureMethod;
 use crate::lower::lowering::Lowering;
 use crate::model::{RecordId, Slot, Type, Vtable, Vtables};
 use crate::semantics::{ClassFacts, DeclaredKind, FunctionRef, VirtualSlot};
+use crate::syntax::ast::RefQualifier;
 
 impl Lowering<'_> {
     /// Runs at the end of the class's definition, so that its methods see the typemaps and features that stand there.
@@ -97,9 +98,14 @@ impl Lowering<'_> {
             let entity = self.sema.function(entity);
             let (is_pure, name) = (entity.is_pure, self.text(entity.prototype.name).to_owned());
             let signature = Type::Function(entity.prototype.signature.clone());
-            let signature = self.sema.types.intern(signature);
-            if is_pure && !methods.iter().any(|known| known.name == name && known.signature == signature) {
-                methods.push(PureMethod { name, signature });
+            let ref_qualifier = match entity.prototype.ref_qualifier {
+                Some(RefQualifier::Rvalue) => "&&",
+                Some(_) => "&",
+                None => "",
+            };
+            let method = PureMethod { name, signature: self.sema.types.intern(signature), ref_qualifier };
+            if is_pure && !methods.contains(&method) {
+                methods.push(method);
             }
         }
         methods

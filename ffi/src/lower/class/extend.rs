@@ -10,7 +10,7 @@ use crate::lower::function::{Implementation, Receiver, Shape};
 use crate::lower::lowering::{Context, Lowering};
 use crate::lower::select::{Kind, Subject, template_name, unqualified, without_spaces};
 use crate::lower::variable::Accessors;
-use crate::model::{Deleter, Export, FunctionId, Member, PieceId, RecordId, Type, TypeId};
+use crate::model::{Deleter, Export, FunctionId, Member, PieceId, RecordId, Transfer, Type, TypeId};
 use crate::semantics::{Declared, DeclaredFunction, DeclaredKind, Found, FunctionKind, ScopeId};
 use crate::syntax::ast::{self, Directive, ItemKind};
 use crate::syntax::{Location, Symbol};
@@ -138,7 +138,7 @@ impl Lowering<'_> {
             }
             for declared in self.sema.declare_extension(context.scope, item) {
                 match &declared.kind {
-                    DeclaredKind::Function(function) => {
+                    DeclaredKind::Function(function) if !matches!(item.kind, ItemKind::Using(_)) => {
                         self.extension_function(&context, class, &declared, function, None)
                     }
                     DeclaredKind::Field(field) => {
@@ -211,10 +211,29 @@ impl Lowering<'_> {
             FunctionKind::Constructor => self.extension_constructor(&subject, class, shape),
             FunctionKind::Destructor => self.extension_destructor(class, &shape, declared.location),
             _ => {
+                let is_authors = !self.is_built_in(declared.location);
                 for (lua_name, ids) in self.overloads(&subject, &shape, given_name) {
+                    // C cannot say that one is const, and interfaces for SWIG have had no reason to.
+                    if has_self && is_authors && lua_name != "__setitem" {
+                        ids.iter().for_each(|&id| self.accept_const_object(id));
+                    }
                     self.export_functions(&subject, &shape, lua_name, ids);
                 }
             }
+        }
+    }
+
+    fn is_built_in(&self, location: Location) -> bool {
+        self.sema.session.sources.written_position(location).is_some_and(|position| position.file.built_in)
+    }
+
+    /// Lets a script call a method on a const object. Its code has been written already, for one that is not.
+    pub fn accept_const_object(&mut self, method: FunctionId) {
+        let types = &mut self.sema.types;
+        let Some(object) = self.interface.functions[method.index()].params.first_mut() else { return };
+        if let (Type::Pointer(class), Transfer::None) = (types.resolve(object.ty).clone(), object.transfer) {
+            let class = types.const_of(class);
+            object.ty = types.pointer_to(class);
         }
     }
 

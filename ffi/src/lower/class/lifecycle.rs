@@ -114,8 +114,9 @@ impl Lowering<'_> {
                 Some(Standard::Vector(held) | Standard::UniquePtr(held) | Standard::SharedPtr(held)) => Some(held),
                 _ => None,
             };
-            pending.extend(record.bases.iter().map(|base| base.record));
-            for ty in record.fields.iter().map(|field| field.ty).chain(held) {
+            let has_own_parts = !self.is_left_to_runtime(id);
+            pending.extend(record.bases.iter().filter(|_| has_own_parts).map(|base| base.record));
+            for ty in record.fields.iter().filter(|_| has_own_parts).map(|field| field.ty).chain(held) {
                 records_in(&self.sema.types, ty, &mut seen, &mut pending);
             }
             if !self.classes.contains_key(&id) && !self.is_left_to_runtime(id) {

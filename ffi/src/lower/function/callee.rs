@@ -233,15 +233,15 @@ impl Lowering<'_> {
             // As in SWIG, an object is itself the error only with `EXCEPTION_BY_VAL`. Otherwise the error names its type.
             let is_copied =
                 typemap.as_ref().and_then(|typemap| typemap.role.as_ref()).is_some_and(|role| !role.is_empty());
-            let is_object =
-                self.sema.types.as_record(ty).is_some_and(|record| self.sema.types[record].standard.is_none());
+            let object = self.sema.types.as_record(self.sema.types.pointee(ty).unwrap_or(ty));
+            let is_object = object.is_some_and(|record| self.sema.types[record].standard.is_none());
             if let Some(body) = typemap.and_then(|typemap| typemap.custom()) {
                 wrapping.throws.push((written, body));
                 continue;
             }
             wrapping.reported.push(written);
-            if let Some(mangled_name) = self.sema.typeid_name(ty).filter(|_| is_copied || !is_object) {
-                function.catches.push(Catch { ty, mangled_name });
+            if let Some(mangled_name) = self.sema.typeid_name(ty) {
+                function.catches.push(Catch { ty, mangled_name, is_named: is_object && !is_copied });
             }
         }
     }

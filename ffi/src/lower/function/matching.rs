@@ -11,7 +11,7 @@ use crate::glue::{self, Match, Wrapping};
 use crate::lower::lowering::Lowering;
 use crate::lower::select::Subject;
 use crate::lower::typemap::{Slot, Typemap};
-use crate::model::{Direction, Form, Function, FunctionId, Param, Role, Standard, Type, TypeId, Types};
+use crate::model::{Direction, Form, Function, FunctionId, Param, Role, Standard, Transfer, Type, TypeId, Types};
 use crate::semantics::Parameter;
 use crate::syntax::{Location, ast};
 
@@ -106,6 +106,9 @@ impl Lowering<'_> {
         plan.wrapping.declared = written.iter().map(|param| param.ty).collect();
         plan.wrapping.declared_result = Some(shape.result);
 
+        for (param, _) in function.params.iter_mut().zip(&plan.intents).filter(|(_, intent)| intent.is_moved) {
+            move_from(&mut self.sema.types, param);
+        }
         // Inputs come first: an output that shares an input's count leaves it hidden.
         let mut order: Vec<usize> = (0..=count).collect();
         order.sort_by_key(|&index| {
@@ -325,6 +328,16 @@ impl Lowering<'_> {
             let (number, message) = crate::lower::select::split_numbered(warning);
             self.warn_about(subject, number, "typemap", message.to_owned());
         }
+    }
+}
+
+/// An object that travels by address is given as it is, in place of a copy: to the ABI that is an rvalue reference.
+fn move_from(types: &mut Types, param: &mut Param) {
+    let object = types.as_record(behind_reference(types, param.ty));
+    let Some(record) = object.map(|record| &types[record]).filter(|record| record.standard.is_none()) else { return };
+    param.transfer = Transfer::Moved;
+    if record.passed_by_address && types.as_record(param.ty).is_some() {
+        param.ty = types.intern(Type::RvalueReference(param.ty));
     }
 }
 

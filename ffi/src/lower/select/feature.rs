@@ -10,8 +10,8 @@ use crate::glue;
 use crate::lower::code::replace_words;
 use crate::lower::lowering::{Context, Lowering};
 use crate::model::Remark;
-use crate::syntax::Location;
 use crate::syntax::ast::{self, Directive};
+use crate::syntax::{Location, Symbol};
 
 #[derive(Default)]
 pub struct Features {
@@ -26,6 +26,8 @@ pub struct Feature {
     /// Absent for a plain `1`.
     value: Option<ast::Code>,
     attributes: Vec<ast::Setting>,
+    /// As the directive's own parameter list has them.
+    parameter_names: Vec<Option<Symbol>>,
     is_used: Cell<bool>,
 }
 
@@ -59,7 +61,9 @@ impl Lowering<'_> {
         let selections = self.features.values.entry(directive.name.clone()).or_default();
         selections.remove(&selector);
         let (value, attributes) = (directive.value.clone(), directive.attributes.clone());
-        let feature = Rc::new(Feature { value, attributes, is_used: Cell::new(self.is_importing) });
+        let signature = directive.target.as_ref().and_then(|target| target.signature.as_ref());
+        let parameter_names = signature.into_iter().flat_map(|it| &it.params).map(|param| param.name).collect();
+        let feature = Rc::new(Feature { value, attributes, parameter_names, is_used: Cell::new(self.is_importing) });
         if feature.text().is_empty() {
             return;
         }
@@ -122,14 +126,19 @@ impl Lowering<'_> {
     }
 
     /// Every `%contract` for a function, those of the methods that it overrides too.
-    pub fn contracts(&mut self, subject: &Subject) -> Vec<glue::Code> {
+    pub fn contracts(&mut self, subject: &Subject) -> Vec<glue::Contract> {
         let Some(selections) = self.features.values.get("contract") else { return Vec::new() };
         let features = selections.all(&mut self.sema, subject);
         if features.last().is_some_and(|feature| feature.text() == "0") {
             return Vec::new();
         }
-        let bodies = features.iter().filter_map(|feature| feature.value.as_ref()).filter(|body| &*body.text != "0");
-        bodies.map(|body| self.c_code(subject.context, &body.text, body.location)).collect()
+        let contract = |feature: &&Rc<Feature>| {
+            let body = feature.value.as_ref().filter(|body| &*body.text != "0")?;
+            let names = feature.parameter_names.iter().map(|name| name.map(|name| self.text(name).to_owned()));
+            let code = self.c_code(subject.context, &body.text, body.location);
+            Some(glue::Contract { code, parameter_names: names.collect() })
+        };
+        features.iter().filter_map(contract).collect()
     }
 
     /// `%feature("docstring")`, else the Doxygen comment.

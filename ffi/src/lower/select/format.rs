@@ -1,6 +1,6 @@
 //! The formats of `%rename`: `%s`, and `%(function)s` with SWIG's functions.
 
-use regex_lite::{Captures, Regex};
+use fancy_regex::{Captures, Regex};
 
 /// A new name, which may depend on the old one.
 #[derive(Debug)]
@@ -86,39 +86,19 @@ impl Part {
     }
 }
 
-/// A regular expression. One negative lookahead outside any group, the usual way to exempt some names, works too.
+/// A regular expression as SWIG's PCRE has them, with backreferences and lookaround.
 #[derive(Debug)]
-pub struct Pattern {
-    refused: Option<Regex>,
-    wanted: Regex,
-}
+pub struct Pattern(Regex);
 
 impl Pattern {
     pub fn compile(text: &str) -> Result<Pattern, String> {
-        let compile =
-            |part: &str| Regex::new(part).map_err(|error| format!("bad regular expression `{text}`: {error}"));
-        match text.split_once("(?!").and_then(|(before, rest)| Some((before, split_group(rest)?))) {
-            Some((before, (refused, after))) => Ok(Pattern {
-                refused: Some(compile(&format!("{before}(?:{refused})"))?),
-                wanted: compile(&format!("{before}{after}"))?,
-            }),
-            None => Ok(Pattern { refused: None, wanted: compile(text)? }),
-        }
+        Regex::new(text).map(Pattern).map_err(|error| format!("bad regular expression `{text}`: {error}"))
     }
 
-    pub fn captures<'a>(&self, text: &'a str) -> Option<Captures<'a>> {
-        self.wanted.captures(text).filter(|_| !self.refused.as_ref().is_some_and(|refused| refused.is_match(text)))
+    /// One that backtracks past the crate's limit does not match.
+    pub fn captures<'a>(&self, text: &'a str) -> Option<Captures<'a, str>> {
+        self.0.captures(text).ok()?
     }
-}
-
-/// The inside of the group that has just been opened, and what follows it.
-fn split_group(text: &str) -> Option<(&str, &str)> {
-    let mut depth = 1;
-    let (end, _) = text.char_indices().find(|&(_, c)| {
-        depth += i32::from(c == '(') - i32::from(c == ')');
-        depth == 0
-    })?;
-    Some((&text[..end], &text[end + 1..]))
 }
 
 fn with_first(name: &str, change: fn(&char) -> char) -> String {
@@ -146,7 +126,7 @@ fn under_case(name: &str) -> String {
 }
 
 /// Expands `\1`, with Perl's `\u`, `\l`, `\U`, `\L` and `\E`.
-fn substitute(replacement: &str, captures: &Captures) -> String {
+fn substitute(replacement: &str, captures: &Captures<str>) -> String {
     let mut result = String::new();
     let (mut once, mut lasting) = (None, None);
     let mut chars = replacement.chars();
@@ -200,6 +180,7 @@ mod tests {
             (r"%(regex:/^(?!wxEVT)wx(.*)/\1/)s", "wxEVT_PAINT", "wxEVT_PAINT"),
             (r"%(regex:/wx(?!EVT)(.*)/\1/)s", "wxEVT_PAINT", "wxEVT_PAINT"),
             (r"%(regex:/wx(?!EVT)(.*)/\1/)s", "wxFrame", "Frame"),
+            (r"%(regex:/^(.+)_\1$/\1/)s", "tick_tick", "tick"),
         ];
         for (format, name, expected) in cases {
             assert_eq!(Format::parse(format).unwrap().apply(name), expected, "{format}");

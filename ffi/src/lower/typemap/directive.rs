@@ -36,7 +36,12 @@ impl Lowering<'_> {
     fn pattern(&mut self, context: &Context, pattern: &Pattern) -> Option<Vec<Part>> {
         let part = |param: &ast::Param| {
             let (_, key) = self.pattern_key(context, param)?;
-            Some((self.typemaps.intern(key), param.name))
+            // `T List<T>::first` names a member of each instance.
+            let name = param.name.map(|name| match self.text(name) {
+                text if text.contains('<') => self.c_code(context, text, param.location).text,
+                text => text.to_owned(),
+            });
+            Some((self.typemaps.intern(key), name.map(|name| self.sema.session.intern(&name))))
         };
         pattern.params.iter().map(part).collect()
     }

@@ -55,8 +55,10 @@ fn descend(types: &Types, mut ty: TypeId, steps: &mut Vec<Step>) -> TypeId {
             }
             Type::Qualified { inner, is_const, is_volatile } => {
                 for (is_set, step) in [(is_const, Step::Const), (is_volatile, Step::Volatile)] {
-                    if *is_set && steps.last() != Some(&step) {
-                        steps.push(step);
+                    let present = steps.iter().rev().take_while(|step| step.is_qualifier()).count();
+                    let first = steps.len() - present;
+                    if *is_set && !steps[first..].contains(&step) {
+                        steps.insert(if step == Step::Const { first } else { steps.len() }, step);
                     }
                 }
                 ty = *inner;
@@ -64,7 +66,9 @@ fn descend(types: &Types, mut ty: TypeId, steps: &mut Vec<Step>) -> TypeId {
             }
             _ => return ty,
         };
-        steps.push(step);
+        // An array's qualifiers are its elements'.
+        let outer = steps.iter().rposition(|step| !step.is_qualifier()).map_or(0, |last| last + 1);
+        steps.insert(if matches!(step, Step::Array(_)) { outer } else { steps.len() }, step);
         ty = inner;
     }
 }

@@ -162,7 +162,9 @@ impl glue::Scope for Matcher<'_, '_> {
         let slots = self.parse_pattern(pattern)?;
         let found = self.typemaps.search(&self.sema.types, method, &slots);
         let typemap = found.and_then(|(typemap, _)| match &typemap.role {
-            Some(role) if role.is_empty() && matches!(method, "in" | "out") => None,
+            Some(role) if role.iter().all(|attribute| attribute.word == "moved") && matches!(method, "in" | "out") => {
+                None
+            }
             Some(_) => typemap.fallback(),
             None => typemap.custom(),
         });

@@ -27,13 +27,14 @@ impl Parser<'_> {
         self.name_for(Usage::Declaration)
     }
 
-    /// `name: '::'? segment ('::' 'template'? segment)*`
+    /// `name: ('::' 'template'?)? segment ('::' 'template'? segment)*`
     pub fn name_for(&mut self, usage: Usage) -> Parse<Name> {
         if self.at(sym::COLON_COLON) {
             self.require_cxx("`::`")?;
         }
         let is_global = self.eat(sym::COLON_COLON);
-        let first = self.segment(usage, is_global)?;
+        let is_template = is_global && self.eat_cxx(sym::TEMPLATE);
+        let first = self.segment(if is_template { Usage::Declaration } else { usage }, is_global)?;
         self.rest_of_name(Name { is_global, scope: Vec::new(), last: first }, usage)
     }
 

@@ -128,7 +128,9 @@ impl Parser<'_> {
             None
         };
         let enumerators = if may_define && self.at(sym::LEFT_BRACE) { Some(self.enumerators()?) } else { None };
-        if enumerators.is_none() && underlying.is_none() && !(is_scoped && self.at(sym::SEMICOLON)) {
+        // SWIG also takes a bare `enum;`.
+        let is_opaque = (is_scoped || may_define && name.is_none()) && self.at(sym::SEMICOLON);
+        if enumerators.is_none() && underlying.is_none() && !is_opaque {
             let name = name.ok_or_else(|| self.expected("a name or `{`"))?;
             return Ok(Type::new(TypeKind::Elaborated(Tag::Enum, name)));
         }

@@ -80,7 +80,7 @@ impl Preprocessor<'_> {
 
     fn user_diagnostic(&mut self, hash: Token, name: Token, line: &[Token]) {
         let message = format!("#{} {}", self.session.text(name.symbol), self.session.spell(line));
-        if name.is(sym::ERROR) {
+        if name.is(sym::ERROR) && !self.pragmas.forgives_errors {
             self.error("error-directive", hash.location, message.trim_end());
         } else if self.mode != Mode::Truth && !self.in_system_file() {
             self.report(Diagnostic::warning("warning-directive", hash.location, message.trim_end()));

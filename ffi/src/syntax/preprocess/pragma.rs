@@ -1,4 +1,4 @@
-//! The pragmas that change what a header means: `once`, `pack`, `push_macro` and `pop_macro`.
+//! The pragmas that change what a header means: `once`, `pack`, `push_macro`, `pop_macro` and SWIG's `cpperraswarn`.
 
 use rustc_hash::FxHashMap;
 
@@ -13,6 +13,8 @@ pub struct Pragmas {
     /// What each `pack(push)` saved, with its label.
     saved_packs: Vec<(Option<Symbol>, Option<u32>)>,
     saved_macros: FxHashMap<Symbol, Vec<Option<MacroId>>>,
+    /// `#error` only warns.
+    pub forgives_errors: bool,
 }
 
 impl Preprocessor<'_> {
@@ -26,6 +28,12 @@ impl Preprocessor<'_> {
                 self.report(Diagnostic::warning("bad-pragma", name.location, message));
             }),
             sym::PUSH_MACRO | sym::POP_MACRO => self.save_or_restore_macro(*name, operands),
+            _ if self.is_swig() => {
+                let text = self.session.spell(line).replace(' ', "");
+                if let Some(value) = text.strip_prefix("SWIGcpperraswarn=") {
+                    self.pragmas.forgives_errors = value != "0";
+                }
+            }
             _ => {}
         }
     }

@@ -97,7 +97,7 @@ impl Preprocessor<'_> {
         tokens.split(|token| token.is(sym::COMMA)).filter_map(option).collect()
     }
 
-    /// file name: string | `<` tokens `>` | a macro that gives one of those | tokens with no space between them
+    /// file name: string | `<` tokens `>` | tokens with no space between them | a macro that gives one of those
     fn included_name(&mut self, first: Token) -> Option<String> {
         let mut tokens = vec![first];
         match first.kind {
@@ -110,7 +110,11 @@ impl Preprocessor<'_> {
         }
         let is_macro =
             self.macros.find(first.symbol).is_some() && tokens.get(1).is_none_or(|next| next.is(sym::LEFT_PAREN));
-        if is_macro || first.kind == TokenKind::String || first.is(sym::LESS) {
+        if is_macro {
+            let written = std::mem::take(&mut tokens);
+            self.expand_into(&written, &mut tokens);
+        }
+        if tokens.first().is_none_or(|start| start.kind == TokenKind::String || start.is(sym::LESS)) {
             return self.header_name(first, &tokens).map(|(name, _)| name);
         }
         Some(self.spell_path(&tokens))

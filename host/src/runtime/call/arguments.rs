@@ -1,6 +1,6 @@
 //! Lua arguments into the frame, by role.
 
-use rhost_ffi::model::{Constraint, Role};
+use rhost_ffi::model::{Constraint, Role, Transfer};
 
 use super::{Call, Parameter};
 use crate::runtime::convert::{self, Scratch, sequence_length};
@@ -8,7 +8,7 @@ use crate::runtime::cxx::{Storage, lifecycle};
 use crate::runtime::fault::{Fault, Result};
 use crate::runtime::lua::{Index, Value};
 use crate::runtime::memory::Memory;
-use crate::runtime::object::Handle;
+use crate::runtime::object::{Handle, State};
 
 impl Call<'_> {
     #[inline(always)]
@@ -55,6 +55,9 @@ impl Call<'_> {
     #[inline(always)]
     fn convert_value(&self, parameter: &Parameter, argument: Index, slot: Memory) -> Result<()> {
         let (vm, model) = (self.vm, parameter.model);
+        if model.transfer == Transfer::Moved {
+            Handle::of(vm.value(argument)).map_or(Ok(()), check_movable)?;
+        }
         if let Some(pointer) = parameter.ty.as_pointer() {
             if model.is_nonnull && vm.value(argument).is_nil() {
                 return Err(Fault::expected(format_args!("a {} that is not NULL", pointer.name()), Value::NIL));
@@ -134,6 +137,18 @@ impl Call<'_> {
             .map_or(Ok(()), |constraint| check_constraint(constraint, vm.value(argument), cell))?;
         Ok(cell)
     }
+}
+
+fn check_movable(handle: &Handle) -> Result<()> {
+    let checked = handle.check().and_then(|()| match handle.state() {
+        State::Owned => handle.object().check_releasable(0),
+        _ => Err(Fault::new(format!("this {} is borrowed", handle.type_name()))),
+    });
+    // In SWIG's words, which scripts look for.
+    checked.map_err(|fault| match handle.state() {
+        State::Owned => fault,
+        _ => fault.context("Cannot release ownership as memory is not owned"),
+    })
 }
 
 fn check_constraint(constraint: Constraint, value: Value, converted: Memory) -> Result<()> {

@@ -52,13 +52,16 @@ fn describe(name: &str, exception: &Exception) -> Fault {
 }
 
 impl Callable {
-    /// As in SWIG, a declared exception that is not a standard one is itself the Lua error.
+    /// As in SWIG, a declared exception that is not a standard one gives the Lua error its value.
     #[cold]
     pub fn describe_exception(&self, vm: Vm, exception: &Exception) -> Fault {
         let declared = self.function.catches.iter().filter(|_| !exception.is_standard()).find_map(|catch| {
-            Some((self.module?.ctype(vm, catch.ty), Memory::new(exception.object_as(&catch.mangled_name)?)))
+            Some((catch, self.module?.ctype(vm, catch.ty), Memory::new(exception.object_as(&catch.mangled_name)?)))
         });
-        let pushed = declared.and_then(|(ty, thrown)| {
+        let pushed = declared.and_then(|(catch, ty, thrown)| {
+            if catch.is_named {
+                return vm.push_str(&format!("object exception:{}", ty.name())).map(drop).ok();
+            }
             let ty = ty.as_pointer().filter(|pointer| pointer.is_reference()).map_or(ty, |pointer| pointer.target);
             convert::push(vm, ty, thrown).ok()
         });

@@ -194,7 +194,7 @@ impl Call<'_> {
     /// Ties the outputs to the arguments, and updates the script's tables.
     #[inline]
     fn finish(&mut self) -> Result<()> {
-        let linked = if self.parameters.has_transfers { self.link_outputs() } else { Ok(()) };
+        let linked = if self.parameters.has_transfers { self.link_outputs().and(self.release_moved()) } else { Ok(()) };
         linked.and(self.scratch.write_back().map_err(|fault| fault.context(&self.callable.name)))
     }
 }

@@ -20,7 +20,7 @@ use std::cell::Cell;
 use std::ffi::c_int;
 
 use mlua::ffi::lua_State;
-use rhost_ffi::model::{Callee, Function, Param, Variadic};
+use rhost_ffi::model::{Callee, Function, Param, Role, Variadic};
 
 pub(crate) use general::Call;
 pub(crate) use overload::Overloads;
@@ -140,6 +140,17 @@ impl Callable {
             &parameters.list.iter().map(|parameter| parameter.ty).collect::<Vec<_>>(),
             parameters.result.ty,
         )
+    }
+
+    /// Whether [`call_with_pointer`](Self::call_with_pointer) on the handle's object is all that a call would do.
+    pub fn can_destroy(&'static self, vm: Vm, handle: &Handle) -> bool {
+        let [only] = &self.parameters(vm).list[..] else { return false };
+        let address = only.ty.as_pointer().and_then(|pointer| handle.address_as(vm, pointer).ok()?);
+        let is_plain = self.function.driver.is_none() && self.function.raises.is_empty();
+        is_plain
+            && only.model.role == Role::Value
+            && matches!(self.function.callee, Callee::Direct(_))
+            && address == Some(handle.object().handle.view.address)
     }
 
     /// Calls a destructor. Its result is dropped, and `rhost.errno` is left as it was.

@@ -50,7 +50,8 @@ impl Parameter {
         let is_bytes = element.is_void() && matches!(model.role, Role::Array(_));
         let element = if is_bytes { vm.basic_type(&Type::Integer(IntegerKind::UnsignedChar)) } else { element };
         let element = vm.formed_type(element, model.form);
-        let is_lasting = model.kept_by.is_some() || matches!(model.transfer, Transfer::Consumed | Transfer::Disowned);
+        let is_lasting = model.kept_by.is_some()
+            || matches!(model.transfer, Transfer::Consumed | Transfer::Disowned | Transfer::Moved);
         let ty = if model.role == Role::Value { element } else { ty };
         Parameter { model, ty, element, argument: None, is_lasting, disposal: Cell::new(None) }
     }

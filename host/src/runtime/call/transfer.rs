@@ -1,4 +1,4 @@
-//! What a call does to the ownership of its arguments: `consumed`, `DISOWN`, `kept_by` and `needs`.
+//! What a call does to the ownership of its arguments: `consumed`, `DISOWN`, `MOVE`, `kept_by` and `needs`.
 
 use rhost_ffi::model::{Holder, Transfer};
 use smallvec::SmallVec;
@@ -116,6 +116,14 @@ impl Call<'_> {
             None if is_stored_anyway => kept.object().anchor(self.vm),
             None => Ok(()),
         })
+    }
+
+    /// Destroys what C++ has moved from.
+    pub(super) fn release_moved(&self) -> Result<()> {
+        let moved = self.parameters.list.iter().filter(|parameter| parameter.model.transfer == Transfer::Moved);
+        let objects = moved.flat_map(|parameter| self.handles(parameter)).map(Handle::object);
+        let mut owned = objects.filter(|object| object.state() == State::Owned);
+        owned.try_for_each(|object| object.release(self.vm, Cause::Call(self.callable)))
     }
 
     /// The links that wait for an output to exist.

@@ -115,7 +115,7 @@ impl Gate {
             if self.is_closed() {
                 break None;
             }
-            let is_open = state % 2 == 0 && !returning.contains(&(state + 1));
+            let is_open = state.is_multiple_of(2) && !returning.contains(&(state + 1));
             if is_open && self.state.compare_exchange(state, state + 3, Acquire, Relaxed).is_ok() {
                 self.entries.fetch_add(1, Relaxed);
                 break Some(state + 3);

@@ -10,7 +10,7 @@ use crate::runtime::lua::Value;
 use crate::runtime::memory::Memory;
 use crate::runtime::object::{Disposal, Handle, Object, View};
 use crate::runtime::state::Vm;
-use crate::runtime::types::{Field, Kind, Pointer, Ty};
+use crate::runtime::types::{Container, Field, Kind, Pointer, Ty};
 
 /// Copies a value out: a struct becomes an owned handle, and an array a table.
 pub(crate) fn push(vm: Vm, ty: Ty, from: Memory) -> Result<()> {
@@ -63,11 +63,11 @@ pub(crate) fn push_referent(vm: Vm, pointer: &Pointer, address: Memory, parent: 
         return text::push_terminated(vm, encoding, address, room.map_or(usize::MAX, |room| room / encoding.stride()));
     }
     let target = pointer.target;
+    let is_converted =
+        |container: Container| pointer.is_value_reference() || pointer.is_reference() && container.is_smart_pointer();
     match target.container(vm) {
-        Some(container) if pointer.is_value_reference() || pointer.is_reference() && container.is_smart_pointer() => {
-            if push_container(vm, target, container, address, parent)? {
-                return Ok(());
-            }
+        Some(container) if is_converted(container) && push_container(vm, target, container, address, parent)? => {
+            return Ok(());
         }
         None if pointer.is_value_reference()
             && !matches!(target.kind, Kind::Record(_) | Kind::Array(_) | Kind::Function(_)) =>

@@ -5,7 +5,7 @@
 use super::scratch::Entry;
 use super::{Scratch, scalar, sequence_length};
 use crate::runtime::cxx::{Storage, lifecycle};
-use crate::runtime::fault::Result;
+use crate::runtime::fault::{Fault, Result};
 use crate::runtime::lua::{Index, Value};
 use crate::runtime::memory::{Memory, total_size};
 use crate::runtime::object::{Cause, Disposal, Handle, Object, Pin};
@@ -50,6 +50,14 @@ pub(crate) fn store_field(vm: Vm, record: &Handle, field: &Field, index: Index) 
     let place = owner.part(field.offset, field.ty);
     match (field.bits, &field.ty.kind, place.room()) {
         (Some(bits), ..) => scalar::write_bits(field.ty, vm.value(index), place.address, bits),
+        // As in C++, a reference stays bound, and what it refers to changes.
+        (_, Kind::Pointer(reference), _) if reference.is_reference() => {
+            let target = place.address.read::<Memory>();
+            if reference.is_const || target.is_null() {
+                return Err(Fault::new("this reference cannot be assigned through"));
+            }
+            store(vm, reference.target, index, target, vm.owner_of(target)?.unwrap_or(vm.runtime.anchored().globals))
+        }
         (_, Kind::Array(array), Some(room)) if array.length.unwrap_or(0) == 0 => {
             let sized = vm.array_type(array.element, Some(room / array.element.size().max(1)));
             store(vm, sized, index, place.address, record.object())

@@ -26,7 +26,8 @@ unsafe extern "C" fn end(context: *mut c_void) {
 
 fn new_control(vm: Vm, disposal: Disposal, address: Memory) -> Result<Control> {
     let context = Box::into_raw(Box::new(Ending { entrance: Entrance::new(vm), disposal, address }));
-    Control::new(address.as_ptr(), end, context.cast()).ok_or_else(|| {
+    // SAFETY: `end` takes this context, and may run on any thread.
+    unsafe { Control::new(address.as_ptr(), end, context.cast()) }.ok_or_else(|| {
         // SAFETY: no control block took it.
         drop(unsafe { Box::from_raw(context) });
         no_memory(size_of::<Ending>())

@@ -3,6 +3,7 @@
 use std::ffi::c_int;
 
 use super::{any_handle, give, give_count, give_text};
+use crate::runtime::call::Callable;
 use crate::runtime::fault::{Fault, Result};
 use crate::runtime::lua::ValueKind;
 use crate::runtime::object::{Cause, Disposal, Handle, State};
@@ -51,6 +52,13 @@ pub(super) fn own(vm: Vm) -> Result<c_int> {
             object.own(vm, disposal)?;
         }
         _ if !object.can_pass_to_c() => return Err(Fault::new("a shared object cannot be given another destructor")),
+        // Called directly, it still runs when Lua has no memory left to make a call.
+        ValueKind::Function
+            if let Some(callable) = Callable::behind(destructor)
+                && callable.can_destroy(vm, handle) =>
+        {
+            object.own(vm, Disposal::Function(callable))?
+        }
         ValueKind::Function => object.own_with_script(vm, vm.value(1), destructor)?,
         _ if Handle::of(destructor).is_some_and(|pointer| pointer.view.ty.as_function().is_some()) => {
             object.own_with_script(vm, vm.value(1), destructor)?;

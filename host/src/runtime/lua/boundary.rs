@@ -59,17 +59,17 @@ pub(crate) unsafe fn entry(
 ) -> c_int {
     // SAFETY: the caller's promise.
     let vm = Vm { stack: unsafe { Stack::new(state) }, runtime };
-    // A plain integer comes out, as a `Result` would be copied through memory, which stalls the processor.
-    let mut results = -1;
+    // Only the count comes out, as a `Result` would be copied through memory, which stalls the processor.
+    let mut results = None;
     let outcome = catch_unwind(AssertUnwindSafe(
         #[inline(always)]
         || match body(vm) {
-            Ok(count) => results = count,
+            Ok(count) => results = Some(count),
             Err(fault) => fault.push(vm),
         },
     ));
-    if results >= 0 {
-        return results;
+    if let Some(count) = results {
+        return count;
     }
     outcome.unwrap_or_else(|panic| describe_panic(panic).push(vm));
     // SAFETY: the error value is on top, and the fault is gone.

@@ -2,6 +2,7 @@
 
 use std::ffi::c_int;
 
+use crate::runtime::call::Callable;
 use crate::runtime::convert::{self, scalar};
 use crate::runtime::cxx::Vector;
 use crate::runtime::fault::{Fault, Result, describe, suggestion};
@@ -87,18 +88,29 @@ fn index_slowly(vm: Vm, handle: &'static Handle, key: Value) -> Result<()> {
 
 /// The member, and the object that has it: this one, or one that its `operator->` leads to, which is left on the stack.
 fn find_member(vm: Vm, handle: &'static Handle, key: Value) -> Result<Option<(Index, &'static Accessor)>> {
-    let (mut current, mut index) = (handle, 1);
+    let (mut current, mut index, mut is_end_of_chain) = (handle, 1, true);
     for _ in 0..MAX_DEREFERENCES {
         // As in SWIG, an array of structs has the members of its first.
         let has_members = key.as_bytes().is_some() && current.view.length() > 0;
         let Some(record) = current.view.ty.as_record().filter(|_| has_members) else { break };
-        if let Some(accessor) = record.member(vm, key)? {
+        if is_end_of_chain && let Some(accessor) = record.member(vm, key)? {
             return Ok(Some((index, accessor)));
         }
         let Some(dereference) = record.method(vm, "__deref__")? else { break };
         call(vm, dereference, &[vm.value(index)], 1)?;
         index = vm.top();
-        current = Handle::of(vm.peek()).ok_or_else(|| format!("this {} points to nothing", handle.type_name()))?;
+        let result = Callable::behind(dereference).map(|callable| callable.parameters(vm).result.ty);
+        // As in C++, an `operator->` that gives an object leads only to that object's own.
+        is_end_of_chain = result.is_none_or(|ty| ty.as_pointer().is_some_and(|pointer| !pointer.is_reference()));
+        let Some(next) = Handle::of(vm.peek()) else {
+            // A method can still be looked up, and refuses to be called.
+            let target = result.and_then(|ty| ty.as_pointer()?.target.as_record());
+            return match target.map_or(Ok(None), |record| record.member(vm, key))? {
+                Some(method @ Accessor::Method(_)) => Ok(Some((index, method))),
+                _ => Err(Fault::new(format!("this {} points to nothing", handle.type_name()))),
+            };
+        };
+        current = next;
     }
     Ok(None)
 }
@@ -237,7 +249,7 @@ pub(super) fn pairs(vm: Vm) -> Result<c_int> {
     match record {
         Some(record) => {
             let is_readable = |field: &&Field| {
-                !matches!(field.ty.kind, Kind::Unsupported(_)) && !(field.is_overlapped && field.ty.as_text().is_some())
+                !(matches!(field.ty.kind, Kind::Unsupported(_)) || field.is_overlapped && field.ty.as_text().is_some())
             };
             for field in record.fields(vm)?.iter().filter(is_readable) {
                 convert::push_field(vm, handle, field)?;

@@ -80,7 +80,11 @@ impl Scope {
             return vm.push(if let Some(Accessor::Method(method)) = member { *method } else { Value::NIL }).map(|_| 1);
         };
         self.push_export(vm, found, name)?;
-        if table.is_table() && !matches!(found.export, Export::Variable(_) | Export::Property(_)) {
+        let is_variable = match found.export {
+            Export::Constant(constant) => constant.is_read_only,
+            export => matches!(export, Export::Variable(_) | Export::Property(_)),
+        };
+        if table.is_table() && !is_variable {
             vm.raw_set(table, key, vm.peek())?;
         }
         Ok(1)
@@ -120,6 +124,7 @@ impl Scope {
                     vm.call(function, Some(0))
                 })
             }
+            Some(Found { export: Export::Constant(constant), .. }) if constant.is_read_only => Err(read_only()),
             _ if table.is_table() => vm.raw_set(table, key, vm.value(3)),
             _ => Err(Fault::expected("a module", table)),
         };

@@ -128,7 +128,13 @@ impl Vm {
         }
         let view = View::through(pointer, address);
         if let Some(known) = self.runtime.objects.index.borrowed_at(&view) {
-            return self.push(known.value()).map(drop);
+            // Lua does not consult `__eq` about one userdata, and the class's operator may say no.
+            let has_equality = view.ty.as_record().is_some_and(|record| record.declares("__eq"));
+            return if has_equality {
+                self.push_part(known.handle.view, known)
+            } else {
+                self.push(known.value()).map(drop)
+            };
         }
         let object = self.push_borrowed(view)?;
         if let Some(parent) = parent.and_then(|parent| parent.lifeline()) {

@@ -163,9 +163,12 @@ impl RecordType {
         if cached.is_some() {
             return Ok(cached);
         }
-        let Some(accessor) = self.find_member(vm, name)? else { return Ok(None) };
+        let accessor = match self.own_member(vm, name)? {
+            Some(own) => vm.runtime.keep(own),
+            None if let Some(inherited) = self.inherited_member(vm, name, key)? => inherited,
+            None => return Ok(None),
+        };
         vm.remember_name(key)?;
-        let accessor = vm.runtime.keep(accessor);
         self.members.0.borrow_mut().insert(identity, accessor);
         Ok(Some(accessor))
     }
@@ -178,7 +181,12 @@ impl RecordType {
         Ok(if let Some(Accessor::Method(function)) = found { Some(*function) } else { None })
     }
 
-    fn find_member(&self, vm: Vm, name: &str) -> Result<Option<Accessor>> {
+    /// Whether the class itself has a member of this name.
+    pub fn declares(&self, name: &str) -> bool {
+        self.class().is_some_and(|class| class.members.iter().any(|(known, _)| known == name))
+    }
+
+    fn own_member(&self, vm: Vm, name: &str) -> Result<Option<Accessor>> {
         let field = self.fields(vm)?.iter().find(|field| field.name == name).copied();
         if let Some(field) = field.filter(|field| field.base.is_none()) {
             return Ok(Some(Accessor::Field(field)));
@@ -200,9 +208,17 @@ impl RecordType {
                 Some(Member::Field(_)) | None => {}
             }
         }
+        Ok(None)
+    }
+
+    /// A method is the base's own Lua function; a field also knows where the base is.
+    fn inherited_member(&self, vm: Vm, name: &str, key: Value) -> Result<Option<&'static Accessor>> {
         for base in self.bases(vm).iter().filter(|base| base.model.is_public) {
-            match base.ty.as_record().map_or(Ok(None), |record| record.find_member(vm, name))? {
-                Some(Accessor::Field(_)) => return Ok(field.map(Accessor::Field)),
+            match base.ty.as_record().map_or(Ok(None), |record| record.member(vm, key))? {
+                Some(Accessor::Field(_)) => {
+                    let field = self.fields(vm)?.iter().find(|field| field.name == name);
+                    return Ok(field.map(|field| vm.runtime.keep(Accessor::Field(*field))));
+                }
                 Some(inherited) => return Ok(Some(inherited)),
                 None => {}
             }

@@ -58,14 +58,15 @@ impl Parser<'_> {
     fn pattern_with_locals(&mut self) -> Parse<Pattern> {
         let mut pattern = self.pattern()?;
         if self.at(sym::LEFT_PAREN) {
-            pattern.locals = self.parenthesized_list(Self::local)?;
+            pattern.locals = self.parenthesized_list(Self::local)?.into_iter().flatten().collect();
         }
         Ok(pattern)
     }
 
-    /// A local's type may be made of special variables, so only its end and its name are looked for.
-    fn local(&mut self) -> Parse<Local> {
-        let (start, location) = (self.position, self.location());
+    /// A local's type may be made of special variables, so only its end and its name are looked for. With no
+    /// name it declares nothing, as where a pattern is written like a prototype: `char *title(bool)`.
+    fn local(&mut self) -> Parse<Option<Local>> {
+        let start = self.position;
         let (mut name, mut angles) = (None, 0_usize);
         while angles > 0 || !matches!(self.token.symbol, sym::COMMA | sym::RIGHT_PAREN | sym::EQUAL) {
             match self.token.symbol {
@@ -86,8 +87,7 @@ impl Parser<'_> {
         if self.eat(sym::EQUAL) {
             self.skip_until(&[sym::RIGHT_PAREN, sym::COMMA])?;
         }
-        let name = name.ok_or_else(|| self.error(location, "a typemap's local variable needs a type and a name"))?;
-        Ok(Local { name, text: self.spell_from(start) })
+        Ok(name.map(|name| Local { name, text: self.spell_from(start) }))
     }
 
     fn first_name(&self, tokens: &[Token]) -> Option<Symbol> {

@@ -14,7 +14,6 @@ untyped(int a);
 %array_class(int, Ints);
 %rename(a);
 %param(values) ramp;
-%typemap(in) int (temp) "code"
 %wrap f { lua }
 %inline %{ int unfinished( %}
 struct Open { int a; }
