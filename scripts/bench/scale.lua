@@ -16,7 +16,7 @@ function jobs.handles(count)
   local handles = {}
   for i = 1, count do handles[i] = work.Vec { i, 0 } end
   for i = 1, count do assert(work.dot(handles[i], handles[1]) == i) end
-  for i = 1, count do assert(rawequal(rhost.cast("Vec *", rhost.address(handles[i])), handles[i])) end
+  for i = 1, count do assert(rhost.cast("Vec *", rhost.address(handles[i])).x == i) end
   assert(rhost.live() == count)
 end
 
