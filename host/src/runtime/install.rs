@@ -68,6 +68,7 @@ fn set_up(vm: Vm) -> Result<c_int> {
     };
     runtime.anchored.get_or_init(|| anchored);
 
+    library::guard_table_library(vm)?;
     let loaded = vm.loaded_modules()?;
     vm.push(library::push(vm)?)?;
     vm.pop_into_field(loaded, "rhost")?;

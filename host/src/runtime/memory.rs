@@ -135,6 +135,8 @@ impl Memory {
     #[inline(always)]
     pub fn allocate(vm: Vm, size: usize, align: usize) -> Result<Memory> {
         vm.charge(size)?;
+        // Bytes are followed by a hidden NUL, in case C reads them as a string.
+        let (charged, size) = (size, size.saturating_add(usize::from(align == 1)));
         // SAFETY: these accept any size, and the alignment is a power of two.
         let block = Memory::new(unsafe {
             if align > MALLOC_ALIGN {
@@ -147,8 +149,8 @@ impl Memory {
             }
         });
         if block.is_null() {
-            vm.refund(size);
-            return Err(no_memory(size));
+            vm.refund(charged);
+            return Err(no_memory(charged));
         }
         if align > MALLOC_ALIGN || size < LARGE_BLOCK {
             block.zero(size);

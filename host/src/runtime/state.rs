@@ -5,7 +5,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::ffi::c_int;
 use std::ops::Deref;
 
-use mlua::ffi::lua_State;
+use mlua::ffi::{lua_CFunction, lua_State};
 use rustc_hash::FxHashSet;
 
 use super::Options;
@@ -127,6 +127,28 @@ impl Vm {
         }
         let native = self.runtime.keep(Native { runtime: self.runtime, body: Box::new(body) });
         self.push_closure(run, Value::light(native))
+    }
+
+    /// A function that runs `first`, and if that gives no count of results, goes on as `original` in the same frame, so
+    /// that its errors and their levels are as they were.
+    pub fn push_detour(
+        self,
+        original: lua_CFunction,
+        first: impl Fn(Vm) -> Result<Option<c_int>> + 'static,
+    ) -> Result<Index> {
+        const GO_ON: c_int = -1;
+        unsafe extern "C-unwind" fn run(state: *mut lua_State) -> c_int {
+            // SAFETY: Lua calls this closure, whose upvalue is such a pair. Nothing is left to drop if `original` raises.
+            unsafe {
+                let (native, original) = upvalue::<(Native, lua_CFunction)>(state);
+                match lua::entry(state, native.runtime, &native.body) {
+                    GO_ON => original(state),
+                    results => results,
+                }
+            }
+        }
+        let body = Box::new(move |vm| first(vm).map(|results| results.unwrap_or(GO_ON)));
+        self.push_closure(run, Value::light(self.runtime.keep((Native { runtime: self.runtime, body }, original))))
     }
 
     /// `table[name] = body`.

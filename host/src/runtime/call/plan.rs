@@ -74,6 +74,10 @@ impl Callable {
         if let Some((driver, module)) = self.function.driver.as_ref().zip(self.module) {
             glue::address(vm, module, driver.piece)?;
         }
+        if let Some((wrap, module)) = self.function.wrap.as_ref().zip(self.module) {
+            let compiled = module.load(vm, &format!("return {}", wrap.text), wrap.place);
+            compiled.map_err(|fault| format!("its %wrap does not compile: {}", fault.text(vm)))?;
+        }
         self.plan(vm).map(drop).map_err(|fault| fault.text(vm))
     }
 
@@ -115,10 +119,14 @@ impl Callable {
 
 fn compile_raises(vm: Vm, module: &'static Module, raises: &Raises) -> Result<Value> {
     let message = raises.message.as_deref().unwrap_or("nil");
-    module.load(
-        vm,
-        &format!("local result = ... if ({}\n) then return true, ({message}\n) end", raises.condition),
-        raises.place,
-    )?;
+    // Only a comment needs a line of its own, which would put the blame for a mistake on the next.
+    let end = |code: &str| if code.contains("--") { "\n" } else { "" };
+    let (condition, place) = (&raises.condition, raises.place);
+    let code = format!(
+        "local result = ... if ({condition}{}) then return true, ({message}{}) end",
+        end(condition),
+        end(message)
+    );
+    module.load(vm, &code, place).map_err(|fault| format!("a %raises does not compile: {}", fault.text(vm)))?;
     vm.pop_for_ever()
 }

@@ -18,9 +18,11 @@ pub(super) fn check(vm: Vm, format: &[u8], mut arguments: RangeInclusive<Index>)
         rest = remaining;
         let conversion = specification[modifiers + 1];
         let is_long_double = specification.contains(&b'L');
+        let is_long = specification[..=modifiers].iter().any(|byte| b"lLqjzZt".contains(byte));
         let wanted: (&str, fn(Value) -> bool) = match conversion {
             b'%' | b'm' => continue,
-            b'd' | b'i' | b'o' | b'u' | b'x' | b'X' | b'c' => ("an integer", is_integer),
+            b'd' | b'i' | b'o' | b'u' | b'x' | b'X' if is_long => ("an integer", is_integer),
+            b'd' | b'i' | b'o' | b'u' | b'x' | b'X' | b'c' => (INT, is_int),
             b'a' | b'A' | b'e' | b'E' | b'f' | b'F' | b'g' | b'G' if is_long_double => {
                 ("rhost.cast(\"long double\", x)", |value| class_of(value) == Class::LongDouble)
             }
@@ -33,8 +35,7 @@ pub(super) fn check(vm: Vm, format: &[u8], mut arguments: RangeInclusive<Index>)
             b'n' => ("a handle", |value| Handle::of(value).is_some()),
             _ => return Ok(()),
         };
-        let stars =
-            specification.iter().filter(|byte| **byte == b'*').map(|_| ("an integer", is_integer as fn(Value) -> bool));
+        let stars = specification.iter().filter(|byte| **byte == b'*').map(|_| (INT, is_int as fn(Value) -> bool));
         for (name, is_suitable) in stars.chain([wanted]) {
             let specification = String::from_utf8_lossy(specification);
             let index = arguments.next().ok_or_else(|| format!("the format has no argument for {specification}"))?;
@@ -45,6 +46,13 @@ pub(super) fn check(vm: Vm, format: &[u8], mut arguments: RangeInclusive<Index>)
         }
     }
     Ok(())
+}
+
+const INT: &str = "an integer of 32 bits";
+
+/// Signed or not, as C's own promotions would not tell.
+fn is_int(value: Value) -> bool {
+    is_integer(value) && value.as_integer().is_none_or(|integer| (i32::MIN.into()..=u32::MAX.into()).contains(&integer))
 }
 
 fn is_integer(value: Value) -> bool {

@@ -41,7 +41,7 @@ impl Call<'_> {
             }
             _ => self.push_value(result, result.ty, from),
         };
-        pushed.map_err(|fault| self.callable.blame(result, fault))?;
+        pushed.and_then(|()| self.keep_targets(result)).map_err(|fault| self.callable.blame(result, fault))?;
         self.remember(self.parameters.list.len());
         Ok(1)
     }
@@ -59,9 +59,16 @@ impl Call<'_> {
             (_, Some(made)) => self.vm.push(made.object().value()).map(drop),
             _ => self.push_value(parameter, parameter.element, target),
         };
-        pushed.map_err(|fault| self.callable.blame(parameter, fault))?;
+        pushed.and_then(|()| self.keep_targets(parameter)).map_err(|fault| self.callable.blame(parameter, fault))?;
         self.remember(position);
         Ok(())
+    }
+
+    /// For a struct that C has just filled in. A constructor's arguments are for `kept_by` to keep.
+    #[inline]
+    fn keep_targets(&self, parameter: &Parameter) -> Result<()> {
+        let is_struct = parameter.element.as_record().is_some() && parameter.model.role != Role::Construct;
+        if is_struct { self.scratch.keep_targets(parameter.element) } else { Ok(()) }
     }
 
     /// Notes the handle on top, for `needs` and `kept_by`.
@@ -84,19 +91,17 @@ impl Call<'_> {
     #[inline]
     fn push_value(&self, parameter: &Parameter, ty: Ty, from: Memory) -> Result<()> {
         let vm = self.vm;
-        match (ty.as_pointer(), parameter.model.transfer, ty.container(vm)) {
-            (Some(pointer), Transfer::Owned(_) | Transfer::Freed(_), _)
-                if self.scratch.loan_at(from.read()).is_none() =>
-            {
-                push_transferred(vm, self.callable, parameter, pointer, from.read())
-            }
-            (Some(pointer), ..) => self.scratch.push_referent(pointer, from.read(), receiver(vm, self.callable)),
-            (_, _, Some(Container::UniquePtr(target))) if !from.read::<Memory>().is_null() => {
-                let view = View::new(from.read(), target);
-                from.write(Memory::NULL);
-                take_back(vm, view, Disposal::of_made(vm, target))
-            }
-            _ => convert::push(vm, ty, from),
+        let Some(pointer) = ty.as_pointer() else { return convert::push_moved(vm, ty, from) };
+        let is_given = match parameter.model.transfer {
+            Transfer::Owned(_) | Transfer::Freed(_) => true,
+            // As with `realloc`, what C leaves in place of an object that it took is the script's.
+            Transfer::Consumed => pointer.text.is_none(),
+            _ => false,
+        };
+        if is_given && self.scratch.loan_at(from.read()).is_none() {
+            push_transferred(vm, self.callable, parameter, pointer, from.read())
+        } else {
+            self.scratch.push_referent(pointer, from.read(), receiver(vm, self.callable))
         }
     }
 
@@ -111,16 +116,15 @@ impl Call<'_> {
             }
             _ => return pushed,
         };
-        pushed.and(disposal.run(self.vm, start))
+        pushed.and_then(|()| save_strings(self.vm, parameter.element, disposal)).and(disposal.run(self.vm, start))
     }
 }
 
-/// A director that C++ gives back has kept its handle, which becomes owned again.
-#[inline]
-fn take_back(vm: Vm, view: View, disposal: Disposal) -> Result<()> {
-    match vm.runtime.directors.object_at(view.address) {
-        Some(object) => vm.push(object.value()).and_then(|_| object.own(vm, object.disposal().unwrap_or(disposal))),
-        None => vm.push_owned(view, disposal).map(drop),
+/// A library's own function may free a struct's strings with it, which `free` does not.
+fn save_strings(vm: Vm, ty: Ty, disposal: Disposal) -> Result<()> {
+    match disposal {
+        Disposal::Function(releaser) if releaser.function.name != "free" => convert::copy_strings(vm, ty),
+        _ => Ok(()),
     }
 }
 
@@ -174,11 +178,13 @@ pub(super) fn push_transferred(
     });
     let copied = match pointer.text {
         Some(text) => convert::push_text(vm, text, address, address.terminated_length(text.stride(), usize::MAX)),
-        None if matches!(parameter.model.transfer, Transfer::Freed(_)) => convert::push(vm, pointer.target, address),
+        None if matches!(parameter.model.transfer, Transfer::Freed(_)) => {
+            convert::push(vm, pointer.target, address).and_then(|()| save_strings(vm, pointer.target, disposal))
+        }
         None if pointer.target.container(vm).is_some_and(Container::is_smart_pointer) => {
             convert::push(vm, pointer.target, address)
         }
-        None => return take_back(vm, View::through(pointer, address), disposal),
+        None => return vm.take_over(View::through(pointer, address), disposal),
     };
     copied.and(disposal.run(vm, address))
 }

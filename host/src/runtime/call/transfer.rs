@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use super::{Call, Parameter, results};
 use crate::runtime::fault::{Fault, Result};
 use crate::runtime::lua::Value;
+use crate::runtime::memory::Memory;
 use crate::runtime::object::{Cause, Disposal, Handle, Object, State};
 
 impl Call<'_> {
@@ -14,6 +15,14 @@ impl Call<'_> {
         let value = parameter.argument.map_or(Value::NIL, |argument| self.vm.value(argument));
         if !results::is_list_of_objects(parameter) {
             return Handle::of(value).into_iter().collect();
+        }
+        if let Some(list) = Handle::of(value).filter(|list| !list.is_released()) {
+            let addresses =
+                (0..list.view.length()).map(|index| list.view.address.at(index * size_of::<Memory>()).read());
+            return addresses
+                .filter_map(|address| self.vm.owner_of(address).ok()?)
+                .map(|object| &object.handle)
+                .collect();
         }
         let element = |position| self.vm.raw_get(value, Value::integer(position)).ok().and_then(Handle::of);
         (1..).map_while(|position| value.is_table().then(|| element(position))?).collect()

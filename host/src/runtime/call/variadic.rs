@@ -14,7 +14,7 @@ use crate::runtime::lua::{Index, Value, ValueKind};
 use crate::runtime::memory::Memory;
 use crate::runtime::object::Handle;
 use crate::runtime::state::Vm;
-use crate::runtime::types::{Kind, Text};
+use crate::runtime::types::{CType, Kind, Text};
 
 /// They go on the C stack.
 const MAX_ARGUMENTS: Index = 10_000;
@@ -26,10 +26,15 @@ pub(super) enum Class {
     Word,
     Double,
     LongDouble,
+    /// A struct by value.
+    Record(*const CType),
 }
 
 pub(super) fn class_of(value: Value) -> Class {
     match Handle::of(value) {
+        Some(handle) if handle.view.is_boxed_value && handle.view.ty.as_record().is_some() => {
+            Class::Record(handle.view.ty)
+        }
         Some(handle)
             if handle.view.is_boxed_value && matches!(handle.view.ty.kind, Kind::Float(FloatKind::LongDouble)) =>
         {
@@ -50,16 +55,20 @@ impl ConventionCache {
             return Err(Fault::new(format!("{}: more than {MAX_ARGUMENTS} arguments", callable.name)));
         }
         let extra = callable.parameters(vm).accepted + 1..=vm.top();
-        let classes: SmallVec<[Class; 32]> = extra.map(|index| class_of(vm.value(index))).collect();
+        let classes: SmallVec<[Class; 32]> = extra.clone().map(|index| class_of(vm.value(index))).collect();
         if let Some(known) = self.0.borrow().get(&classes[..]) {
             return Ok(known.clone());
         }
-        let shape = |class: &Class| match class {
-            Class::Word => Shape::POINTER,
-            Class::Double => Shape::Double,
-            Class::LongDouble => Shape::LongDouble,
+        let shape = |value: Value| match (class_of(value), Handle::of(value)) {
+            (Class::Record(_) | Class::LongDouble, Some(boxed)) if boxed.view.ty.is_passed_by_address() => {
+                Err(format!("{}: a {} cannot be passed by value in a `...`", callable.name, boxed.view.ty.name()))
+            }
+            (Class::Record(_) | Class::LongDouble, Some(boxed)) => boxed.view.ty.shape(),
+            (Class::Double, _) => Ok(Shape::Double),
+            _ => Ok(Shape::POINTER),
         };
-        let convention = callable.convention(vm, &classes.iter().map(shape).collect::<Vec<_>>())?;
+        let shapes = extra.map(|index| shape(vm.value(index))).collect::<std::result::Result<Vec<_>, _>>()?;
+        let convention = callable.convention(vm, &shapes)?;
         let mut cache = self.0.borrow_mut();
         if cache.len() == MAX_CACHED {
             cache.clear();
@@ -88,7 +97,7 @@ fn convert(call: &Call, value: Value, slot: Memory) -> Result<()> {
     if let Some(handle) = Handle::of(value) {
         call.scratch.borrow(handle)?;
         match class_of(value) {
-            Class::LongDouble => slot.copy_from(handle.view.address, handle.view.ty.size()),
+            Class::LongDouble | Class::Record(_) => slot.copy_from(handle.view.address, handle.view.ty.size()),
             _ => slot.write(handle.view.address),
         }
         return Ok(());

@@ -17,6 +17,9 @@ use crate::runtime::object::{Disposal, Handle, Object, State, View};
 use crate::runtime::state::Vm;
 use crate::runtime::types::{self, Ty};
 
+/// What a closure is taken to cost, for the collector's pace. It is generous, as one outlives two collections.
+const CLOSURE_SIZE: usize = 1024;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Lifetime {
     /// Until the VM closes.
@@ -120,7 +123,7 @@ fn push_closure(vm: Vm, ty: Ty, signature: &'static Signature, function: Value) 
     let closure = Closure::new(convention, Box::new(handler))?;
     let view = View::new(Memory::new(closure.code()), ty);
     let owned = Box::into_raw(Box::new(OwnedClosure { closure, occupant: occupant.clone() }));
-    let object = vm.push_internal(view, Disposal::Closure(owned))?;
+    let object = vm.push_internal(view, Disposal::Closure(owned), CLOSURE_SIZE)?;
     vm.set_user_value(object.value(), function)?;
     occupant.set(Some((object, function)));
     vm.raw_set(signature.closures, function, object.value())?;

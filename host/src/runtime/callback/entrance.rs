@@ -77,6 +77,14 @@ impl ActiveCall {
     }
 }
 
+impl ActiveCall {
+    /// After runaway recursion no more callbacks run, or each level would set off the same recursion again.
+    #[cold]
+    fn has_overflowed(&self) -> bool {
+        self.vm.value(self.error.get()).as_bytes().is_some_and(|text| text.ends_with(b"stack overflow"))
+    }
+}
+
 /// Also runs when a C++ exception unwinds to an interface's own `catch`.
 impl Drop for ActiveCall {
     #[inline(always)]
@@ -166,6 +174,10 @@ impl Entrance {
             return self.enter_uncalled(call, &mut |vm| body.take().map_or(Ok(()), |body| body(vm)));
         };
         call.reclaim_gate();
+        if call.error.get() != 0 && call.has_overflowed() {
+            call.open_gate();
+            return false;
+        }
         call.is_suspended.set(true);
         let (vm, top) = (call.vm, call.vm.top());
         if guard(vm, body) || call.error.get() != 0 || vm.top() == top {

@@ -5,6 +5,7 @@ use rhost_ffi::model::{Layout, Type};
 use super::scratch::Entry;
 use super::write::takes_table;
 use super::{Scratch, sequence_length, text};
+use crate::runtime::call::Callable;
 use crate::runtime::callback::{self, Lifetime};
 use crate::runtime::cxx::{Storage, lifecycle};
 use crate::runtime::fault::{Fault, Result};
@@ -35,6 +36,12 @@ pub(super) fn use_of(vm: Vm, pointer: &Pointer, value: Value) -> Result<Use> {
     Ok(match value.kind() {
         ValueKind::Nil if !pointer.is_reference() => Use::Null,
         ValueKind::Function if target.as_function().is_some() => Use::Function,
+        ValueKind::Function
+            if target.is_void()
+                && let Some(callable) = Callable::behind(value) =>
+        {
+            callable.code(vm).map_or(Use::Refused, Use::Address)
+        }
         _ if pointer.is_value_reference() && target.as_function().is_none() => Use::Single,
         ValueKind::Nil | ValueKind::Userdata if is_smart => Use::Single,
         ValueKind::String => match pointer.text {

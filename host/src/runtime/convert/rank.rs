@@ -73,7 +73,9 @@ fn rank_pointer(vm: Vm, ty: Ty, pointer: &Pointer, index: Index) -> Result<Optio
     }
     Ok(match use_of(vm, pointer, value)? {
         Use::Null => Some(u32::from(target.is_void()) + 2 * u32::from(pointer.text.is_some())),
-        Use::Address(_) => Some(0),
+        Use::Address(_) => Some(if value.as_light().is_some() { 0 } else { OTHER_KIND }),
+        // It would end at the NUL, where a `std::string` does not.
+        Use::Text(_) if pointer.text.is_some() && value.as_bytes().is_some_and(|bytes| bytes.contains(&0)) => Some(3),
         Use::Text(_) => Some(if pointer.text.is_some() { 0 } else { OTHER_KIND }),
         Use::Function => match Callable::behind(value).and_then(|callable| callable.function_type(vm)) {
             Some(actual) => types::is_same(actual, target).then_some(0),
@@ -91,11 +93,23 @@ fn rank_as_table(vm: Vm, ty: Ty) -> u32 {
     if ty.as_text().is_some() { 2 } else { u32::from(target.container(vm).is_none()) }
 }
 
+/// How well a list's first element suits the element type; always less than a difference in [`rank_as_table`].
+fn rank_first_element(vm: Vm, ty: Ty, list: Value) -> Result<u32> {
+    let target = ty.as_pointer().map_or(ty, |pointer| pointer.target);
+    let element = if let Some(Container::Vector(element)) = target.container(vm) { element } else { target };
+    if !list.is_table() || !scalar::is_immediate(element) {
+        return Ok(0);
+    }
+    let first = rank(vm, element, vm.push_get(list, Value::integer(1))?)?;
+    vm.pop();
+    Ok(first.unwrap_or(0).min(2 * OTHER_KIND - 1))
+}
+
 fn by_trial(vm: Vm, ty: Ty, index: Index) -> Result<Option<u32>> {
     let top = vm.top();
     let converted = Scratch::new(vm).temporary(ty, index);
     match converted {
-        Ok(_) => Ok(Some(2 * OTHER_KIND + rank_as_table(vm, ty))),
+        Ok(_) => Ok(Some(2 * OTHER_KIND * (1 + rank_as_table(vm, ty)) + rank_first_element(vm, ty, vm.value(index))?)),
         Err(fault) if fault.is_raised() => Err(fault),
         Err(_) => {
             vm.truncate(top);

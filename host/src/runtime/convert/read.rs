@@ -2,7 +2,7 @@
 
 use rhost_ffi::model::FloatKind;
 
-use super::standard::push_container;
+use super::standard::{push_container, push_moved};
 use super::{MAX_ELEMENTS, scalar, text};
 use crate::runtime::cxx::{Storage, lifecycle};
 use crate::runtime::fault::{Fault, Result};
@@ -46,7 +46,8 @@ fn push_copy(vm: Vm, ty: Ty, from: Memory) -> Result<()> {
 pub(crate) fn push_argument(vm: Vm, ty: Ty, slot: Memory) -> Result<()> {
     match scalar::try_read(ty, slot) {
         Some(value) => vm.push(value).map(drop),
-        None => push(vm, ty, if ty.is_passed_by_address() { slot.read() } else { slot }),
+        None if ty.is_passed_by_address() => push_moved(vm, ty, slot.read()),
+        None => push(vm, ty, slot),
     }
 }
 

@@ -135,8 +135,13 @@ impl Scratch {
 
     /// The bytes from `address` to the end of the temporary or Lua string that it is in.
     pub fn loan_at(&self, address: Memory) -> Option<usize> {
+        self.loan_around(address).map(|(start, size)| start.address() + size - address.address())
+    }
+
+    /// The start and the size of that temporary or string.
+    pub(super) fn loan_around(&self, address: Memory) -> Option<(Memory, usize)> {
         self.entries.borrow().iter().find_map(|entry| match entry {
-            Entry::Loan { start, size, .. } => Some(size - start.offset_of(address, *size)?),
+            Entry::Loan { start, size, .. } => start.offset_of(address, *size).map(|_| (*start, *size)),
             _ => None,
         })
     }

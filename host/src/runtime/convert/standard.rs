@@ -62,11 +62,36 @@ impl Scratch {
                 Ok(())
             }
             (Container::Map, _) if value.is_table() => {
+                let set = ty.as_record().map_or(Ok(None), |record| record.method(vm, "set"))?;
+                let set =
+                    set.ok_or_else(|| format!("{} needs a %template before a table can convert to it", ty.name()))?;
                 lifecycle::construct(vm, ty, to)?;
-                self.descend(value, || fill_map(vm, ty, value, to)).inspect_err(|_| lifecycle::abandon(vm, ty, to, 1))
+                self.descend(value, || fill_map(vm, ty, set, value, to))
+                    .inspect_err(|_| lifecycle::abandon(vm, ty, to, 1))
             }
             _ => Err(Fault::expected(format_args!("a table or a {}", ty.name()), value)),
         }
+    }
+
+    /// A standard sequence that only its methods can fill, such as `vector<bool>` or `deque`. False for anything else.
+    pub(super) fn write_by_appending(&self, ty: Ty, table: Value, to: Memory) -> Result<bool> {
+        let vm = self.vm;
+        let record = ty.as_record().filter(|record| table.is_table() && record.definition().name.starts_with("std::"));
+        let Some(append) = record.map_or(Ok(None), |record| record.method(vm, "push_back"))? else { return Ok(false) };
+        let count = sequence_length(vm, table)?;
+        let object = vm.push_borrowed(View { is_part: true, ..View::new(to, ty) })?;
+        lifecycle::construct(vm, ty, to)?;
+        let append_all = || {
+            (1..=count as i64).try_for_each(|position| {
+                let function = vm.push(append)?;
+                vm.push(object.value())?;
+                vm.push_get(table, Value::integer(position))?;
+                vm.call(function, Some(0))
+            })
+        };
+        self.descend(table, append_all).inspect_err(|_| lifecycle::abandon(vm, ty, to, 1))?;
+        vm.pop();
+        Ok(true)
     }
 
     /// A copy of a string that the holder of the `string_view` at `view` keeps.
@@ -132,9 +157,7 @@ fn owned_target(vm: Vm, target: Ty, value: Value) -> Result<(&'static Handle, Me
     Ok((handle, address))
 }
 
-fn fill_map(vm: Vm, ty: Ty, table: Value, map: Memory) -> Result<()> {
-    let set = ty.as_record().map_or(Ok(None), |record| record.method(vm, "set"))?;
-    let set = set.ok_or_else(|| format!("{} needs a %template before a table can convert to it", ty.name()))?;
+fn fill_map(vm: Vm, ty: Ty, set: Value, table: Value, map: Memory) -> Result<()> {
     let object = vm.push_borrowed(View { is_part: true, ..View::new(map, ty) })?;
     let filled = vm.for_each(table, |key, value| {
         let function = vm.push(set)?;
@@ -177,7 +200,11 @@ pub(super) fn push_container(
         Container::UniquePtr(_) | Container::SharedPtr(_) if from.read::<Memory>().is_null() => {
             _ = vm.push(Value::NIL)?
         }
-        Container::UniquePtr(target) => vm.push_pointer(&Pointer::to(target), from.read(), owner)?,
+        Container::UniquePtr(target) => {
+            vm.push_pointer(&Pointer::to(target), from.read(), owner)?;
+            let lent = Handle::of(vm.peek()).filter(|lent| lent.object().state() == State::Borrowed);
+            lent.zip(owner).map_or(Ok(()), |(lent, owner)| lent.object().depend_on(vm, owner))?;
+        }
         Container::SharedPtr(target) => push_shared(vm, target, from.read(), from.at(size_of::<usize>()).read())?,
         Container::Wrapper(inner) => super::push(vm, inner, from)?,
         Container::Vector(element) => {
@@ -187,6 +214,26 @@ pub(super) fn push_container(
         Container::Map => return Ok(false),
     }
     Ok(true)
+}
+
+/// As [`push`](super::push), for a value that is about to be destroyed: Lua takes over what its `unique_ptr`s own.
+pub(crate) fn push_moved(vm: Vm, ty: Ty, from: Memory) -> Result<()> {
+    match ty.container(vm).filter(|_| is_lua_value(vm, ty)) {
+        Some(Container::UniquePtr(target)) if !from.read::<Memory>().is_null() => {
+            let view = View::new(from.read(), target);
+            from.write(Memory::NULL);
+            vm.take_over(view, Disposal::of_made(vm, target))
+        }
+        Some(Container::Vector(element)) if element.container(vm).is_some() && !element.is_string_class() => {
+            let vector = Vector::at(vm, from, element)?;
+            let table = vm.push_table(vector.length(), 0)?;
+            (0..vector.length()).try_for_each(|index| {
+                push_moved(vm, element, vector.element(index)).map_err(|fault| fault.in_element(index))?;
+                vm.pop_into(table, Value::integer(index as i64 + 1))
+            })
+        }
+        _ => super::push(vm, ty, from),
+    }
 }
 
 fn push_shared(vm: Vm, target: Ty, address: Memory, control: Control) -> Result<()> {

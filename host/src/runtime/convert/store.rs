@@ -8,9 +8,9 @@ use crate::runtime::cxx::{Storage, lifecycle};
 use crate::runtime::fault::{Fault, Result};
 use crate::runtime::lua::{Index, Value};
 use crate::runtime::memory::{Memory, total_size};
-use crate::runtime::object::{Cause, Disposal, Handle, Object, Pin};
+use crate::runtime::object::{Cause, Disposal, Handle, Object, Pin, View};
 use crate::runtime::state::Vm;
-use crate::runtime::types::{Array, Field, Kind, Pointer, Ty};
+use crate::runtime::types::{Array, Container, Field, Kind, Pointer, Ty};
 
 /// Assigns the value at `index` to memory inside `holder`.
 #[inline]
@@ -34,6 +34,12 @@ fn store_slowly(vm: Vm, ty: Ty, index: Index, to: Memory, holder: &'static Objec
     }
     let scratch = Scratch::lasting(vm);
     let temporary = scratch.temporary(ty, index)?;
+    if holder.has_swapped_pointer(vm, to, ty.size())? {
+        holder.follow_moved_pointers(vm)?;
+    }
+    if let Some(Container::UniquePtr(target)) = ty.container(vm) {
+        vm.release_borrowed(View::new(to.read(), target), Cause::Reset)?;
+    }
     scratch.complete_moves(Cause::Moved)?;
     lifecycle::move_assign(vm, ty, to, temporary)?;
     scratch.relocate_entries(temporary, ty.size(), to);
@@ -113,7 +119,9 @@ impl Scratch {
             Some(index) => self.write(ty, index, storage.memory())?,
             None => lifecycle::construct(vm, ty, storage.memory())?,
         }
-        self.finish(storage, Disposal::of_made(vm, ty))
+        let is_copy = index.is_some_and(|index| Handle::of(vm.value(index)).is_some()) && lifecycle::is_plain(vm, ty);
+        let shares_with_original = is_copy && ty.has_pointers(vm);
+        self.finish(storage, if shares_with_original { Disposal::of_copy(vm, ty) } else { Disposal::of_made(vm, ty) })
     }
 
     /// Pushes a new owned array, filled from the value at `index`, with `spare` zeroed elements after its end.

@@ -8,7 +8,7 @@ use crate::runtime::cxx::lifecycle;
 use crate::runtime::fault::{Fault, Result, describe, suggestion};
 use crate::runtime::lua::{Index, Value};
 use crate::runtime::memory::Memory;
-use crate::runtime::object::Handle;
+use crate::runtime::object::{Disposal, Handle, State};
 use crate::runtime::state::Vm;
 use crate::runtime::types::{self, Array, Field, Kind, Pointer, RecordType, Ty};
 
@@ -88,6 +88,13 @@ impl Scratch {
             let is_whole = from.at(offset).read::<Memory>() == target.handle.view.address;
             self.add(Entry::Store { slot: to.at(offset), target: target.pin(), is_whole });
         }
+        // A C struct's copy shares what the original's destructor will free.
+        let has_destructor =
+            source.object().state() == State::Owned && source.object().disposal().is_some_and(Disposal::is_destructor);
+        if has_destructor && lifecycle::is_plain(self.vm, ty) && ty.has_pointers(self.vm) {
+            source.object().make_ready(self.vm)?;
+            self.add(Entry::Store { slot: Memory::NULL, target: source.object().pin(), is_whole: false });
+        }
         Ok(())
     }
 
@@ -127,7 +134,7 @@ impl Scratch {
         if let Some(container) = record.container(vm) {
             return self.write_container(ty, container, index, to);
         }
-        if self.copy_from_handle(ty, value, to)? {
+        if self.copy_from_handle(ty, value, to)? || self.write_by_appending(ty, value, to)? {
             return Ok(());
         }
         if !value.is_table() || !takes_table(self.vm, ty)? {

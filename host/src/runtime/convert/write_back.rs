@@ -61,6 +61,10 @@ impl Scratch {
                 None => break,
             };
             match count {
+                // An empty table stands for a pointer through which C may give one value.
+                Some(0) if place.now.bytes(ty.size()).iter().any(|byte| *byte != 0) => {
+                    self.update_list(ty, 1, Place { before: None, ..place }, table)?;
+                }
                 Some(count) => self.update_list(ty, count, place, table)?,
                 None => self.update_table(ty, place, table)?,
             }

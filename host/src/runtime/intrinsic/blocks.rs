@@ -90,10 +90,23 @@ impl Operation {
     }
 
     pub(super) fn cast(self) -> Result<()> {
+        let (vm, result) = (self.vm, self.parameters.result.ty);
+        if let Some(integer) = result.as_integer() {
+            let address = if self.value(0).is_nil() { 0 } else { self.subject()?.1.address.address() };
+            return integer.push(
+                vm,
+                integer.convert(Value::integer(address as i64)).map_err(|fault| fault.context(self.callable.name()))?,
+            );
+        }
+        if let Some((integer, pointer)) = self.parameter(0)?.ty.as_integer().zip(result.as_pointer()) {
+            let address = self
+                .about(0, |_| vm.require_trust("making a pointer from a number").and(integer.convert(self.value(0))))?;
+            return vm.push_address(pointer, address as usize);
+        }
         if self.value(0).is_nil() {
             return self.vm.push(Value::NIL).map(drop);
         }
-        let (vm, target, (handle, view)) = (self.vm, self.result_target()?, self.subject()?);
+        let (target, (handle, view)) = (self.result_target()?, self.subject()?);
         let element = element_of(vm, target);
         let cast = view.moved(0, target);
         if cast.room().is_some_and(|room| room < element.size()) {

@@ -132,7 +132,7 @@ impl Operation {
         if is_itself || place.ty.as_pointer().is_some() {
             convert::push_member(vm, place, owner)
         } else {
-            convert::push(vm, place.ty, place.address)
+            convert::push(vm, place.ty, place.address).and_then(|()| convert::keep_targets(vm, place.ty))
         }
     }
 

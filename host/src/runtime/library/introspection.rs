@@ -13,7 +13,7 @@ use crate::runtime::lua::Value;
 use crate::runtime::module::Origin;
 use crate::runtime::object::Handle;
 use crate::runtime::state::Vm;
-use crate::runtime::types::{self, Source, Ty};
+use crate::runtime::types::{self, Kind, Source, Ty};
 
 /// The type that the first argument names, or that it points to.
 fn subject(vm: Vm) -> Result<Ty> {
@@ -45,7 +45,15 @@ pub(super) fn align_of(vm: Vm) -> Result<c_int> {
 pub(super) fn offset_of(vm: Vm) -> Result<c_int> {
     let path = vm.value(2).as_str().ok_or_else(|| Fault::expected("the name of a field", vm.value(2)))?;
     let (mut ty, mut offset) = (subject(vm)?, 0);
-    for name in path.split('.') {
+    for name in path.split(['.', '[']) {
+        if let Some(index) = name.strip_suffix(']') {
+            let Kind::Array(array) = ty.kind else { return Err(Fault::new(format!("{} has no elements", ty.name()))) };
+            let index = index.parse::<u32>().ok().map(|index| index as usize);
+            let index = index.filter(|index| array.length.is_none_or(|length| *index < length.max(1)));
+            let index = index.ok_or_else(|| format!("[{name} is not an index, from 0, of {}", ty.name()))?;
+            (offset, ty) = (offset + index.saturating_mul(array.element.size()), array.element);
+            continue;
+        }
         let fields = ty.as_record().ok_or_else(|| format!("{} has no fields", ty.name()))?.fields(vm)?;
         let field = fields.iter().find(|field| field.name == name).ok_or_else(|| {
             format!("{} has no field '{name}'{}", ty.name(), suggestion(name, fields.iter().map(|field| field.name)))

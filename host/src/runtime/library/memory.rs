@@ -5,6 +5,7 @@ use std::ffi::c_int;
 use rhost_ffi::model::{FloatKind, Type};
 
 use super::{count_argument, give, type_argument};
+use crate::runtime::call::Callable;
 use crate::runtime::callback::{self, Lifetime};
 use crate::runtime::convert::{self, Scratch, scalar, sequence_length};
 use crate::runtime::cxx::StdString;
@@ -73,7 +74,10 @@ pub(super) fn view(vm: Vm) -> Result<c_int> {
     }
     let handle = Handle::live(vm.value(1))?;
     let view = handle.view.moved(0, handle.elements(vm).0);
-    check_room(vm, &handle.view, view.room(), total_size(view.ty.layout(vm)?, count)?)?;
+    // A member array ends before the next member, but one of a single element may stand for a flexible one.
+    let is_member = handle.view.is_part && handle.view.length() > 1;
+    let room = if is_member { handle.view.extent() } else { view.room() };
+    check_room(vm, &handle.view, room, total_size(view.ty.layout(vm)?, count)?)?;
     vm.push_part(view.with_count(Some(count)), handle.object()).map(|()| 1)
 }
 
@@ -83,7 +87,17 @@ pub(super) fn cast(vm: Vm) -> Result<c_int> {
     match &ty.kind {
         Kind::Pointer(pointer) => cast_to_pointer(vm, pointer, None)?,
         Kind::Array(array) => cast_to_pointer(vm, &Pointer { is_const, ..Pointer::to(array.element) }, array.length)?,
-        Kind::Record(_) | Kind::Function(_) => cast_to_pointer(vm, &Pointer { is_const, ..Pointer::to(ty) }, None)?,
+        Kind::Function(_) => cast_to_pointer(vm, &Pointer::to(ty), None)?,
+        Kind::Record(_) => {
+            if vm.value(2).is_table() {
+                Scratch::lasting(vm).push_value(ty, Some(2))?;
+            } else {
+                cast_to_pointer(vm, &Pointer { is_const, ..Pointer::to(ty) }, None)?;
+            }
+            if let Some(handle) = Handle::of(vm.peek()) {
+                vm.push_part(View { is_boxed_value: true, ..handle.view }, handle.object())?;
+            }
+        }
         Kind::Integer(integer) => _ = vm.push(Value::integer(cast_to_integer(integer, vm.value(2))?))?,
         // No Lua value says "long double", so it travels in a box.
         Kind::Float(FloatKind::LongDouble) => {
@@ -118,6 +132,9 @@ fn cast_to_pointer(vm: Vm, pointer: &Pointer, length: Option<usize>) -> Result<(
             } else {
                 vm.push_borrowed(View::new(code, target)).map(drop)
             };
+        }
+        ValueKind::Function if let Some(callable) = Callable::behind(value) => {
+            vm.push_borrowed(View { is_part: true, ..View::new(callable.code(vm)?, vm.basic_type(&Type::Void)) })?;
         }
         ValueKind::Number | ValueKind::LightUserdata => {
             vm.require_trust("making a pointer from a number")?;

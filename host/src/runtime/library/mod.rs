@@ -6,12 +6,14 @@ pub(super) mod msgpack;
 mod ownership;
 pub(super) mod show;
 mod swig;
+mod table;
 
 use std::ffi::c_int;
 use std::time::Duration;
 
 pub(super) use ownership::disown;
 pub(super) use swig::install_globals;
+pub(super) use table::guard_table_library;
 
 use super::convert::scalar;
 use super::fault::{Fault, Result};

@@ -26,7 +26,10 @@ pub(super) fn unpack(vm: Vm) -> Result<c_int> {
     let mut bytes = vm.value(1).as_bytes().ok_or_else(|| Fault::expected("a string", vm.value(1)))?;
     // The decoder counts each level twice.
     let packed = rmpv::decode::read_value_with_max_depth(&mut bytes, 2 * MAX_DEPTH + 4);
-    let packed = packed.map_err(|error| format!("this is not whole MessagePack: {error}"))?;
+    let packed = packed.map_err(|error| match error {
+        rmpv::decode::Error::DepthLimitExceeded => format!("this MessagePack is nested more than {MAX_DEPTH} deep"),
+        _ => "this is not whole MessagePack: it ends in the middle of a value".to_owned(),
+    })?;
     if !bytes.is_empty() {
         return Err(Fault::new(format!("{} bytes follow the MessagePack value", bytes.len())));
     }

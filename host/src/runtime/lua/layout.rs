@@ -265,6 +265,12 @@ impl Value {
         self.as_userdata::<()>().map_or(Value::NIL, |_| unsafe { (*(self.bits as *const Userdata)).user_value })
     }
 
+    /// A C function with no upvalues, as all of Lua's own library's are.
+    pub fn as_light_c_function(self) -> Option<ffi::lua_CFunction> {
+        // SAFETY: the tag says that this is such a pointer.
+        (self.tag == LIGHT_C_FUNCTION).then(|| unsafe { std::mem::transmute(self.bits as *const c_void) })
+    }
+
     /// A C closure's function and first upvalue.
     #[inline]
     pub fn as_c_closure(self) -> Option<(usize, Value)> {

@@ -49,7 +49,8 @@ pub(super) fn push_constructor(vm: Vm, source: Source, name: &str) -> Result<()>
     vm.push_function(call_wrapped).map(drop)
 }
 
-fn without_class(vm: Vm) -> Result<()> {
+/// Drops the table that `__call` is given first.
+pub(super) fn without_class(vm: Vm) -> Result<()> {
     if vm.top() == 0 {
         return Err(Fault::expected("a class", Value::NIL));
     }

@@ -19,7 +19,7 @@ pub(crate) use namespace::Scope;
 use super::call::Callable;
 use super::fault::Result;
 use super::glue;
-use super::lua::{Index, Value};
+use super::lua::{Index, Value, ValueKind};
 use super::memory::Memory;
 use super::state::Vm;
 use super::types::Ty;
@@ -75,10 +75,9 @@ impl Module {
         vm.runtime.modules.borrow_mut().push(self);
         let (loaded, globals) = (vm.loaded_modules()?, vm.globals()?);
         let former = vm.raw_field(loaded, &interface.name)?;
-        let displaced = match Origin::of(vm, former)? {
-            Some(Origin::Scope(earlier)) => earlier.displaced,
-            _ => former.is_table().then(|| vm.push(former).and_then(|_| vm.pop_for_ever())).transpose()?,
-        };
+        let former = if former.is_table() { former } else { vm.raw_field(globals, &interface.name)? };
+        let is_kept = former.kind() == ValueKind::Function || vm.raw_field(loaded, &interface.name)?.is_table();
+        let displaced = is_kept.then(|| vm.push(former).and_then(|_| vm.pop_for_ever())).transpose()?;
         let label = interface.name.clone();
         let table = Scope { module: self, entries: &interface.exports, label, class: None, displaced }.push(vm)?;
         for (holder, name) in [(loaded, interface.dotted_name()), (globals, interface.name.clone())] {

@@ -21,7 +21,8 @@ pub(crate) struct Scope {
     pub entries: &'static Namespace,
     pub label: String,
     pub class: Option<Source>,
-    /// The table that a module has displaced, such as Lua's own `math` by `math.h`. It answers for other names.
+    /// What a module has displaced. A table, such as Lua's own `math` for `math.h`, answers for other names; a function,
+    /// such as `assert`, for calls.
     pub displaced: Option<Value>,
 }
 
@@ -43,10 +44,26 @@ impl Scope {
         if let Some(source) = scope.class {
             class::push_constructor(vm, source, &scope.label)?;
             vm.pop_into_field(metatable, "__call")?;
+        } else if let Some(function) = scope.displaced_function(vm)? {
+            match function.as_light_c_function() {
+                Some(original) => vm.push_detour(original, |vm| class::without_class(vm).map(|()| None))?,
+                None => vm.push_function(move |vm| {
+                    class::without_class(vm).and_then(|()| vm.call_with_arguments(function))
+                })?,
+            };
+            vm.pop_into_field(metatable, "__call")?;
         }
         vm.set_metatable(vm.top() - 1, metatable)?;
         vm.pop();
         Origin::Scope(scope).attach(vm, table).map(|()| table)
+    }
+
+    fn displaced_function(&self, vm: Vm) -> Result<Option<Value>> {
+        let Some(displaced) = self.displaced else { return Ok(None) };
+        match Origin::of(vm, displaced)? {
+            Some(Origin::Scope(earlier)) => earlier.displaced_function(vm),
+            _ => Ok(Some(displaced).filter(|displaced| !displaced.is_table())),
+        }
     }
 
     /// The type, for a class.
@@ -72,7 +89,7 @@ impl Scope {
     fn index(&self, vm: Vm) -> Result<c_int> {
         let (table, key) = (vm.value(1), vm.value(2));
         let Some((name, found)) = key.as_str().and_then(|name| Some((name, self.find(vm, name)?))) else {
-            if let Some(displaced) = self.displaced {
+            if let Some(displaced) = self.displaced.filter(|displaced| displaced.is_table()) {
                 return vm.push_get(displaced, key).map(|_| 1);
             }
             // `Class.method(object)`, as in Lua's own classes.

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Handle, Object, State};
+use super::{Handle, Object, Pin, State};
 use crate::runtime::fault::Result;
 use crate::runtime::lua::Value;
 use crate::runtime::memory::Memory;
@@ -209,6 +209,36 @@ impl Object {
         for (offset, link) in self.links_within(start, size) {
             if !link.used.contains(start.at(offset).read()) {
                 self.hold(vm, start.at(offset), None)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether C has put a pointer that the script stored elsewhere in this object within `size` bytes of `start`.
+    pub fn has_swapped_pointer(&self, vm: Vm, start: Memory, size: usize) -> Result<bool> {
+        for (offset, link) in self.links_within(start, size) {
+            let address = start.at(offset).read();
+            if !link.used.contains(address)
+                && vm.owner_of(address)?.is_some_and(|now| now.users().iter().any(|link| link.user.is(self)))
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Finds again where the pointers that the script stored are, after they were reordered, as by `qsort`.
+    pub fn follow_moved_pointers(&'static self, vm: Vm) -> Result<()> {
+        let fields = self.uses().into_iter().filter(|link| matches!(link.bond, Bond::Field(_)));
+        let mut targets: Vec<Pin> = fields.map(|link| link.used.pin()).collect();
+        targets.sort_by_key(|target| target.object().handle.view.address);
+        let (view, word) = (&self.handle.view, size_of::<Memory>());
+        let words = view.room().filter(|_| !targets.is_empty()).unwrap_or(0) / word;
+        for slot in (0..words).map(|index| view.address.at(index * word)) {
+            let before =
+                &targets[..targets.partition_point(|target| target.object().handle.view.address <= slot.read())];
+            if let Some(target) = before.last().map(Pin::object).filter(|target| target.contains(slot.read())) {
+                self.hold(vm, slot, Some((target, false)))?;
             }
         }
         Ok(())

@@ -73,6 +73,17 @@ impl Vm {
         Ok(object)
     }
 
+    /// The same, but a director that C++ gives back has kept its handle, which becomes owned again.
+    #[inline]
+    pub fn take_over(self, view: View, disposal: Disposal) -> Result<()> {
+        match self.runtime.directors.object_at(view.address) {
+            Some(object) => {
+                self.push(object.value()).and_then(|_| object.own(self, object.disposal().unwrap_or(disposal)))
+            }
+            None => self.push_owned(view, disposal).map(drop),
+        }
+    }
+
     #[inline(always)]
     fn adopt(self, view: View, disposal: Disposal, is_internal: bool) -> Result<&'static Object> {
         match self.push_borrowed(view) {
@@ -108,10 +119,11 @@ impl Vm {
         self.push_made(storage, Disposal::Free)
     }
 
-    /// An owned object of rhost's own.
-    pub fn push_internal(self, view: View, disposal: Disposal) -> Result<&'static Object> {
+    /// An owned object of rhost's own, which takes about `size` bytes outside Lua.
+    pub fn push_internal(self, view: View, disposal: Disposal, size: usize) -> Result<&'static Object> {
         let object = self.adopt(view, disposal, true)?;
         object.make_ready(self)?;
+        self.pace_collector(size)?;
         Ok(object)
     }
 

@@ -6,7 +6,7 @@ use std::fmt;
 use rustc_hash::FxHashSet;
 
 use super::links::{Bond, Link};
-use super::{Disposal, Handle, Object, Pin, State};
+use super::{Disposal, Handle, Object, Pin, State, View};
 use crate::runtime::call::Callable;
 use crate::runtime::fault::{Fault, Result};
 use crate::runtime::lua::Value;
@@ -23,6 +23,8 @@ pub(crate) enum Cause {
     Call(&'static Callable),
     /// Moved into a `unique_ptr` that outlives the statement.
     Moved,
+    /// The `unique_ptr` that it was read from was given another object.
+    Reset,
     /// A director that C++ deleted.
     Deleted,
 }
@@ -36,6 +38,7 @@ impl fmt::Display for Cause {
             Cause::Closing => "the closing of the Lua state",
             Cause::Call(callable) => callable.name(),
             Cause::Moved => "a move into a unique_ptr",
+            Cause::Reset => "an assignment to its unique_ptr",
             Cause::Deleted => "its C++ destructor",
         })
     }
@@ -238,6 +241,14 @@ impl Object {
     #[inline]
     pub fn bequeath(&'static self, vm: Vm, heir: Option<&'static Object>) -> Result<()> {
         if self.has_links() {
+            // Or its former holder's destructor would free it again.
+            for link in self.users().into_iter().filter(|link| link.user.state() != State::Released) {
+                if let Bond::Adopted(slot) = link.bond
+                    && self.contains(slot.read())
+                {
+                    slot.write(Memory::NULL);
+                }
+            }
             for link in self.uses() {
                 match link.bond {
                     Bond::Field(_) if link.used.can_pass_to_c() => {
@@ -363,6 +374,15 @@ pub(crate) fn finalize(vm: Vm) -> Result<c_int> {
 }
 
 impl Vm {
+    /// Releases the handle that the script has borrowed to something that is about to be destroyed, if it has one.
+    pub fn release_borrowed(self, view: View, cause: Cause) -> Result<()> {
+        let Some(object) = self.runtime.objects.index.borrowed_at(&View { is_const: true, ..view }) else {
+            return Ok(());
+        };
+        object.check_releasable(0)?;
+        object.release(self, cause)
+    }
+
     /// Destroys what the finalizers left: objects made, or still in use, while the state was closing.
     pub fn release_all(self) {
         while let Some(object) = self.runtime.objects.newest_owned() {

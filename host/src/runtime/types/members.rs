@@ -77,17 +77,17 @@ impl Field {
     }
 }
 
-/// Marks the fields that share memory. Those of a union's later members start before some earlier field ends.
+/// Marks the fields that share memory. An interface may list them in any order.
 fn mark_overlaps(fields: &mut [Field]) {
     let mut end = 0;
-    for field in fields.iter_mut() {
-        field.is_alternative = field.bit_range().start < end;
-        end = end.max(field.bit_range().end);
-    }
-    let mut later_start = u128::MAX;
-    for field in fields.iter_mut().rev() {
-        field.is_overlapped = field.is_alternative || later_start < field.bit_range().end;
-        later_start = later_start.min(field.bit_range().start);
+    for position in 0..fields.len() {
+        let bits = fields[position].bit_range();
+        let (earlier, [field, ..]) = fields.split_at_mut(position) else { break };
+        let overlaps = |other: &&mut Field| other.bit_range().start < bits.end && bits.start < other.bit_range().end;
+        for other in earlier.iter_mut().take_while(|_| bits.start < end).filter(overlaps) {
+            (other.is_overlapped, field.is_overlapped, field.is_alternative) = (true, true, true);
+        }
+        end = end.max(bits.end);
     }
 }
 

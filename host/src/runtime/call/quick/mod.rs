@@ -134,6 +134,7 @@ impl Returned {
             {
                 Returned::Owned(result, pointer)
             }
+            Kind::Record(_) if result.ty.has_pointers(vm) => return None,
             Kind::Record(_) if is_c_struct(vm, result.ty) => Returned::Struct(result.ty),
             Kind::Void => Returned::Nothing,
             Kind::Integer(integer) if integer.face == Face::Number => Returned::Integer(*integer),
