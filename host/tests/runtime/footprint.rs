@@ -27,3 +27,11 @@ fn a_thousand_large_arrays() {
         for _ = 1, 1000 do c.memset(rhost.array('char', 10 << 20), 1, 10 << 20) end",
     );
 }
+
+#[test]
+fn scoped_callbacks_do_not_pile_up() {
+    check_peak(
+        "local c = rhost.bind { source = '%param(4, scoped) qsort; void qsort(void *, size_t, size_t, int (*)(void));' }
+        for i = 1, 50000 do c.qsort(nil, 0, 1, function() return i end); assert(collectgarbage 'count' < 2000) end",
+    );
+}
