@@ -7,6 +7,7 @@ use std::rc::Rc;
 use super::Semantics;
 use super::attribute::integer_of_size;
 use crate::model::{FloatKind, IntegerKind, Type, TypeId, Value};
+use crate::syntax::Extended;
 use crate::syntax::ast::{BinaryOperator, UnaryOperator};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -19,7 +20,7 @@ pub struct Constant {
 pub(super) enum Datum {
     /// Also a `bool`, a character or an address.
     Integer(i128),
-    Float(f64),
+    Float(Extended),
     Text(Rc<[u8]>),
 }
 
@@ -34,7 +35,7 @@ impl Constant {
     pub(super) fn is_true(&self) -> bool {
         match self.datum {
             Datum::Integer(value) => value != 0,
-            Datum::Float(value) => value != 0.0,
+            Datum::Float(value) => value.high != 0.0,
             Datum::Text(_) => true,
         }
     }
@@ -50,12 +51,22 @@ pub(super) fn fits(value: i128, kind: IntegerKind) -> bool {
     wrap(value, kind) == value && (kind.is_signed() || value >= 0)
 }
 
+/// What is left of `value` in a float of this kind.
+fn round(value: Extended, kind: FloatKind) -> Extended {
+    match kind {
+        FloatKind::Float => f64::from(value.high as f32).into(),
+        FloatKind::Half | FloatKind::Double => value.high.into(),
+        FloatKind::LongDouble if cfg!(target_arch = "x86_64") => value.to_x87(),
+        FloatKind::LongDouble | FloatKind::Quad => value,
+    }
+}
+
 impl Semantics<'_> {
     /// A `char` is a string of one byte, and a null pointer of any type is null.
     pub fn value(&self, constant: &Constant) -> Value {
         match (&constant.datum, self.types.resolve(constant.ty)) {
             (Datum::Text(text), _) => Value::Bytes(text.to_vec()),
-            (&Datum::Float(value), _) => Value::Float(value),
+            (&Datum::Float(value), _) => Value::Float(value.high),
             (&Datum::Integer(value), Type::Bool) => Value::Bool(value != 0),
             (&Datum::Integer(value), Type::Char) => Value::Bytes(vec![value as u8]),
             (Datum::Integer(0), Type::Pointer(_) | Type::MemberPointer { .. } | Type::NullPointer) => Value::Null,
@@ -98,12 +109,10 @@ impl Semantics<'_> {
             (Type::Bool, ..) => Some(Datum::Integer(constant.is_true().into())),
             (_, &Datum::Integer(value), Some(kind)) => Some(Datum::Integer(wrap(value, kind))),
             (_, &Datum::Float(value), Some(kind)) => {
-                (value.is_finite() && fits(value as i128, kind)).then_some(Datum::Integer(value as i128))
+                (value.high.is_finite() && fits(value.truncate(), kind)).then_some(Datum::Integer(value.truncate()))
             }
-            (Type::Float(FloatKind::Float), &Datum::Integer(value), _) => Some(Datum::Float((value as f32).into())),
-            (Type::Float(FloatKind::Float), &Datum::Float(value), _) => Some(Datum::Float((value as f32).into())),
-            (Type::Float(_), &Datum::Integer(value), _) => Some(Datum::Float(value as f64)),
-            (Type::Float(_), &Datum::Float(value), _) => Some(Datum::Float(value)),
+            (&Type::Float(kind), &Datum::Integer(value), _) => Some(Datum::Float(round(value.into(), kind))),
+            (&Type::Float(kind), &Datum::Float(value), _) => Some(Datum::Float(round(value, kind))),
             (Type::Pointer(_), &Datum::Integer(value), _) => Some(Datum::Integer((value as usize) as i128)),
             (Type::MemberPointer { .. } | Type::NullPointer, Datum::Integer(0), _) => Some(Datum::Integer(0)),
             (&(Type::Pointer(element) | Type::Array { element, .. }), Datum::Text(_), _) if is_bytes(element) => {
@@ -147,7 +156,7 @@ impl Semantics<'_> {
         match (operator, &operand.datum, self.promoted_kind(operand.ty)) {
             (UnaryOperator::Not, ..) => Ok(self.truth_value(!operand.is_true())),
             (UnaryOperator::Plus, Datum::Float(_), _) => Ok(operand),
-            (UnaryOperator::Minus, Datum::Float(value), _) => Ok(Constant { datum: Datum::Float(-value), ..operand }),
+            (UnaryOperator::Minus, &Datum::Float(value), _) => Ok(Constant { datum: Datum::Float(-value), ..operand }),
             (UnaryOperator::Plus, &Datum::Integer(value), Some(kind)) => Ok(self.integer_constant(value, kind)),
             (UnaryOperator::Minus, &Datum::Integer(value), Some(kind)) => {
                 Ok(self.integer_constant(value.wrapping_neg(), kind))
@@ -248,7 +257,7 @@ fn integer_arithmetic(
     }))
 }
 
-fn float_arithmetic(operator: BinaryOperator, left: f64, right: f64) -> Option<f64> {
+fn float_arithmetic(operator: BinaryOperator, left: Extended, right: Extended) -> Option<Extended> {
     match operator {
         BinaryOperator::Multiply => Some(left * right),
         BinaryOperator::Divide => Some(left / right),

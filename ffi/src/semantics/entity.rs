@@ -118,6 +118,8 @@ pub struct VariableEntity {
     /// `static`, or in C++ `const`, at namespace scope: no library exports it.
     pub is_internal: bool,
     pub is_thread_local: bool,
+    /// From `aligned`.
+    pub(super) align: Option<u64>,
     pub(super) constant: Option<super::Constant>,
     pub(super) is_extern_c: bool,
     pub(super) asm_label: Option<Rc<str>>,

@@ -109,6 +109,9 @@ impl Semantics<'_> {
             ExpressionKind::TypeTrait(name, types) => {
                 self.type_trait(scope, *name, types).map(|holds| self.truth_value(holds))
             }
+            ExpressionKind::Generic(control, choices) => {
+                self.select_by_type(scope, control, choices).and_then(|chosen| self.evaluate(scope, chosen))
+            }
             _ => self.literal(kind),
         }
     }
@@ -210,8 +213,7 @@ impl Semantics<'_> {
         let (taken, other) =
             if self.evaluate(scope, condition)?.is_true() { (then, otherwise) } else { (otherwise, then) };
         let value = self.evaluate(scope, taken)?;
-        let other =
-            self.type_of(scope, other).ok().filter(|&other| self.types.strip(other) != self.types.strip(value.ty));
+        let other = self.type_of(scope, other).ok().filter(|&other| !self.keeps_type(value.ty, other));
         match other.and_then(|other| self.common_type(value.ty, other).ok()) {
             Some(common) => self.convert(value, common),
             None => Ok(value),
@@ -272,7 +274,7 @@ impl Semantics<'_> {
         if let Some((suffix, value)) = special.iter().find_map(|&(stem, value)| Some((name.strip_prefix(stem)?, value)))
         {
             let kind = if matches!(suffix, "f" | "sf" | "f32") { FloatKind::Float } else { FloatKind::Double };
-            return Ok(Constant { ty: self.intern(Type::Float(kind)), datum: Datum::Float(value) });
+            return Ok(Constant { ty: self.intern(Type::Float(kind)), datum: Datum::Float(value.into()) });
         }
         let Some(first) = arguments.first() else { return not_constant() };
         let first = self.evaluate(scope, first);
@@ -286,6 +288,16 @@ impl Semantics<'_> {
             ("bswap16", _) => ((bits()? as u16).swap_bytes().into(), IntegerKind::UnsignedShort),
             ("bswap32", _) => ((bits()? as u32).swap_bytes().into(), IntegerKind::UnsignedInt),
             ("bswap64", _) => (bits()?.swap_bytes().into(), IntegerKind::UnsignedLong),
+            ("ffs", _) => (first_set((bits()? as u32).into()), IntegerKind::Int),
+            ("ffsl" | "ffsll", _) => (first_set(bits()?), IntegerKind::Int),
+            ("parity", _) => (((bits()? as u32).count_ones() % 2).into(), IntegerKind::Int),
+            ("parityl" | "parityll", _) => ((bits()?.count_ones() % 2).into(), IntegerKind::Int),
+            ("abs", _) => ((bits()? as i32).unsigned_abs().into(), IntegerKind::Int),
+            ("labs", _) => ((bits()? as i64).unsigned_abs().into(), IntegerKind::Long),
+            ("llabs", _) => ((bits()? as i64).unsigned_abs().into(), IntegerKind::LongLong),
+            ("strlen", _) if let Ok(Constant { datum: Datum::Text(text), .. }) = &first => {
+                (text.iter().take_while(|&&byte| byte != 0).count() as i128, IntegerKind::UnsignedLong)
+            }
             ("popcount", _) => ((bits()? as u32).count_ones().into(), IntegerKind::Int),
             ("popcountl" | "popcountll", _) => (bits()?.count_ones().into(), IntegerKind::Int),
             ("clz", _) => ((bits()? as u32).leading_zeros().into(), IntegerKind::Int),
@@ -295,6 +307,11 @@ impl Semantics<'_> {
         };
         Ok(self.integer_constant(value, kind))
     }
+}
+
+/// The position of the lowest bit that is set, from 1.
+fn first_set(bits: u64) -> i128 {
+    if bits == 0 { 0 } else { (bits.trailing_zeros() + 1).into() }
 }
 
 /// The first type of those that the literal's form allows that can hold it.

@@ -12,6 +12,7 @@ use super::Semantics;
 use super::hierarchy::Hierarchy;
 use super::record::{DataMember, Packing};
 use crate::model::{Base, Bits, Field, Layout, RecordId, RecordKind, Type, TypeId};
+use crate::syntax::Symbol;
 use crate::syntax::ast::Access;
 
 /// Only an empty base can collide with what is already placed, and only near an object's start or end.
@@ -300,10 +301,25 @@ impl Semantics<'_> {
         Ok(())
     }
 
+    fn packed_alignment(&self, packing: Packing, member: &DataMember, natural: u64) -> u64 {
+        let is_packed = member.is_packed || packing.is_packed && self.can_be_packed(member.ty);
+        let align = if is_packed { 1 } else { natural }.max(member.align.unwrap_or(1));
+        packing.max_align.map_or(align, |cap| align.min(cap))
+    }
+
+    /// What `__alignof__` gives for a member of the record, or of an anonymous one inside it.
+    pub(super) fn member_alignment(&self, record: RecordId, name: Symbol) -> Option<u64> {
+        let info = self.info(record);
+        let member = &info.members[*self.field_indices.get(&(record, name))?];
+        match member.name {
+            Some(_) => Some(self.packed_alignment(info.packing, member, self.types.layout(member.ty)?.align)),
+            None => self.member_alignment(self.types.as_record(member.ty)?, name),
+        }
+    }
+
     fn place_whole_member(&self, placer: &mut Placer, member: &DataMember, natural: Layout) -> u64 {
         let shape = self.shape_of(member.ty);
-        let is_packed = member.is_packed || placer.packing.is_packed && self.can_be_packed(member.ty);
-        let align = placer.capped(if is_packed { 1 } else { natural.align }.max(member.align.unwrap_or(1)));
+        let align = self.packed_alignment(placer.packing, member, natural.align);
         let overlapping = shape.filter(|_| member.may_overlap && self.types.as_record(member.ty).is_some());
         let is_empty = overlapping.is_some_and(|shape| shape.is_empty);
         let size = overlapping.filter(|_| !is_empty).map_or(natural.size, |it| it.data_size.max(it.as_base.size));

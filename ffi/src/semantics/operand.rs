@@ -23,7 +23,15 @@ impl Semantics<'_> {
             ExpressionKind::Character { encoding: Encoding::Plain, .. } if !self.is_cxx => {
                 Ok(self.integer(IntegerKind::Int))
             }
-            ExpressionKind::Cast(ty, _) | ExpressionKind::Construct(ty, _) => self.resolve_type(scope, ty),
+            ExpressionKind::Cast(ty, _) => self.resolve_type(scope, ty),
+            ExpressionKind::Construct(ty, values) => {
+                let ty = self.resolve_type(scope, ty)?;
+                let list = Expression::new(ExpressionKind::List(values.clone()), expression.location);
+                Ok(self.sized_by(scope, ty, &list).unwrap_or(ty))
+            }
+            ExpressionKind::Generic(control, choices) => {
+                self.select_by_type(scope, control, choices).and_then(|chosen| self.type_of(scope, chosen))
+            }
             ExpressionKind::Unary(UnaryOperator::AddressOf, object) => {
                 self.type_of(scope, object).map(|ty| self.types.pointer_to(ty))
             }
@@ -43,11 +51,47 @@ impl Semantics<'_> {
             ExpressionKind::Binary(operator, left, right) => self.type_of_binary(scope, *operator, left, right),
             ExpressionKind::Conditional { then, otherwise, .. } => {
                 let (then, otherwise) = (self.type_of(scope, then)?, self.type_of(scope, otherwise)?);
-                let is_same = self.types.strip(then) == self.types.strip(otherwise);
-                Ok(if is_same { then } else { self.common_type(then, otherwise).unwrap_or(then) })
+                Ok(if self.keeps_type(then, otherwise) {
+                    then
+                } else {
+                    self.common_type(then, otherwise).unwrap_or(then)
+                })
             }
             _ => Ok(self.evaluate(scope, expression)?.ty),
         }
+    }
+
+    /// Whether `?:` leaves operands of these types unconverted. C promotes even two of one type.
+    pub(super) fn keeps_type(&self, then: TypeId, otherwise: TypeId) -> bool {
+        self.is_cxx && self.types.strip(then) == self.types.strip(otherwise)
+    }
+
+    /// The choice that `_Generic` makes.
+    pub(super) fn select_by_type<'e>(
+        &mut self,
+        scope: ScopeId,
+        control: &Expression,
+        choices: &'e [(Option<ast::Type>, Expression)],
+    ) -> Result<&'e Expression, String> {
+        let control = match &*control.kind {
+            ExpressionKind::String { encoding: Encoding::Plain, .. } => {
+                let unit = self.intern(Type::Char);
+                self.types.pointer_to(unit)
+            }
+            _ => self.type_of(scope, control).map(|ty| self.decay(ty))?,
+        };
+        let control = self.bare(control);
+        // An enum is compatible with the integer that stores it.
+        let integer = if let Type::Enum(id) = self.types[control] { Some(self.types[id].underlying) } else { None };
+        let integer = integer.map(|kind| self.integer(kind));
+        for (ty, chosen) in choices {
+            let ty = ty.as_ref().map(|ty| self.resolve_type(scope, ty).map(|ty| self.canonical(ty))).transpose()?;
+            if ty.is_some_and(|ty| ty == control || Some(ty) == integer) {
+                return Ok(chosen);
+            }
+        }
+        let default = choices.iter().find(|(ty, _)| ty.is_none()).map(|(_, chosen)| chosen);
+        default.ok_or_else(|| format!("'_Generic' has no choice for '{}'", self.types.spell(control)))
     }
 
     fn type_of_name(&mut self, scope: ScopeId, name: &Name) -> Result<TypeId, String> {
@@ -156,7 +200,10 @@ impl Semantics<'_> {
     pub(super) fn measure(&mut self, scope: ScopeId, kind: &ExpressionKind) -> Result<u64, String> {
         match kind {
             ExpressionKind::SizeOf(operand) => Ok(self.operand_layout(scope, operand)?.size),
-            ExpressionKind::AlignOf(operand) => Ok(self.operand_layout(scope, operand)?.align),
+            ExpressionKind::AlignOf(operand) => {
+                let natural = self.operand_layout(scope, operand)?.align;
+                Ok(self.declared_alignment(scope, operand).unwrap_or(natural))
+            }
             ExpressionKind::SizeOfPack(name) => {
                 let whole = Context { pack_index: None, ..self.context };
                 match self.in_context(whole, |this| this.find(scope, &Name::plain(*name), Want::Any))? {
@@ -172,6 +219,24 @@ impl Semantics<'_> {
             }
             _ => Err("a size is expected".to_owned()),
         }
+    }
+
+    /// The alignment of a member or variable, which packing and attributes may make other than its type's.
+    fn declared_alignment(&mut self, scope: ScopeId, operand: &Operand) -> Option<u64> {
+        let name = match operand {
+            Operand::Type(ty) => ty.as_name()?,
+            Operand::Value(value) => match &*value.kind {
+                ExpressionKind::Name(name) => name,
+                ExpressionKind::Member { object, member, is_arrow } => {
+                    let object = self.type_of(scope, object).ok()?;
+                    let object = if *is_arrow { self.target_of(object).ok()? } else { self.referent_of(object) };
+                    return self.member_alignment(self.types.as_record(object)?, *member);
+                }
+                _ => return None,
+            },
+        };
+        let Binding::Variable(variable) = self.find(scope, name, Want::Any).ok()? else { return None };
+        self.variable(variable).align
     }
 
     fn operand_layout(&mut self, scope: ScopeId, operand: &Operand) -> Result<Layout, String> {

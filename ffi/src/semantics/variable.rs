@@ -17,7 +17,9 @@ impl Semantics<'_> {
         let home = within.unwrap_or_else(|| self.home(site.scope));
         let ty = self.qualified(ty, specifiers.is_constexpr, false);
         let inside = within.unwrap_or(site.scope);
-        let written = self.sized_by_initializer(inside, ty, declarator).unwrap_or(ty);
+        let initializer = declarator.initializer.as_ref();
+        let written = initializer.and_then(|it| self.sized_by(inside, ty, &it.value)).unwrap_or(ty);
+        let align = self.alignment(inside, &declarator.attributes).unwrap_or_default();
 
         let entity = self
             .known_variable(home, name)
@@ -37,6 +39,7 @@ impl Semantics<'_> {
         let in_truth = self.context.in_truth;
         let variable = &mut self.variables[entity.0 as usize];
         variable.ty = if is_better { written } else { variable.ty };
+        variable.align = variable.align.max(align);
         variable.is_defined |= in_truth && is_definition;
         variable.asm_label = variable.asm_label.take().or_else(|| declarator.asm_label.clone());
         if variable.constant.is_none() && (in_truth || !variable.is_true) {
@@ -83,6 +86,7 @@ impl Semantics<'_> {
             is_defined: false,
             is_internal: is_internal || self.is_in_unnamed_namespace(home),
             is_thread_local: specifiers.is_thread_local,
+            align: None,
             constant: None,
             is_extern_c: !self.is_cxx || self.context.is_extern_c && !is_member,
             asm_label: None,
@@ -99,10 +103,9 @@ impl Semantics<'_> {
         self.evaluate(scope, &initializer.value).and_then(|value| self.convert(value, ty)).ok()
     }
 
-    /// The type of `T name[] = ...`.
-    fn sized_by_initializer(&mut self, scope: ScopeId, ty: TypeId, declarator: &Declarator) -> Option<TypeId> {
+    /// The type of `T name[] = value`.
+    pub(super) fn sized_by(&mut self, scope: ScopeId, ty: TypeId, value: &ast::Expression) -> Option<TypeId> {
         let Type::Array { element, length: None } = *self.types.resolve(ty) else { return None };
-        let value = &declarator.initializer.as_ref()?.value;
         let is_text = |value: &ast::Expression| matches!(*value.kind, ExpressionKind::String { .. });
         let length = match &*value.kind {
             ExpressionKind::List(values) if self.integer_kind(element).is_none() || !values.iter().any(is_text) => {

@@ -5,6 +5,7 @@
 
 pub mod ast;
 mod diagnostic;
+mod extended;
 mod interner;
 pub mod parser;
 pub mod preprocess;
@@ -15,6 +16,7 @@ pub mod sym;
 mod token;
 
 pub use diagnostic::{Diagnostic, Note, Severity};
+pub use extended::Extended;
 pub use interner::{Interner, Symbol};
 pub use preprocess::{Define, DocComment, Input, MacroKind, Piece, Preprocessed};
 pub use session::{Options, Session};

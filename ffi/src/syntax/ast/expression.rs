@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::{Builtin, Name, Type};
-use crate::syntax::{Location, Symbol};
+use crate::syntax::{Extended, Location, Symbol};
 
 /// `spell` writes it as C++.
 #[derive(Clone, Debug)]
@@ -18,7 +18,7 @@ pub enum ExpressionKind {
     Integer(IntegerLiteral),
     /// `ty` comes from the suffix. The value has not been rounded to it.
     Float {
-        value: f64,
+        value: Extended,
         ty: Builtin,
     },
     /// `value` is what C gives: `'\xff'` is -1 where `char` is signed, and `'ab'` (`is_multiple`) is 0x6162.
@@ -65,6 +65,8 @@ pub enum ExpressionKind {
     OffsetOf(Type, Vec<Designator>),
     /// A builtin that takes types: `__builtin_types_compatible_p(A, B)`, `__is_enum(T)`.
     TypeTrait(Symbol, Vec<Type>),
+    /// `_Generic(e, T: a, default: b)`
+    Generic(Expression, Vec<(Option<Type>, Expression)>),
     /// `{a, b}`
     List(Vec<Expression>),
     /// `.field[2] = value`, in a list.

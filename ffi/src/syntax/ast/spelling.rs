@@ -184,7 +184,7 @@ impl Expression {
         let list = |values: &[Expression]| join(values, operand);
         match &*self.kind {
             ExpressionKind::Integer(literal) => literal.spell(),
-            ExpressionKind::Float { value, ty } => spell_float(*value, *ty),
+            ExpressionKind::Float { value, ty } => spell_float(value.high, *ty),
             ExpressionKind::Character { value, is_multiple: true, .. } => value.to_string(),
             ExpressionKind::Character { value, encoding, .. } => spell_character(*value, *encoding),
             ExpressionKind::String { bytes, encoding } => spell_string(bytes, *encoding),
@@ -216,6 +216,12 @@ impl Expression {
             }
             ExpressionKind::TypeTrait(name, types) => {
                 format!("{}({})", words.text(*name), join(types, |ty| ty.spell(words)))
+            }
+            ExpressionKind::Generic(control, choices) => {
+                let choice = |(ty, value): &(Option<Type>, Expression)| {
+                    format!("{}: {}", ty.as_ref().map_or("default".to_owned(), |ty| ty.spell(words)), operand(value))
+                };
+                format!("_Generic({}, {})", operand(control), join(choices, choice))
             }
             ExpressionKind::List(values) => format!("{{{}}}", list(values)),
             ExpressionKind::Designated(path, value) => format!("{} = {}", spell_path(path, words), operand(value)),

@@ -4,7 +4,7 @@ use std::ffi::c_char;
 
 use super::{Parse, Parser};
 use crate::syntax::ast::*;
-use crate::syntax::{Diagnostic, TokenKind};
+use crate::syntax::{Diagnostic, Extended, TokenKind};
 
 /// One element of a quoted literal.
 enum Unit {
@@ -108,7 +108,11 @@ fn number(text: &str, is_cxx: bool) -> Decoded {
         16 => exponent.and_then(|exponent| hexadecimal_float(mantissa, exponent)),
         _ => None,
     };
-    let (value, ty) = value.zip(float_type(suffix)).ok_or(NOT_A_NUMBER)?;
+    let (nearest, ty) = value.zip(float_type(suffix)).ok_or(NOT_A_NUMBER)?;
+    let exponent = i64::from(exponent.and_then(|exponent| exponent.parse::<i32>().ok()).unwrap_or(0));
+    let places = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i64);
+    let scale = if radix == 16 { (2.0, exponent - 4 * places) } else { (10.0, exponent - places) };
+    let value = Extended::from_digits(mantissa, radix, scale, nearest);
     Ok(Some(ExpressionKind::Float { value, ty }))
 }
 

@@ -74,6 +74,7 @@ impl Parser<'_> {
                 self.advance();
                 ExpressionKind::Null
             }
+            sym::C_GENERIC => self.generic_selection()?,
             sym::BUILTIN_OFFSETOF | sym::OFFSETOF if has_arguments => self.offset_of()?,
             sym::STATIC_CAST | sym::REINTERPRET_CAST | sym::CONST_CAST | sym::DYNAMIC_CAST if self.is_cxx => {
                 self.named_cast()?
@@ -88,7 +89,7 @@ impl Parser<'_> {
     /// Passes a lambda, `this`, a fold's `...`, or a keyword with its own grammar in parentheses, if one is here.
     fn skip_opaque_primary(&mut self) -> Parse<bool> {
         match self.token.symbol {
-            sym::C_GENERIC | sym::BUILTIN_VA_ARG => {}
+            sym::BUILTIN_VA_ARG => {}
             _ if !self.is_cxx => return Ok(false),
             sym::TYPEID | sym::NOEXCEPT => {}
             sym::THIS | sym::ELLIPSIS => {
@@ -149,6 +150,21 @@ impl Parser<'_> {
         let ty = self.type_name()?;
         self.expect_closing_angle()?;
         Ok(ExpressionKind::Cast(ty, self.parenthesized(Self::expression)?))
+    }
+
+    /// `'_Generic' '(' assignment (',' (type-name | 'default') ':' assignment)+ ')'`
+    fn generic_selection(&mut self) -> Parse<ExpressionKind> {
+        self.advance();
+        self.parenthesized(|parser| {
+            let control = parser.assignment()?;
+            parser.expect(sym::COMMA)?;
+            let choices = parser.separated(|parser| {
+                let ty = if parser.eat(sym::DEFAULT) { None } else { Some(parser.type_name()?) };
+                parser.expect(sym::COLON)?;
+                Ok((ty, parser.assignment()?))
+            })?;
+            Ok(ExpressionKind::Generic(control, choices))
+        })
     }
 
     /// `'offsetof' '(' type-name ',' identifier designator* ')'`

@@ -76,3 +76,28 @@ int renamed(void) { return 0; }
 #define MUST_VARIABLE (must_count + 1)
 #define MUST_SWAPPED __builtin_bswap32(0x01020304)
 #define MUST_COMPATIBLE __builtin_types_compatible_p(word, unsigned long)
+
+#pragma pack(push, 2)
+struct squeezed { char c; long l; union { double d; }; };
+#pragma pack(pop)
+struct loose { char c; int i __attribute__((packed)); char wide __attribute__((aligned(16))); };
+extern struct squeezed squeezed;
+extern char raised __attribute__((aligned(32)));
+#define MUST_PACKED_ALIGNMENT __alignof__(squeezed.l)
+#define MUST_MEMBER_ALIGNMENTS (__alignof__(((struct loose *)0)->i) + __alignof__(((struct loose *)0)->wide))
+#define MUST_VARIABLE_ALIGNMENT __alignof__(raised)
+#define MUST_PROMOTED_SIZE sizeof(1 ? (char)1 : (char)2)
+#define MUST_PROMOTED (1 ? (char)1 : (char)2)
+#define MUST_LONG_DOUBLE ((long)9007199254740993.0L)
+#define MUST_LONG_HEXADECIMAL ((long)0x1.00000000000008p53L)
+#define MUST_LONG_QUOTIENT ((long)(-9223372036854775807 / 3.0L))
+#define MUST_JUST_UNDER ((int)(1 - __LDBL_EPSILON__))
+#define MUST_EPSILON (1.0L + __LDBL_EPSILON__ > 1.0L)
+#define MUST_HALF_EPSILON (1.0L + __LDBL_EPSILON__ / 2 > 1.0L)
+#define MUST_DOUBLE_ROUNDS (1.0 + 1e-17 > 1.0)
+#define MUST_GENERIC _Generic(1L, int: 1, long: 2)
+#define MUST_GENERIC_TEXT _Generic("a", default: 1, const char *: 2, char *: 3)
+#define MUST_GENERIC_DEFAULT _Generic('a', char: 1, default: 2)
+#define MUST_LITERAL_SIZE sizeof((int[]){1, 2, 3})
+#define MUST_BITS (__builtin_ffs(8) + 10 * __builtin_ffsl(0) + 100 * __builtin_parity(7))
+#define MUST_LENGTH (__builtin_strlen("ab\0c") + __builtin_abs(-30))

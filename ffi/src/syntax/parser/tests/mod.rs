@@ -111,6 +111,9 @@ fn floats_are_exact() {
     ];
     for (text, expected) in samples {
         let parsed = parse_expression(&mut Session::default(), text, Location::NONE).unwrap();
-        assert!(matches!(*parsed.kind, ExpressionKind::Float { value, .. } if value == expected), "{text}: {parsed:?}");
+        assert!(
+            matches!(*parsed.kind, ExpressionKind::Float { value, .. } if value.high == expected),
+            "{text}: {parsed:?}"
+        );
     }
 }
