@@ -40,7 +40,7 @@ typename std::conditional<std::is_move_constructible<T>::value, T &&, T &>::type
   return static_cast<typename std::conditional<std::is_move_constructible<T>::value, T &&, T &>::type>(value);
 }
 
-/* rhost's types do not say `noexcept`, and a pointer that has it suits a parameter either way. */
+/* Generated types do not say `noexcept`, and a pointer that has it suits a parameter either way. */
 template <class T> T rhost_pass_function(T function) { return function; }
 #ifdef __cpp_noexcept_function_type
 template <class Result, class... Params> auto rhost_pass_function(Result (*function)(Params...)) {

@@ -22,7 +22,7 @@
 %enddef
 
 %define %cstring_mutable(STRING, GROWTH...)
-%rhost_string_output(STRING, inout, terminated, spare=1 + (GROWTH + 0))
+%rhost_string_output(STRING, inout, nonnull, terminated, spare=1 + (GROWTH + 0))
 %enddef
 
 %define %cstring_output_maxsize(STRING, SIZE)

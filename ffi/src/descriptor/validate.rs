@@ -8,6 +8,9 @@ use crate::model::{
 
 type Outcome = Result<(), String>;
 
+/// Of a `std::string`.
+const STRING_SIZE: u64 = 32;
+
 /// Says what is wrong with `interface`, if anything is.
 pub fn check(interface: &Interface) -> Outcome {
     // Each step may rely on the ones before it.
@@ -164,6 +167,11 @@ fn check_class(interface: &Interface, record: &Record, class: &Class) -> Outcome
             Member::Methods(overloads) => require(!overloads.is_empty(), "a method has no overloads")?,
             _ => {}
         }
+    }
+    for value in &class.initial_values {
+        let size = if value.is_string { STRING_SIZE } else { value.bytes.len() as u64 };
+        let is_inside = record.layout.is_some_and(|layout| value.offset.saturating_add(size) <= layout.size);
+        require(is_inside, "an initial value lies outside it")?;
     }
     if let Deleter::Function(id) = class.lifecycle.delete {
         check_destructor(interface, id)?;

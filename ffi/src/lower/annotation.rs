@@ -50,7 +50,7 @@ impl Lowering<'_> {
                 }
                 ItemKind::Linkage { items, .. } => self.gather_annotations(context, items),
                 ItemKind::Directive(directive) => self.gather_annotation(context, directive, item.location),
-                _ => {}
+                _ => self.sema.foresee(context.scope, item),
             }
         }
     }

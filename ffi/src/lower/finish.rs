@@ -182,6 +182,12 @@ impl Lowering<'_> {
         }
         interface.classes = self.classes.into_iter().map(|(id, state)| (id, state.class)).collect();
         self.glue.finish(&mut interface, folders, defines);
+        // Only now, as the compiler does not know the name that Lua has for an unnamed inner struct.
+        for (&id, class) in &interface.classes {
+            if interface.types[id].name.is_empty() {
+                interface.types[id].name.clone_from(&class.name);
+            }
+        }
         interface
     }
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::annotation::Annotations;
-use super::class::{ClassState, Extensions};
+use super::class::{ClassState, Extensions, Operators};
 use super::constant::PendingMacro;
 use super::front::Unit;
 use super::function::Releasers;
@@ -14,7 +14,7 @@ use super::select::{Features, Renames};
 use super::typemap::Typemaps;
 use crate::glue;
 use crate::model::{Function, FunctionId, Interface, Intrinsic, Place, RecordId, TypeId};
-use crate::semantics::{FunctionRef, ScopeId, Semantics};
+use crate::semantics::{FunctionRef, Parameter, ScopeId, Semantics};
 use crate::syntax::{FileId, Location, Session, Symbol, ast};
 
 pub struct Lowering<'a> {
@@ -29,10 +29,13 @@ pub struct Lowering<'a> {
     pub annotations: Annotations,
     pub classes: BTreeMap<RecordId, ClassState>,
     pub extensions: Extensions,
+    pub operators: Operators,
     pub releasers: Releasers,
     pub macros: Vec<PendingMacro>,
     /// Each function that Lua has, with its Lua name, so that a repeated declaration is no overload.
     pub exported: FxHashMap<FunctionRef, Vec<(String, FunctionId)>>,
+    /// The parameters of each function that the interface has so far declared with default arguments.
+    pub declared_defaults: FxHashMap<FunctionRef, Vec<Parameter>>,
     /// What the built-in library says that the next function is.
     pub next_intrinsic: Option<Intrinsic>,
     /// Inside an `%import`.
@@ -95,9 +98,11 @@ pub fn lower(session: &mut Session, unit: &Unit) -> Interface {
         annotations: Annotations::default(),
         classes: BTreeMap::new(),
         extensions: Extensions::default(),
+        operators: Operators::default(),
         releasers: Releasers::default(),
         macros: Vec::new(),
         exported: FxHashMap::default(),
+        declared_defaults: FxHashMap::default(),
         next_intrinsic: None,
         is_importing: false,
         has_module_name: false,
@@ -105,6 +110,7 @@ pub fn lower(session: &mut Session, unit: &Unit) -> Interface {
         files: FxHashMap::default(),
         warned: FxHashSet::default(),
     };
+    lowering.sema.rename_symbols(&unit.macros.renamed_symbols);
     lowering.sema.analyse(&unit.truth);
     lowering.walk_unit();
     lowering.finish()

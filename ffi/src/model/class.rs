@@ -26,6 +26,10 @@ pub struct Class {
     /// Why there is no constructor: abstract, private, `%nodefaultctor`.
     pub no_constructor_reason: Option<String>,
     pub lifecycle: Lifecycle,
+    /// What a [`Special::Memberwise`] construction stores once the bases and fields are constructed.
+    pub initial_values: Vec<InitialValue>,
+    /// A member whose initializer is no constant, so that only compiled code can construct the class.
+    pub compiled_initializer: Option<String>,
     /// The class stands for a block of these (`%array_class`, `%pointer_class`), and converts to a pointer to one.
     pub element: Option<TypeId>,
     /// `%types`: pointers to this class are accepted, unchanged, as pointers to these.
@@ -43,7 +47,8 @@ pub struct Class {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Member {
     Field(VisibleField),
-    /// Overloads, each with the object as its first parameter.
+    /// Overloads, each with the object as its first parameter. An operator from outside the class is no method, and may
+    /// have the object second.
     Methods(Vec<FunctionId>),
     /// Its functions take the object first.
     Property(Property),
@@ -60,6 +65,18 @@ pub struct VisibleField {
     pub is_immutable: bool,
     pub form: Form,
     pub doc: Option<String>,
+}
+
+/// From a default member initializer.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct InitialValue {
+    pub offset: u64,
+    /// The bits to set there, which leaves a neighbouring bit-field as it is.
+    #[serde(with = "serde_bytes")]
+    pub bytes: Vec<u8>,
+    /// The bytes are instead the text of the `std::string` that is there.
+    pub is_string: bool,
 }
 
 /// The default is a C struct's.
@@ -134,9 +151,22 @@ pub enum Slot {
         name: String,
         function: FunctionId,
         is_pure: bool,
+        /// For a covariant result: the way from the class that `function` returns to the one that this slot does.
+        #[serde(default)]
+        upcast: Upcast,
     },
     CompleteDestructor,
     DeletingDestructor,
     /// One that stays as it is.
     Fixed,
+}
+
+/// How a pointer to an object becomes one to its base. The default leaves it as it is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Upcast {
+    /// First to a virtual base: see [`Base::virtual_offset`](super::Base::virtual_offset).
+    pub virtual_offset: Option<i64>,
+    /// Then by this many bytes.
+    pub offset: u64,
 }

@@ -144,7 +144,7 @@ pub struct ArrayRole {
     pub length: Length,
     /// Zeroed elements added after the capacity.
     pub spare: u64,
-    /// A Lua string, not a table.
+    /// A Lua string, not a table. Wide characters are UTF-8 there.
     pub is_bytes: bool,
     /// For an input: C's changes never reach the script's table, as with SWIG's `INPUT`. Otherwise they do, unless the
     /// elements are const.

@@ -63,6 +63,8 @@ pub struct Signature {
     pub is_variadic: bool,
     /// The `const` of a member function.
     pub is_const: bool,
+    /// It changes no call, but it is part of the symbols that mention the type.
+    pub is_noexcept: bool,
 }
 
 /// The type table of one interface. Index it with any of the three kinds of id.

@@ -11,6 +11,9 @@ use crate::syntax::ast::{Attribute, ExpressionKind};
 const BIGGEST_ALIGNMENT: u64 = 16;
 const MAX_ALIGNMENT: u64 = 1 << 28;
 
+/// Those that rhost can neither call nor be called by.
+pub(super) const CALLING_CONVENTIONS: [&str; 4] = ["ms_abi", "regparm", "interrupt", "vectorcall"];
+
 pub(super) fn integer_of_size(size: u64, is_signed: bool) -> Option<IntegerKind> {
     use IntegerKind::*;
     let kinds = match is_signed {
@@ -65,7 +68,7 @@ impl Semantics<'_> {
         tags
     }
 
-    /// Applies `mode` and `vector_size`.
+    /// Applies `mode`, `vector_size` and calling conventions.
     pub(super) fn apply_type_attributes(
         &mut self,
         scope: ScopeId,
@@ -79,11 +82,33 @@ impl Semantics<'_> {
                     let size = self.evaluate_size(scope, size)?;
                     self.vector(ty, size)?
                 }
+                (name, _) if CALLING_CONVENTIONS.contains(&name) => self.with_convention(ty, attribute.name)?,
                 _ => continue,
             };
             ty = if self.types.is_const(ty) { self.types.const_of(changed) } else { changed };
         }
         Ok(ty)
+    }
+
+    /// Makes the function that `ty` leads to an unsupported type. A pointer to it can still be held and passed on.
+    fn with_convention(&mut self, ty: TypeId, convention: Symbol) -> Result<TypeId, String> {
+        let inner = |this: &mut Self, inner| this.nested(|this| this.with_convention(inner, convention));
+        let changed = match *self.types.resolve(ty) {
+            Type::Pointer(pointee) => Type::Pointer(inner(self, pointee)?),
+            Type::Reference(referent) => Type::Reference(inner(self, referent)?),
+            Type::Array { element, length } => Type::Array { element: inner(self, element)?, length },
+            Type::Function(_) => {
+                let (function, convention) = (self.types.spell(self.types.strip(ty)), self.text(convention));
+                let name = format!("__attribute__(({convention})) __typeof__({function})");
+                Type::Unsupported {
+                    name,
+                    reason: format!("the attribute '{convention}' is not supported"),
+                    layout: None,
+                }
+            }
+            _ => return Ok(ty),
+        };
+        Ok(self.intern(changed))
     }
 
     /// The size of the integers that a `mode` attribute asks for.

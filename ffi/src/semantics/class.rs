@@ -6,7 +6,7 @@ use super::record::{BaseInfo, DataMember, FoundField, Packing, State};
 use super::resolve::record_kind;
 use super::scope::Binding;
 use super::{Context, Declared, DeclaredField, DeclaredFunction, DeclaredKind, DeclaredRecord, ScopeId, Semantics};
-use crate::model::{RecordId, RecordKind, TypeId};
+use crate::model::{Field, RecordId, RecordKind, TypeId};
 use crate::syntax::Symbol;
 use crate::syntax::ast::{self, Access, Expression, ExpressionKind, ItemKind, TypeKind};
 
@@ -233,6 +233,11 @@ impl Semantics<'_> {
         self.find_field(record, name).or_else(|| self.field_at(record, self.macros.get(&name)?))
     }
 
+    /// The field that `a.b.c` names in a record that has a layout.
+    pub fn field_by_path(&self, record: RecordId, path: &Expression) -> Option<Field> {
+        self.field_at(record, path)?.field.ok()
+    }
+
     fn field_at(&self, record: RecordId, path: &Expression) -> Option<FoundField> {
         let ExpressionKind::Member { object, member, is_arrow: false } = &*path.kind else {
             return self.find_field(record, path.as_identifier()?);
@@ -265,6 +270,7 @@ impl Semantics<'_> {
                 align: align.unwrap_or_default(),
                 is_packed: self.has_attribute(&declarator.attributes, "packed"),
                 has_initializer: declarator.initializer.is_some(),
+                initializer: declarator.initializer.as_ref().map(|it| (site.scope, it.value.clone())),
                 may_overlap: self.has_attribute(&declarator.attributes, "no_unique_address"),
             };
             self.add_member(record, member);
@@ -291,6 +297,7 @@ impl Semantics<'_> {
                 align: None,
                 is_packed: false,
                 has_initializer,
+                initializer: None,
                 may_overlap: false,
             };
             this.add_member(outer, member);

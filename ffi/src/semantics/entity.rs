@@ -80,7 +80,9 @@ pub struct FunctionEntity {
     pub is_defaulted: bool,
     pub is_explicit: bool,
     pub attributes: FunctionAttributes,
-    pub(super) is_extern_c: bool,
+    pub is_extern_c: bool,
+    /// The base's constructor that `using` has made this one from.
+    pub(super) inherited: Option<FunctionRef>,
     pub(super) asm_label: Option<Rc<str>>,
     pub(super) abi_tags: Vec<String>,
     pub(super) instance: Option<Rc<FunctionInstance>>,

@@ -154,15 +154,17 @@ impl Semantics<'_> {
                 self.variable(variable).constant.clone().map_or_else(not_constant, Ok)
             }
             Ok(_) => Err(format!("'{}' is not a constant", name.spell(&self.session.interner))),
-            Err(reason) => name.as_identifier().and_then(|name| self.evaluate_undeclared(name)).unwrap_or(Err(reason)),
+            Err(reason) => {
+                name.as_identifier().and_then(|name| self.evaluate_undeclared(scope, name)).unwrap_or(Err(reason))
+            }
         }
     }
 
-    fn evaluate_undeclared(&mut self, name: Symbol) -> Option<Evaluated> {
+    fn evaluate_undeclared(&mut self, scope: ScopeId, name: Symbol) -> Option<Evaluated> {
         match self.text(name) {
             "NULL" => Some(self.literal(&ExpressionKind::Null)),
             word @ ("true" | "false") => Some(self.literal(&ExpressionKind::Bool(word == "true"))),
-            _ => self.evaluate_macro(name),
+            _ => self.evaluate_macro(name).or_else(|| self.evaluate_foreseen(scope, name)),
         }
     }
 

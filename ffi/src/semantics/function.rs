@@ -1,8 +1,9 @@
 //! Functions: reading a prototype, and finding the true function that it declares.
 
+use super::attribute::CALLING_CONVENTIONS;
 use super::declare::{Entry, Site};
 use super::lookup::Want;
-use super::record::State;
+use super::record::{DataMember, State};
 use super::scope::{Binding, Overloads, ScopeKind};
 use super::special::Operation;
 use super::{
@@ -12,8 +13,6 @@ use super::{
 use crate::model::{RecordId, Signature, Type, TypeId};
 use crate::syntax::ast::{self, Access, Body, DeclaratorKind, Exceptions, Name, Storage, Word};
 use crate::syntax::{Location, Symbol};
-
-const CALLING_CONVENTIONS: [&str; 4] = ["ms_abi", "regparm", "interrupt", "vectorcall"];
 
 impl Semantics<'_> {
     pub(super) fn declare_function(&mut self, entry: Entry) -> Result<Option<DeclaredKind>, String> {
@@ -243,7 +242,7 @@ impl Semantics<'_> {
         let pointees = self.types.pointee(from).zip(self.types.pointee(to));
         match pointees.map(|(from, to)| (self.types.strip(from), self.types.strip(to))) {
             _ if from == to => Some(1),
-            Some((from, to)) if from == to => Some(1),
+            Some((from, to)) if from == to || self.differs_only_in_noexcept(from, to) => Some(1),
             Some((from, to)) if to == TypeId::VOID || self.is_unknown(to) || self.derives_from(from, to) => Some(3),
             None if is_number(from) && is_number(to) => {
                 Some(if self.integer_kind(from).is_some() == self.integer_kind(to).is_some() { 2 } else { 3 })
@@ -251,6 +250,11 @@ impl Semantics<'_> {
             None if self.is_unknown(to) || self.derives_from(from, to) => Some(3),
             _ => None,
         }
+    }
+
+    fn differs_only_in_noexcept(&self, one: TypeId, other: TypeId) -> bool {
+        let (Type::Function(one), Type::Function(other)) = (&self.types[one], &self.types[other]) else { return false };
+        *one == Signature { is_noexcept: one.is_noexcept, ..other.clone() }
     }
 
     fn derives_from(&self, derived: TypeId, base: TypeId) -> bool {
@@ -285,6 +289,7 @@ impl Semantics<'_> {
             is_explicit: false,
             attributes: FunctionAttributes::default(),
             is_extern_c: owner.is_none() && (!self.is_cxx || self.context.is_extern_c),
+            inherited: None,
             asm_label: None,
             abi_tags: Vec::new(),
             instance: None,
@@ -399,10 +404,27 @@ impl Semantics<'_> {
             let function = self.new_function(scope, prototype, source.access, source.location);
             let entity = self.function_mut(function);
             (entity.is_inline, entity.has_body, entity.is_internal) = (true, true, true);
+            entity.inherited = Some(constructor);
             (entity.is_deleted, entity.is_explicit) = (source.is_deleted, source.is_explicit);
             inherited.extend((source.access == Access::Public).then(|| self.declared_function(function).kind));
         }
         inherited
+    }
+
+    /// The constructor that does all the work of `function`: a base's, where the classes that inherit it add nothing
+    /// to construct.
+    pub(super) fn doing_constructor(&self, mut function: FunctionRef) -> FunctionRef {
+        let adds_nothing = |class: RecordId| {
+            let info = self.info(class);
+            let is_inert = |member: &DataMember| !member.has_initializer && self.held_record(member.ty).is_none();
+            info.bases.len() == 1 && !self.is_dynamic(class) && info.members.iter().all(is_inert)
+        };
+        while let FunctionEntity { inherited: Some(source), owner: Some(class), .. } = *self.function(function)
+            && adds_nothing(class)
+        {
+            function = source;
+        }
+        function
     }
 }
 

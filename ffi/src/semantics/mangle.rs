@@ -49,11 +49,11 @@ impl Semantics<'_> {
     /// The name under which a library would export the function. A constructor's or destructor's is that for a complete
     /// object.
     pub fn function_symbol(&mut self, function: FunctionRef) -> Option<String> {
-        let entity = self.function(function);
+        let entity = self.function(self.doing_constructor(function));
         match &entity.asm_label {
             _ if entity.is_internal => return None,
             Some(label) => return Some(label.to_string()),
-            None if entity.is_extern_c => return Some(self.text(entity.prototype.name).to_owned()),
+            None if entity.is_extern_c => return Some(self.c_symbol(entity.prototype.name)),
             None => {}
         }
         let entity = entity.clone();
@@ -68,7 +68,7 @@ impl Semantics<'_> {
         match &entity.asm_label {
             _ if entity.is_internal => None,
             Some(label) => Some(label.to_string()),
-            None if entity.is_extern_c => Some(plain),
+            None if entity.is_extern_c => Some(self.c_symbol(entity.name)),
             None => self.mangle_tagged(&entity.abi_tags, Some(entity.ty), |mangler, tags| {
                 if entity.scope == ScopeId::GLOBAL && tags.is_empty() {
                     return mangler.put(&plain);
@@ -80,6 +80,17 @@ impl Semantics<'_> {
                 })
             }),
         }
+    }
+
+    /// `#pragma redefine_extname`: each name with C linkage, and the symbol that it is to have.
+    pub fn rename_symbols(&mut self, renames: &[(Symbol, Symbol)]) {
+        for &(name, symbol) in renames {
+            self.renamed_symbols.entry(name).or_insert(symbol);
+        }
+    }
+
+    fn c_symbol(&self, name: Symbol) -> String {
+        self.text(self.renamed_symbols.get(&name).copied().unwrap_or(name)).to_owned()
     }
 
     /// What `typeid(T).name()` gives.
@@ -342,7 +353,8 @@ impl<'a, 's> Mangler<'a, 's> {
                 self.wrapped(&format!("A{length}_"), element)
             }
             Type::Function(signature) => {
-                self.wrapped(if signature.is_const { "KF" } else { "F" }, signature.result)?;
+                self.put(qualifier_codes(signature.is_const, false))?;
+                self.wrapped(if signature.is_noexcept { "DoF" } else { "F" }, signature.result)?;
                 self.params(&signature)?;
                 self.put("E")
             }

@@ -17,8 +17,10 @@ mod deduce;
 mod entity;
 mod enumeration;
 mod evaluate;
+mod foresee;
 mod function;
 mod hierarchy;
+mod initializer;
 mod instantiate;
 mod layout;
 mod lookup;
@@ -71,6 +73,9 @@ pub struct Semantics<'s> {
     tags: FxHashMap<(ScopeId, Symbol), TypeId>,
     /// The compiler's object-like macros.
     macros: FxHashMap<Symbol, Expression>,
+    /// The interface's constants, wherever they stand, for the directives that may come before them.
+    foreseen: FxHashMap<(ScopeId, Symbol), Expression>,
+    renamed_symbols: FxHashMap<Symbol, Symbol>,
     functions: Vec<FunctionEntity>,
     variables: Vec<VariableEntity>,
     templates: Vec<Template>,
@@ -107,6 +112,8 @@ struct Context {
     is_extern_c: bool,
     /// A failure only rules out a specialization, so no unknown member is given the benefit of the doubt.
     is_probing: bool,
+    /// A constant that the interface defines later may be used.
+    sees_ahead: bool,
     /// While a pack is expanded: the element that it stands for, and its length once it has been met.
     pack_index: Option<usize>,
     pack_length: Option<usize>,
@@ -133,6 +140,8 @@ impl<'s> Semantics<'s> {
             names: FxHashMap::default(),
             tags: FxHashMap::default(),
             macros: FxHashMap::default(),
+            foreseen: FxHashMap::default(),
+            renamed_symbols: FxHashMap::default(),
             functions: Vec::new(),
             variables: Vec::new(),
             templates: Vec::new(),

@@ -11,7 +11,7 @@ use super::vtable::OverrideKey;
 use super::{ClassFacts, FunctionRef, ScopeId, Semantics};
 use crate::model::{Field, Layout, Record, RecordId, RecordKind, Type, TypeId};
 use crate::syntax::Symbol;
-use crate::syntax::ast::Access;
+use crate::syntax::ast::{Access, Expression};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum State {
@@ -74,7 +74,10 @@ pub(super) struct DataMember {
     pub width: Option<u64>,
     pub align: Option<u64>,
     pub is_packed: bool,
+    /// For an anonymous struct or union, one of its members has.
     pub has_initializer: bool,
+    /// With the scope that it stands in.
+    pub initializer: Option<(ScopeId, Expression)>,
     /// `[[no_unique_address]]`.
     pub may_overlap: bool,
 }
@@ -182,12 +185,14 @@ impl Semantics<'_> {
     pub(super) fn why_no_layout(&self, ty: TypeId) -> String {
         let element = self.element_of(ty);
         let name = self.types.spell(self.types.strip(element));
+        let is_standard =
+            |record| self.is_in_std(self.info(record).scope) && self.types[record].opaque_reason.is_none();
         let incomplete = || format!("'{name}' is incomplete");
         match self.types.resolve(element) {
             _ if self.types.layout(element).is_some() => format!("'{}' has no usable size", self.types.spell(ty)),
             Type::Unsupported { reason, .. } => reason.clone(),
             Type::Record(record) if self.is_undeclared(*record) => format!("'{name}' is not declared"),
-            Type::Record(record) if self.info(*record).state == State::Defined => {
+            Type::Record(record) if self.info(*record).state == State::Defined || is_standard(*record) => {
                 format!("the layout of '{name}' is not known")
             }
             // The instantiation failed.

@@ -6,7 +6,7 @@ use super::scope::Binding;
 use super::template::Argument;
 use super::{Context, Parameter, ScopeId, Semantics};
 use crate::model::{RecordKind, Signature, Type, TypeId};
-use crate::syntax::ast::{self, Expression, Name, Tag, TypeKind};
+use crate::syntax::ast::{self, Exceptions, Expression, Name, Tag, TypeKind};
 
 /// The length of `[ANY]` in a typemap's pattern.
 pub const ANY_LENGTH: u64 = u64::MAX;
@@ -162,13 +162,26 @@ impl Semantics<'_> {
     ) -> Result<TypeId, String> {
         let result = self.resolve_with(scope, &signature.result, defined)?;
         let params = self.resolve_params(scope, &signature.params)?;
-        let signature = self.signature(result, &params, signature);
+        let is_noexcept = self.is_cxx
+            && match &signature.exceptions {
+                Exceptions::Unspecified => false,
+                Exceptions::Throws(types) => types.is_empty(),
+                Exceptions::Noexcept(None) => true,
+                Exceptions::Noexcept(Some(condition)) => self.evaluate(scope, condition).is_ok_and(|it| it.is_true()),
+            };
+        let signature = Signature { is_noexcept, ..self.signature(result, &params, signature) };
         Ok(self.intern(Type::Function(signature)))
     }
 
     pub(super) fn signature(&mut self, result: TypeId, params: &[Parameter], written: &ast::Signature) -> Signature {
         let params = params.iter().map(|param| self.decay(param.ty)).collect();
-        Signature { result, params, is_variadic: written.is_variadic, is_const: written.qualifiers.is_const }
+        Signature {
+            result,
+            params,
+            is_variadic: written.is_variadic,
+            is_const: written.qualifiers.is_const,
+            is_noexcept: false,
+        }
     }
 
     /// Expands packs.
@@ -200,15 +213,29 @@ impl Semantics<'_> {
                 resolved.extend(types.into_iter().map(|ty| Parameter { name: None, ty, default: None }));
                 return Ok(());
             }
-            // The length of a parameter may be another parameter, and is no part of its type.
-            TypeKind::Array { element, .. } => self.resolve_type(scope, &param.ty).or_else(|_| {
+            TypeKind::Array { element, .. } => self.variable_length_type(scope, &param.ty).unwrap_or_else(|_| {
                 let element = self.resolve_leniently(scope, element, None);
-                Ok::<_, String>(self.intern(Type::Array { element, length: None }))
-            })?,
-            _ => self.resolve_type(scope, &param.ty)?,
+                self.intern(Type::Array { element, length: None })
+            }),
+            _ => self.variable_length_type(scope, &param.ty)?,
         };
         let ty = self.apply_type_attributes(scope, ty, &param.attributes)?;
         resolved.push(Parameter { name: param.name, ty, default: param.default.clone() });
         Ok(())
+    }
+
+    /// A length in a parameter's type may be another parameter, and is then left unknown. C++ allows only the first.
+    fn variable_length_type(&mut self, scope: ScopeId, ty: &ast::Type) -> Result<TypeId, String> {
+        let inner = |this: &mut Self, inner| this.nested(|this| this.variable_length_type(scope, inner));
+        self.resolve_type(scope, ty).or_else(|reason| match &*ty.kind {
+            _ if self.is_cxx => Err(reason),
+            TypeKind::Pointer(pointee) => inner(self, pointee).map(|pointee| self.types.pointer_to(pointee)),
+            TypeKind::Array { element, length } => {
+                let element = inner(self, element)?;
+                let length = length.as_ref().and_then(|length| self.array_length(scope, length).ok());
+                Ok(self.intern(Type::Array { element, length }))
+            }
+            _ => Err(reason),
+        })
     }
 }

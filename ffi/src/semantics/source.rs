@@ -64,7 +64,8 @@ impl Semantics<'_> {
             (false, true) => params.push("void".to_owned()),
             _ => {}
         }
-        Some(format!("({}){}", params.join(", "), if signature.is_const { " const" } else { "" }))
+        let qualifier = if signature.is_const { " const" } else { "" };
+        Some(format!("({}){qualifier}{}", params.join(", "), if signature.is_noexcept { " noexcept" } else { "" }))
     }
 
     fn write_name(&self, ty: TypeId) -> Option<String> {

@@ -35,7 +35,7 @@ pub struct SpecialMember {
 #[derive(Clone, Debug, PartialEq)]
 pub enum How {
     Trivial,
-    /// It does nothing of its own, and each base and member is trivial, memberwise or exported.
+    /// It does nothing of its own but store constants, and each base and member is trivial, memberwise or exported.
     Memberwise,
     /// It is defined out of line, under this symbol.
     Exported(String),
@@ -292,11 +292,16 @@ impl Semantics<'_> {
         };
         let mut needs_compiler = self.is_cxx && self.types[record].layout.is_none();
 
+        let initial_values =
+            if operation == Operation::Construct { self.initial_values(record) } else { Ok(Vec::new()) };
+        is_trivial &= initial_values.as_ref().is_ok_and(Vec::is_empty);
+
         let mut parts: Vec<(RecordId, Access)> = bases.iter().map(|base| (base.record, Access::Protected)).collect();
         for member in members.iter().filter(|_| self.is_cxx) {
-            if operation == Operation::Construct && member.has_initializer {
+            let is_initialized = operation == Operation::Construct && member.has_initializer;
+            if is_initialized && initial_values.is_err() {
                 needs_compiler = true;
-            } else if let Some(obstacle) = self.obstacle(member, operation) {
+            } else if let Some(obstacle) = self.obstacle(member, operation).filter(|_| !is_initialized) {
                 let name = member.name.map_or("", |name| self.text(name));
                 return How::Unavailable(format!("the member '{name}' of '{}' is {obstacle}", self.types[record].name));
             } else {

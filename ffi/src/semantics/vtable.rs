@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::hierarchy::Hierarchy;
 use super::{FunctionKind, FunctionRef, Semantics};
-use crate::model::{Layout, RecordId, TypeId};
+use crate::model::{Layout, RecordId, TypeId, Upcast};
 use crate::syntax::Symbol;
 use crate::syntax::ast::RefQualifier;
 
@@ -54,7 +54,9 @@ pub enum VirtualSlot {
     Method(FunctionRef),
     CompleteDestructor,
     DeletingDestructor,
-    /// A thunk that adjusts a covariant result.
+    /// A thunk that calls the final overrider, and adjusts its covariant result in this way, if that is known.
+    Covariant(FunctionRef, Option<Upcast>),
+    /// It has no final overrider.
     Fixed,
 }
 
@@ -144,13 +146,30 @@ impl Semantics<'_> {
     /// Whether the result of `overrider` must be moved to serve as the result of `overridden`.
     /// `current` stands in for the hierarchy of the class that is being laid out.
     fn adjusts_result(&self, overrider: FunctionRef, overridden: FunctionRef, current: &Hierarchy) -> bool {
-        let class =
-            |function| self.types.as_record(self.types.pointee(self.function(function).prototype.signature.result)?);
-        let (Some(derived), Some(base)) = (class(overrider), class(overridden)) else { return false };
+        let Some((derived, base)) = self.result_class(overrider).zip(self.result_class(overridden)) else {
+            return false;
+        };
         let is_current = derived == current.subobjects[0].record;
         let hierarchy = if is_current { Some(current) } else { self.info(derived).hierarchy.as_deref() };
         let found = hierarchy.and_then(|it| it.subobjects.iter().find(|subobject| subobject.record == base));
         found.is_some_and(|subobject| subobject.virtual_root != 0 || subobject.offset != Some(0))
+    }
+
+    fn result_class(&self, function: FunctionRef) -> Option<RecordId> {
+        self.types.as_record(self.types.pointee(self.function(function).prototype.signature.result)?)
+    }
+
+    fn result_upcast(&self, overrider: FunctionRef, overridden: FunctionRef) -> Option<Upcast> {
+        let (derived, base) = self.result_class(overrider).zip(self.result_class(overridden))?;
+        let hierarchy = self.info(derived).hierarchy.as_deref()?;
+        let subobject = hierarchy.subobjects.iter().find(|subobject| subobject.record == base)?;
+        match subobject.virtual_root {
+            0 => Some(Upcast { virtual_offset: None, offset: subobject.offset? }),
+            root => Some(Upcast {
+                virtual_offset: Some(self.virtual_base_entry(hierarchy, root)?),
+                offset: subobject.offset?.checked_sub(hierarchy.subobjects[root].offset?)?,
+            }),
+        }
     }
 
     pub fn dispatch(&self, function: FunctionRef) -> Dispatch {
@@ -276,7 +295,8 @@ impl Semantics<'_> {
                     Some(function) if !self.adjusts_result(function, slot.function, hierarchy) => {
                         VirtualSlot::Method(function)
                     }
-                    _ => VirtualSlot::Fixed,
+                    Some(function) => VirtualSlot::Covariant(function, self.result_upcast(function, slot.function)),
+                    None => VirtualSlot::Fixed,
                 }
             }
         });

@@ -375,7 +375,7 @@ impl Judge<'_, '_> {
             VirtualSlot::Method(function) => word.ends_with(&self.semantics.function_symbol(function).unwrap()[2..]),
             VirtualSlot::CompleteDestructor => word.ends_with("D1Ev") || word == "__cxa_pure_virtual",
             VirtualSlot::DeletingDestructor => word.ends_with("D0Ev") || word == "__cxa_pure_virtual",
-            VirtualSlot::Fixed => word.starts_with("_ZTc") || word == "__cxa_pure_virtual",
+            VirtualSlot::Covariant(..) | VirtualSlot::Fixed => word.starts_with("_ZTc") || word == "__cxa_pure_virtual",
         }
     }
 }

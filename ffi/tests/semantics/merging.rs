@@ -141,9 +141,9 @@ fn a_partial_class_has_its_true_slots_and_overloads() {
 
 #[test]
 fn an_opaque_class_keeps_its_methods() {
-    let interface = "struct A { virtual void f(); std::regex r; }; struct B : Unseen { virtual void g(); void h(); };";
+    let interface = "struct A { virtual void f(); std::locale r; }; struct B : Unseen { virtual void g(); void h(); };";
     let expected = [
-        "A: in its member 'r', 'std::regex' is not declared",
+        "A: in its member 'r', 'std::locale' is not declared",
         "_ZN1A1fEv: Virtual { slot: 0 }",
         "no place for r",
         "B: of its base, 'Unseen' is not declared",
@@ -186,7 +186,8 @@ fn special_members_need_a_compiler_only_for_inline_code() {
     let header = "struct Exported { Exported(); ~Exported(); };
                   struct Holder { std::string s; std::vector<Holder> all; Exported e; virtual ~Holder() {} };
                   struct Inline { Inline() : i(1) {} int i; };
-                  struct Initialized { int i = 1; };";
+                  struct Initialized { int i = 1; };
+                  int next(); struct Computed { int i = next(); };";
     let found = read(Language::Cxx, header, header, |semantics, all| {
         let classes = all
             .iter()
@@ -200,6 +201,7 @@ fn special_members_need_a_compiler_only_for_inline_code() {
         (How::Exported("_ZN8ExportedC1Ev".into()), How::Exported("_ZN8ExportedD1Ev".into())),
         (How::Memberwise, How::Memberwise),
         (How::Compiled(Some("_ZN6InlineC1Ev".into())), How::Trivial),
+        (How::Memberwise, How::Trivial),
         (How::Compiled(None), How::Trivial),
     ];
     assert_eq!(found, expected);

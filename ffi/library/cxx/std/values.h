@@ -136,4 +136,16 @@ template <class T> class initializer_list { const T *elements; size_t count; };
 template <size_t N> class bitset { unsigned long words[(N + 63) / 64]; };
 template <> class bitset<0> {};
 
+/* These have no layout here. Their packs and default arguments are part of the symbols that mention them. */
+template <class... T> class variant;
+template <class... Mutex> class scoped_lock;
+template <class T, T... Values> struct integer_sequence;
+template <size_t... Values> using index_sequence = integer_sequence<size_t, Values...>;
+template <class Outer, class... Inner> class scoped_allocator_adaptor;
+inline namespace __cxx11 {
+template <class C> class regex_traits;
+template <class C, class Traits = regex_traits<C>> class basic_regex;
+}
+typedef basic_regex<char> regex;
+
 }

@@ -2,9 +2,9 @@
 
 use crate::glue::PureMethod;
 use crate::lower::lowering::Lowering;
-use crate::model::{RecordId, Slot, Type, Vtable, Vtables};
-use crate::semantics::{ClassFacts, DeclaredKind, FunctionRef, VirtualSlot};
-use crate::syntax::ast::RefQualifier;
+use crate::model::{FunctionId, RecordId, Slot, Type, Upcast, Vtable, Vtables};
+use crate::semantics::{ClassFacts, DeclaredKind, FunctionEntity, FunctionRef, VirtualSlot};
+use crate::syntax::ast::{Access, RefQualifier};
 
 impl Lowering<'_> {
     /// Runs at the end of the class's definition, so that its methods see the typemaps and features that stand there.
@@ -30,11 +30,14 @@ impl Lowering<'_> {
         let known = self.sema.vtables(class)?;
         let mut tables = Vec::new();
         for table in known.tables {
-            let slot = |slot: &VirtualSlot| match slot {
-                VirtualSlot::Method(entity) if is_director => self.overridable(class, *entity).unwrap_or(Slot::Fixed),
+            let slot = |slot: &VirtualSlot| match *slot {
+                VirtualSlot::Method(entity) if is_director => {
+                    self.director_slot(class, entity, Some(Upcast::default()))
+                }
+                VirtualSlot::Covariant(entity, upcast) if is_director => self.director_slot(class, entity, upcast),
                 VirtualSlot::CompleteDestructor => Slot::CompleteDestructor,
                 VirtualSlot::DeletingDestructor => Slot::DeletingDestructor,
-                VirtualSlot::Method(_) | VirtualSlot::Fixed => Slot::Fixed,
+                VirtualSlot::Method(_) | VirtualSlot::Covariant(..) | VirtualSlot::Fixed => Slot::Fixed,
             };
             let slots = table.slots.iter().map(slot).collect();
             tables.push(Vtable {
@@ -47,7 +50,25 @@ impl Lowering<'_> {
         Ok(Box::new(Vtables { symbol: known.symbol, tables }))
     }
 
-    fn overridable(&mut self, class: RecordId, entity: FunctionRef) -> Option<Slot> {
+    fn director_slot(&mut self, class: RecordId, entity: FunctionRef, upcast: Option<Upcast>) -> Slot {
+        let Some((name, function)) = self.overridable(class, entity) else { return Slot::Fixed };
+        let FunctionEntity { is_pure, access, location, .. } = *self.sema.function(entity);
+        // As in a subclass, the override may call the method that it replaces.
+        if access == Access::Protected {
+            self.add_overloads(class, &name, &[function]);
+        }
+        let Some(upcast) = upcast else {
+            let message = format!(
+                "a call through a base class will not reach an override of `{name}`: its result's layout is not known"
+            );
+            self.warn("director", location, message);
+            return Slot::Fixed;
+        };
+        Slot::Method { name, function, is_pure, upcast }
+    }
+
+    /// The Lua name and the signature of a method, unless a directive keeps Lua from overriding it.
+    fn overridable(&mut self, class: RecordId, entity: FunctionRef) -> Option<(String, FunctionId)> {
         let declared = self.sema.declared_function(entity);
         let DeclaredKind::Function(method) = &declared.kind else { return None };
         let (context, c_name) = (self.classes[&class].context.clone(), self.text(method.written.name).to_owned());
@@ -56,14 +77,14 @@ impl Lowering<'_> {
         if !is_pure && self.feature_text(&subject, "director").as_deref() == Some("0") {
             return None;
         }
-        if let Some((name, function)) = self.exported.get(&entity).and_then(|names| names.first()).cloned() {
-            return Some(Slot::Method { name, function, is_pure });
+        if let Some(known) = self.exported.get(&entity).and_then(|names| names.first()) {
+            return Some(known.clone());
         }
         let name = self.lua_name(&subject).or_else(|| is_pure.then(|| c_name.clone()))?;
         let shape = self.entity_shape(&declared, method);
         let function = self.build(&subject, &shape, &name)[0];
         self.exported.entry(entity).or_default().push((name.clone(), function));
-        Some(Slot::Method { name, function, is_pure })
+        Some((name, function))
     }
 
     /// The final overrider of each virtual method.

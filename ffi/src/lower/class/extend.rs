@@ -24,8 +24,6 @@ pub struct Extensions {
     /// The first `indexed` records, by name.
     tags: FxHashMap<String, RecordId>,
     indexed: usize,
-    /// Operators that are not members, by their first operand.
-    pub operators: Vec<(RecordId, &'static str, Vec<FunctionId>)>,
     /// From `%types`.
     pub conversions: Vec<(RecordId, TypeId, Option<PieceId>)>,
     /// A header's other names for a class.

@@ -30,11 +30,14 @@ fn records_in(types: &Types, ty: TypeId, seen: &mut FxHashSet<TypeId>, records: 
 
 impl Lowering<'_> {
     pub fn complete_classes(&mut self) {
-        self.add_outside_members();
+        self.add_macro_members();
+        self.add_subscripts();
+        self.export_aliases();
         let visible: Vec<RecordId> = self.classes.keys().copied().collect();
         for &id in &visible {
             self.complete_class(id);
         }
+        self.add_free_operators();
         if self.is_cxx() {
             self.describe_hidden_classes(visible);
         }
@@ -48,15 +51,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn add_outside_members(&mut self) {
-        let mut operators = std::mem::take(&mut self.extensions.operators);
-        operators.retain(|(class, name, _)| {
-            self.classes.get(class).is_some_and(|state| !state.member_indices.contains_key(*name))
-        });
-        for (class, name, ids) in operators {
-            ids.iter().for_each(|&id| self.function_mut(id).is_method = true);
-            self.add_member(class, name.to_owned(), Member::Methods(ids));
-        }
+    fn export_aliases(&mut self) {
         for (name, record) in std::mem::take(&mut self.extensions.aliases) {
             if self.classes.contains_key(&record) {
                 self.interface.exports.entry(name).or_insert(Export::Class(record));
@@ -109,11 +104,8 @@ impl Lowering<'_> {
             if !done.insert(id) {
                 continue;
             }
+            let held = self.complete_standard_class(id);
             let record = &self.sema.types[id];
-            let held = match record.standard {
-                Some(Standard::Vector(held) | Standard::UniquePtr(held) | Standard::SharedPtr(held)) => Some(held),
-                _ => None,
-            };
             let has_own_parts = !self.is_left_to_runtime(id);
             pending.extend(record.bases.iter().filter(|_| has_own_parts).map(|base| base.record));
             for ty in record.fields.iter().filter(|_| has_own_parts).map(|field| field.ty).chain(held) {
@@ -124,6 +116,7 @@ impl Lowering<'_> {
                 // A module that shows the class takes precedence.
                 self.state(id).class.is_imported = true;
                 self.describe_lifecycle(id, &facts);
+                self.add_standard_members(id);
             }
         }
     }
@@ -150,6 +143,13 @@ impl Lowering<'_> {
         let copy = self.special(ty, &making(&facts.copy), glue::SpecialMember::Copy);
         let assign = self.special(ty, &facts.assign, glue::SpecialMember::Assign);
         let destroy = self.special(ty, &facts.destroy, glue::SpecialMember::Destroy);
+        match self.sema.initial_values(id) {
+            Ok(values) => self.state(id).class.initial_values = values,
+            Err(member) if self.sema.types[id].layout.is_some() => {
+                self.state(id).class.compiled_initializer = Some(member);
+            }
+            Err(_) => {}
+        }
         let needs_vtables = self.sema.types[id].is_dynamic && [&construct, &copy].contains(&&Special::Memberwise);
         if needs_vtables && self.state(id).class.vtables.is_none() {
             self.state(id).class.vtables = self.vtables(id, false).ok();

@@ -3,16 +3,20 @@
 mod director;
 mod extend;
 mod lifecycle;
+mod macro_member;
+mod operator;
+mod standard;
 
 use rustc_hash::FxHashMap;
 
 pub use extend::Extensions;
+pub use operator::Operators;
 
 use super::lowering::{Context, Lowering};
 use super::select::{Kind, Subject, template_name, unqualified, without_spaces};
 use crate::glue::{Code, Target};
-use crate::model::{Class, Export, FunctionId, RecordId, RecordKind};
-use crate::semantics::{Declared, DeclaredFunction, DeclaredKind, DeclaredRecord};
+use crate::model::{Class, Export, FunctionId, Member, RecordId, RecordKind};
+use crate::semantics::{Declared, DeclaredFunction, DeclaredKind, DeclaredRecord, ScopeId};
 use crate::syntax::Location;
 use crate::syntax::ast::{self, Access};
 
@@ -28,7 +32,7 @@ pub struct ClassState {
     location: Location,
     /// How many of its context's prefixes are its own.
     own_prefixes: usize,
-    /// What SWIG's names for its extensions start with.
+    /// What SWIG's names for its extensions and its unnamed inner structs start with.
     c_name: String,
     /// Its static members are also `Class_member` in the module.
     is_flattened: bool,
@@ -137,7 +141,7 @@ impl Lowering<'_> {
         }
         let nested = || match (&next?.kind, self.classes.get(&context.class?)) {
             (DeclaredKind::Field(field), Some(outer)) if !self.is_cxx() && !outer.class.name.is_empty() => {
-                Some(format!("{}_{}", outer.class.name, self.text(field.name)))
+                Some(format!("{}_{}", outer.c_name, self.text(field.name)))
             }
             _ => None,
         };
@@ -212,7 +216,10 @@ impl Lowering<'_> {
         state.class.place = self.place(declared.location);
         state.class.doc = self.documentation(subject, declared.doc.as_deref());
         if record.template_arguments.is_empty() {
-            state.c_name = self.sema.qualify(subject.context.scope, subject.name).replace("::", "_");
+            // SWIG goes by the tag, even where Lua's name is the typedef.
+            let name = subject.other_name.unwrap_or(subject.name);
+            let scope = if self.is_cxx() { subject.context.scope } else { ScopeId::GLOBAL };
+            state.c_name = self.sema.qualify(scope, name).replace("::", "_");
         }
         state
     }
@@ -335,6 +342,30 @@ impl Lowering<'_> {
     }
 
     pub fn derives_publicly(&self, derived: RecordId, base: RecordId) -> bool {
+        self.lineage(derived).contains(&base)
+    }
+
+    /// The methods of this name that an object of `class` has: its own, else those of the nearest base.
+    fn visible_methods(&self, class: RecordId, name: &str) -> Vec<FunctionId> {
+        let member = self.lineage(class).into_iter().find_map(|record| {
+            let state = self.classes.get(&record)?;
+            Some(&state.class.members[*state.member_indices.get(name)?].1)
+        });
+        if let Some(Member::Methods(ids)) = member { ids.clone() } else { Vec::new() }
+    }
+
+    /// Adds overloads without hiding the inherited ones.
+    fn add_overloads(&mut self, class: RecordId, name: &str, ids: &[FunctionId]) {
+        let visible = self.visible_methods(class, name);
+        let new: Vec<FunctionId> = ids.iter().copied().filter(|id| !visible.contains(id)).collect();
+        if !new.is_empty() {
+            let inherited = if self.state(class).member_indices.contains_key(name) { Vec::new() } else { visible };
+            self.add_member(class, name.to_owned(), Member::Methods([inherited, new].concat()));
+        }
+    }
+
+    /// The class, then its public bases from the nearest.
+    fn lineage(&self, derived: RecordId) -> Vec<RecordId> {
         let mut seen = vec![derived];
         let mut next = 0;
         while let Some(&record) = seen.get(next) {
@@ -343,6 +374,6 @@ impl Lowering<'_> {
             seen.extend(new);
             next += 1;
         }
-        seen.contains(&base)
+        seen
     }
 }

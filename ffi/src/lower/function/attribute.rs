@@ -236,7 +236,7 @@ impl Lowering<'_> {
         if let Some(index) = frame.index_of(&text) {
             return Ok(Count::Param(index as u32));
         }
-        match self.sema.evaluate(scope, expression).map(|constant| self.sema.value(&constant)) {
+        match self.sema.evaluate_ahead(scope, expression).map(|constant| self.sema.value(&constant)) {
             Ok(Value::Integer(count @ 0..)) => Ok(Count::Constant(count as u64)),
             Ok(_) => Err(format!("`{}={text}` is not a count", attribute.word)),
             Err(_) => Err(format!("`{text}` is neither a parameter nor a constant")),

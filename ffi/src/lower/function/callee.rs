@@ -109,6 +109,7 @@ impl Lowering<'_> {
         self.transfer_ownership(subject, shape, wrapping, function);
         if let Implementation::Entity { entity, .. } = shape.implementation {
             self.follow_attributes(entity, function);
+            self.follow_libc(entity, wrapping, function);
         }
         self.declare_exceptions(subject, shape, wrapping, function);
         if self.unit.is_header

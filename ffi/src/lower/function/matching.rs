@@ -143,10 +143,16 @@ impl Lowering<'_> {
         self.sema.resolve_type(subject.context.scope, &ty).unwrap_or_default()
     }
 
-    pub(super) fn has_ellipsis_typemap(&mut self, subject: &Subject) -> bool {
+    /// Whether an `in` typemap names the `...` that follows `named`, by itself or with the parameters before it.
+    pub(super) fn has_ellipsis_typemap(&mut self, subject: &Subject, named: &[Parameter]) -> bool {
         self.typemaps.has_custom && {
             let ty = self.ellipsis(subject);
-            self.typemaps.find(&self.sema.types, "in", (ty, None)).is_some_and(|typemap| typemap.source == Some(ty))
+            let slots: Vec<Slot> = named.iter().map(|param| (param.ty, param.name)).chain([(ty, None)]).collect();
+            match self.typemaps.scan(&self.sema.types, "in", &slots).pop() {
+                Some((first, count, _)) if first + count < slots.len() => false,
+                Some((_, 1, typemap)) => typemap.source == Some(ty),
+                last => last.is_some(),
+            }
         }
     }
 

@@ -2,8 +2,10 @@
 
 mod attribute;
 mod callee;
+mod libc;
 mod matching;
 mod prototype;
+mod redeclaration;
 mod releaser;
 mod role;
 
@@ -13,7 +15,7 @@ pub use prototype::reconcile;
 pub use releaser::Releasers;
 
 use super::lowering::{Context, Lowering};
-use super::select::{Kind, Subject, metamethod};
+use super::select::{Kind, Subject};
 use crate::glue::{self, Target};
 use crate::model::{Export, Function, FunctionId, Intrinsic, Member, RecordId, Role, TypeId};
 use crate::semantics::{Declared, DeclaredFunction, FunctionKind, FunctionRef, Parameter, Prototype};
@@ -149,6 +151,9 @@ impl Lowering<'_> {
         let implementation = Implementation::Entity { entity, is_friend: function.is_friend };
         let mut shape = Shape::of(self.sema.function_name(entity), written, implementation);
         shape.doc = declared.doc.as_deref().map(str::to_owned);
+        if self.unit.is_header {
+            redeclaration::add_defaults(&mut shape.params, &self.sema.function(entity).prototype.params);
+        }
         if let Some(owner) = self.sema.function(entity).owner.filter(|_| written.kind.has_this()) {
             let receiver =
                 if written.kind == FunctionKind::Constructor { Receiver::NewObject } else { Receiver::Object };
@@ -191,8 +196,9 @@ impl Lowering<'_> {
         }
         self.reach_through_private_base(context, &mut shape, function);
         if context.class.is_none() {
-            self.free_operator(&subject, &shape);
+            self.redeclare(&subject, function.entity, &mut shape);
         }
+        self.note_operator(&subject, function.entity, &shape);
         for (lua_name, ids) in self.overloads(&subject, &shape, given_name) {
             self.export_functions(&subject, &shape, lua_name, ids);
         }
@@ -202,20 +208,6 @@ impl Lowering<'_> {
         match subject.context.class.filter(|_| shape.receiver == Receiver::Object) {
             Some(class) => self.add_member(class, lua_name, Member::Methods(ids)),
             None => self.export(subject, lua_name, Export::Functions(ids)),
-        }
-    }
-
-    /// An operator outside a class serves as a metamethod of its first operand's class, unless a directive names it.
-    fn free_operator(&mut self, subject: &Subject, shape: &Shape) {
-        let Some(name) = metamethod(subject.name, shape.params.len()).filter(|_| subject.name.starts_with("operator"))
-        else {
-            return;
-        };
-        let types = &self.sema.types;
-        let operand = shape.params.first().and_then(|first| types.as_record(types.pointee(first.ty)?));
-        if let Some(class) = operand.filter(|_| self.named_rename(subject).is_none() && !self.is_ignored(subject)) {
-            let ids = self.build(subject, shape, name);
-            self.extensions.operators.push((class, name, ids));
         }
     }
 

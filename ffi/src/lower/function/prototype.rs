@@ -47,8 +47,16 @@ impl Lowering<'_> {
         if let Some((truth, _)) = truth.as_ref().filter(|_| !shape.has_prototype && !self.is_cxx()) {
             written.extend(truth.params.iter().cloned());
         }
-        let mut variadic =
-            shape.is_variadic.then_some(Variadic { named: written.len() as u32, is_open: true, printf_format: None });
+        // A header's `f()` may take anything, promoted as for `...`. In an interface it takes nothing, as in SWIG.
+        let is_unspecified = self.unit.is_header
+            && !shape.has_prototype
+            && written.is_empty()
+            && matches!(shape.implementation, Implementation::Entity { entity, .. } if !self.sema.function(entity).has_body);
+        let mut variadic = (shape.is_variadic || is_unspecified).then_some(Variadic {
+            named: written.len() as u32,
+            is_open: true,
+            printf_format: None,
+        });
         if let Some(variadic) = variadic.as_mut().filter(|_| is_whole) {
             variadic.is_open = !self.add_variadic_params(subject, written);
         }
@@ -118,7 +126,7 @@ impl Lowering<'_> {
     fn add_variadic_params(&mut self, subject: &Subject, written: &mut Vec<Parameter>) -> bool {
         let directive = self.setting(subject, "varargs");
         let Some(Directive::Varargs { count, params, .. }) = directive.as_deref() else {
-            let has_typemap = self.has_ellipsis_typemap(subject);
+            let has_typemap = self.has_ellipsis_typemap(subject, written);
             if has_typemap {
                 let (name, ty) = (self.sema.session.intern("..."), self.sema.types.pointer_to(TypeId::VOID));
                 written.push(Parameter { name: Some(name), ty, default: None });

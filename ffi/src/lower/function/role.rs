@@ -2,8 +2,8 @@
 
 use super::attribute::{Count, Intent};
 use crate::model::{
-    ArrayRole, Capacity, Constraint, Direction, Form, Function, Holder, Length, Param, Role, Transfer, Type, TypeId,
-    Types,
+    ArrayRole, Capacity, Constraint, Direction, Form, Function, Holder, IntegerKind, Length, Param, Role, Transfer,
+    Type, TypeId, Types,
 };
 
 /// A parameter or the result, with the type that the interface wrote for it.
@@ -33,6 +33,11 @@ pub fn describe(function: &Function, index: Option<usize>) -> String {
 
 fn is_integer(types: &Types, ty: TypeId) -> bool {
     matches!(types.resolve(ty), Type::Integer(_) | Type::Enum(_) | Type::Char)
+}
+
+/// Whether an array of these is text.
+fn is_text_unit(types: &Types, ty: TypeId) -> bool {
+    matches!(types.resolve(ty), Type::Char | Type::Integer(IntegerKind::WideChar))
 }
 
 fn is_pointer(types: &Types, ty: TypeId) -> bool {
@@ -126,10 +131,11 @@ fn is_bytes(types: &Types, element: TypeId, intent: &Intent) -> Result<bool, Str
         return Ok(true);
     }
     require_size(types, element)?;
-    if intent.is_bytes && types.layout(element).is_some_and(|layout| layout.size != 1) {
+    let is_text = is_text_unit(types, element);
+    if intent.is_bytes && !is_text && types.layout(element).is_some_and(|layout| layout.size != 1) {
         return Err("whose elements are not bytes".to_owned());
     }
-    Ok(intent.is_bytes || (*types.resolve(element) == Type::Char && !intent.is_table))
+    Ok(intent.is_bytes || (is_text && !intent.is_table))
 }
 
 /// Checks that parameter `index` can hold a count, and gives it a role unless it has one.
@@ -203,13 +209,13 @@ fn own_array(
     };
 
     let is_string = is_bytes && intent.length.is_none() && types.strip(element) != TypeId::VOID;
-    let ends_at_zero = intent.is_terminated || (is_string && (room.is_none() || *types.resolve(element) == Type::Char));
+    let ends_at_zero = intent.is_terminated || (is_string && (room.is_none() || is_text_unit(types, element)));
     let length = match intent.length {
         Some(Count::Result) if direction == Direction::In => {
             return Err("and only an output has `length=return`".to_owned());
         }
         Some(Count::Result) => result_length(types, function)?,
-        _ if ends_at_zero && (intent.is_terminated || *types.resolve(element) == Type::Char) => Length::Terminator,
+        _ if ends_at_zero && (intent.is_terminated || is_text_unit(types, element)) => Length::Terminator,
         Some(Count::Param(index)) if capacity == Capacity::Param(index) => Length::Param(index),
         Some(Count::Param(index)) => {
             claim(types, function, index, Role::Value, Role::Count)?;
@@ -264,7 +270,8 @@ fn ownership(types: &Types, param: &mut Param, is_result: bool, intent: &Intent)
         if is_result || param.inputs() == 0 {
             return Err("and only an argument is `consumed`".to_owned());
         }
-        if !has_address && types.as_record(value).is_none() {
+        let is_given_array = matches!(&param.role, Role::Array(array) if array.direction == Direction::In);
+        if !has_address && !is_given_array && types.as_record(value).is_none() {
             return Err("which is no object for C to take".to_owned());
         }
         param.transfer = if intent.is_consumed { Transfer::Consumed } else { Transfer::Disowned };
@@ -297,6 +304,7 @@ fn relations(types: &Types, function: &mut Function, site: Site, intent: &Intent
         ),
         (intent.is_scoped && !is_callback, "which is not a callback"),
         (intent.is_scoped && intent.kept_by.is_some(), "and cannot be both `scoped` and `kept_by`"),
+        (intent.is_nonnull && site.index.is_none(), "and only an argument is `nonnull`; %raises checks a result"),
         (is_pointer_check && !has_address, "which is not a pointer"),
     ];
     if let Some((_, fault)) = faults.into_iter().find(|(is_so, _)| *is_so) {

@@ -49,6 +49,12 @@ pub fn metamethod(name: &str, operands: usize) -> Option<&'static str> {
         ("/" | "div", _) => "__div",
         ("%" | "mod", _) => "__mod",
         ("-", 1) | ("neg", _) => "__unm",
+        ("&", 2) => "__band",
+        ("|", _) => "__bor",
+        ("^", _) => "__bxor",
+        ("~", _) => "__bnot",
+        ("<<", _) => "__shl",
+        (">>", _) => "__shr",
         ("==" | "eq", _) => "__eq",
         ("<" | "lt", _) => "__lt",
         ("<=" | "le", _) => "__le",
@@ -126,7 +132,9 @@ impl Lowering<'_> {
 
     /// Absent if Lua does not get `subject`.
     pub fn lua_name(&mut self, subject: &Subject) -> Option<String> {
+        let is_for_streams = self.is_stream_operator(subject);
         let operator = || match (subject.kind, subject.context.class, subject.prototype) {
+            _ if is_for_streams => None,
             (Kind::Function, Some(_), Some((prototype, _))) => metamethod(subject.name, prototype.params.len() + 1),
             _ => None,
         };

@@ -92,6 +92,8 @@ pub struct Preprocessed {
     pub main: Option<FileId>,
     /// Whether an include was not found, so that declarations may be missing.
     pub incomplete: bool,
+    /// From `#pragma redefine_extname`: a name, and its symbol.
+    pub renamed_symbols: Vec<(Symbol, Symbol)>,
     pub(super) packs: Vec<(usize, Option<u32>)>,
     pub(super) macro_kinds: Vec<Option<MacroKind>>,
 }

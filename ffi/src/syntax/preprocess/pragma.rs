@@ -1,4 +1,5 @@
-//! The pragmas that change what a header means: `once`, `pack`, `push_macro`, `pop_macro` and SWIG's `cpperraswarn`.
+//! The pragmas that change what a header means: `once`, `pack`, `push_macro`, `pop_macro`, `redefine_extname` and
+//! SWIG's `cpperraswarn`.
 
 use rustc_hash::FxHashMap;
 
@@ -28,6 +29,7 @@ impl Preprocessor<'_> {
                 self.report(Diagnostic::warning("bad-pragma", name.location, message));
             }),
             sym::PUSH_MACRO | sym::POP_MACRO => self.save_or_restore_macro(*name, operands),
+            word if self.session.text(word) == "redefine_extname" => self.rename_symbol(*name, operands),
             _ if self.is_swig() => {
                 let text = self.session.spell(line).replace(' ', "");
                 if let Some(value) = text.strip_prefix("SWIGcpperraswarn=") {
@@ -92,6 +94,21 @@ impl Preprocessor<'_> {
         };
         self.output.packs.push((self.output.tokens.len(), pack));
         Some(())
+    }
+
+    /// redefine_extname: name symbol
+    fn rename_symbol(&mut self, pragma: Token, operands: &[Token]) {
+        let mut words = Vec::new();
+        self.expand_into(operands, &mut words);
+        match words[..] {
+            [name, symbol] if words.iter().all(|word| word.kind == TokenKind::Identifier) => {
+                self.output.renamed_symbols.push((name.symbol, symbol.symbol));
+            }
+            _ => {
+                let message = "this `#pragma redefine_extname` is malformed, and has no effect";
+                self.report(Diagnostic::warning("bad-pragma", pragma.location, message));
+            }
+        }
     }
 
     fn save_or_restore_macro(&mut self, action: Token, operands: &[Token]) {

@@ -17,6 +17,7 @@
 #include <mutex>
 #include <optional>
 #include <queue>
+#include <regex>
 #include <set>
 #include <shared_mutex>
 #include <sstream>
@@ -28,6 +29,7 @@
 #include <unordered_map>
 #include <unordered_set>
 #include <valarray>
+#include <variant>
 #include <vector>
 
 // A member must have a layout, and a typedef has its spelling and mangled name checked.
@@ -89,6 +91,10 @@ KNOWN(SystemError, system_error)
 
 void streams(std::ostream &, std::istream &, std::iostream &, std::wostream &, std::ifstream &, std::ostringstream &) {}
 void unseen(const std::locale &, const std::type_info &, std::initializer_list<int>) {}
+void packs(std::variant<int, float> *, std::variant<> *, std::scoped_lock<std::mutex> &, std::index_sequence<0, 1> *) {}
+void patterns(const std::regex &) {}
+void callbacks(int (*)(int) noexcept, int (*)(int), int (*)(int) throw(), void (*)() noexcept(false)) {}
+void methods(int (std::exception::*)() const noexcept, std::vector<void (*)() noexcept> *) {}
 std::filesystem::path where() { return {}; }
 std::list<int> items() { return {}; }
 

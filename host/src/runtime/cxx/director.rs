@@ -8,7 +8,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use rhost_ffi::call::{Closure, Convention, Handler, Shape};
-use rhost_ffi::model::{Slot, Transfer, Vtable};
+use rhost_ffi::model::{Slot, Transfer, Upcast, Vtable};
 use rustc_hash::FxHashMap;
 
 use super::vtable::{copy_words, vtables_of};
@@ -146,7 +146,7 @@ impl Directors {
             return Ok(code);
         }
         let entrance = Entrance::new(vm);
-        let closure = if let (Slot::Method { name, function, is_pure }, Some(record)) = (slot, ty.as_record()) {
+        let closure = if let (Slot::Method { name, function, is_pure, upcast }, Some(record)) = (slot, ty.as_record()) {
             let module = record.source().module;
             let signature = module.callable(vm, *function).callback_signature(vm)?;
             let gives_ownership = matches!(module.interface().function(*function).result.transfer, Transfer::Owned(_));
@@ -154,7 +154,7 @@ impl Directors {
             let reply = signature.reply.clone();
             Closure::new(
                 reply.convention.clone(),
-                Box::new(Override { entrance, reply, signature, name, original, gives_ownership }),
+                Box::new(Override { entrance, reply, signature, name, original, gives_ownership, upcast: *upcast }),
             )
         } else {
             let convention = Arc::new(Convention::new(&[Shape::POINTER], &Shape::Void, None)?);
@@ -234,6 +234,7 @@ struct Override {
     /// Null for a pure method.
     original: Memory,
     gives_ownership: bool,
+    upcast: Upcast,
 }
 
 impl Override {
@@ -261,7 +262,20 @@ impl Override {
         if let Some(result) = Handle::of(vm.peek()).filter(|result| self.gives_ownership && !result.view.is_part) {
             result.object().pass_to_c(vm)?;
         }
+        if self.upcast != Upcast::default() {
+            self.adjust_result(frame.at(self.reply.convention.result()));
+        }
         Ok(true)
+    }
+
+    /// Does what the thunk that this slot held would do to a covariant result.
+    fn adjust_result(&self, result: Memory) {
+        let object: Memory = result.read();
+        if !object.is_null() {
+            let to_virtual_base = |entry: i64| object.read::<Memory>().shifted(entry as isize).read::<isize>();
+            let base = object.shifted(self.upcast.virtual_offset.map_or(0, to_virtual_base));
+            result.write(base.at(self.upcast.offset as usize));
+        }
     }
 }
 

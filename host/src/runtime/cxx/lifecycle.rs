@@ -111,12 +111,36 @@ fn construct_as(vm: Vm, ty: Ty, this: Memory, is_base: bool) -> Result<()> {
         Way::Container(Container::String) => StdString(this).construct_empty(),
         Way::Trivial | Way::Container(_) => {}
         Way::Elements(element, count) => construct_all(vm, element, this, count)?,
-        Way::Call(record, address) => call(vm, record, address, this, Memory::NULL)?,
+        Way::Call(record, address) => {
+            if let Some(member) = record.class().and_then(|class| class.compiled_initializer.as_ref()) {
+                let explain = |reason| format!("the initializer of '{member}' is not a constant: {reason}");
+                let found = record.source().module.locate(vm, address);
+                found.map_err(|reason| refuse(ty, "made with no arguments", &explain(reason)))?;
+            }
+            call(vm, record, address, this, Memory::NULL)?
+        }
         Way::Unavailable(reason) => return Err(refuse(ty, "made with no arguments", reason)),
         Way::Memberwise(record) => {
             let pointers = if is_base { Vec::new() } else { vtable::original_pointers(vm, ty)? };
             make_parts(vm, record, this, |part, offset, is_base| construct_as(vm, part, this.at(offset), is_base))?;
             pointers.into_iter().for_each(|(offset, pointer)| this.at(offset).write(pointer));
+            store_initial_values(record, this).inspect_err(|_| {
+                record.parts(vm).iter().rev().for_each(|part| abandon(vm, part.ty, this.at(part.offset), 1))
+            })?;
+        }
+    }
+    Ok(())
+}
+
+fn store_initial_values(record: &RecordType, this: Memory) -> Result<()> {
+    for value in record.class().iter().flat_map(|class| &class.initial_values) {
+        let place = this.at(value.offset as usize);
+        if value.is_string {
+            StdString(place).construct(&value.bytes)?;
+        } else {
+            for (index, bits) in value.bytes.iter().enumerate() {
+                place.at(index).write(place.at(index).read::<u8>() | bits);
+            }
         }
     }
     Ok(())

@@ -1,0 +1,117 @@
+//! The operators whose place is known only once every class is complete: those outside a class, and `operator[]`.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+
+use crate::lower::function::Shape;
+use crate::lower::lowering::Lowering;
+use crate::lower::select::{Subject, metamethod};
+use crate::model::{FunctionId, Member, RecordId, Standard, Type};
+use crate::semantics::FunctionRef;
+
+#[derive(Default)]
+pub struct Operators {
+    free: Vec<FreeOperator>,
+    /// The free operators that have been met, as a friend is often declared again outside its class.
+    declared: FxHashSet<FunctionRef>,
+    subscripts: BTreeMap<RecordId, Vec<FunctionId>>,
+}
+
+struct FreeOperator {
+    metamethod: &'static str,
+    /// Those of its operands that are classes, in order.
+    classes: Vec<RecordId>,
+    overloads: Vec<FunctionId>,
+}
+
+impl Lowering<'_> {
+    /// A directive that renames or ignores the operator takes precedence.
+    pub fn note_operator(&mut self, subject: &Subject, entity: FunctionRef, shape: &Shape) {
+        if !subject.name.starts_with("operator") || self.named_rename(subject).is_some() || self.is_ignored(subject) {
+            return;
+        }
+        match subject.context.class {
+            None => self.note_free_operator(subject, entity, shape),
+            Some(class) if subject.name == "operator[]" && self.lua_name(subject).is_none() => {
+                let ids = self.build(subject, shape, "__getitem");
+                ids.iter().for_each(|&id| self.give_element_by_value(id));
+                self.operators.subscripts.entry(class).or_default().extend(ids);
+            }
+            Some(_) => {}
+        }
+    }
+
+    fn note_free_operator(&mut self, subject: &Subject, entity: FunctionRef, shape: &Shape) {
+        let Some(metamethod) = metamethod(subject.name, shape.params.len()) else { return };
+        let types = &self.sema.types;
+        let operands = shape.params.iter().map(|param| types.pointee(param.ty).unwrap_or(param.ty));
+        let classes: Vec<RecordId> = operands.filter_map(|operand| types.as_record(operand)).collect();
+        // Lua asks for `__eq` only between two handles.
+        let objects = classes.iter().filter(|&&class| !is_text(types[class].standard)).count();
+        let is_reachable = objects >= if metamethod == "__eq" { 2 } else { 1 };
+        if is_reachable && !self.is_stream_operator(subject) && self.operators.declared.insert(entity) {
+            let overloads = self.build(subject, shape, metamethod);
+            self.operators.free.push(FreeOperator { metamethod, classes, overloads });
+        }
+    }
+
+    /// Whether this is a `<<` or `>>` that does input or output.
+    pub fn is_stream_operator(&self, subject: &Subject) -> bool {
+        let types = &self.sema.types;
+        let is_stream = |class: RecordId| {
+            self.sema.template_of(class).is_some_and(|(name, _)| name.starts_with("std::") && name.ends_with("stream"))
+        };
+        let params = subject.prototype.iter().flat_map(|(prototype, _)| &prototype.params);
+        matches!(subject.name, "operator<<" | "operator>>")
+            && params.filter_map(|param| types.as_record(types.pointee(param.ty)?)).any(is_stream)
+    }
+
+    /// `v[0]` is a number or a string, even where C++ gives a reference through which to assign.
+    fn give_element_by_value(&mut self, id: FunctionId) {
+        let (types, result) = (&mut self.sema.types, &mut self.interface.functions[id.index()].result);
+        let Type::Reference(element) = *types.resolve(result.ty) else { return };
+        let is_value = match types.resolve(element) {
+            Type::Record(record) => is_text(types[*record].standard),
+            other => !matches!(other, Type::Array { .. }),
+        };
+        if is_value {
+            let element = types.const_of(element);
+            result.ty = types.intern(Type::Reference(element));
+        }
+    }
+
+    /// `operator[]` serves a class that has no `__getitem`, of its own or inherited.
+    pub(super) fn add_subscripts(&mut self) {
+        let mut subscripts = std::mem::take(&mut self.operators.subscripts);
+        subscripts.retain(|&class, _| self.visible_methods(class, "__getitem").is_empty());
+        for (class, ids) in subscripts {
+            self.add_member(class, "__getitem".to_owned(), Member::Methods(ids));
+        }
+    }
+
+    /// Each goes to the first of its operands that Lua has a class for, after that class's own overloads, which so win
+    /// a tie. No member hides it, so it also goes to the derived classes.
+    pub(super) fn add_free_operators(&mut self) {
+        let mut by_class: BTreeMap<RecordId, BTreeMap<&str, Vec<FunctionId>>> = BTreeMap::new();
+        for FreeOperator { metamethod, classes, overloads } in std::mem::take(&mut self.operators.free) {
+            let is_shown = |class: &RecordId| self.classes.get(class).is_some_and(|state| state.is_shown());
+            if let Some(class) = classes.into_iter().find(is_shown) {
+                by_class.entry(class).or_default().entry(metamethod).or_default().extend(overloads);
+            }
+        }
+        by_class.values_mut().flat_map(BTreeMap::values_mut).for_each(|ids| self.order_overloads(ids));
+        let mut lineages: Vec<Vec<RecordId>> = self.classes.keys().map(|&class| self.lineage(class)).collect();
+        // Bases first, so that a class which only inherits is left as it is.
+        lineages.sort_by_key(Vec::len);
+        for lineage in lineages {
+            for (metamethod, ids) in lineage.iter().filter_map(|class| by_class.get(class)).flatten() {
+                self.add_overloads(lineage[0], metamethod, ids);
+            }
+        }
+    }
+}
+
+fn is_text(standard: Option<Standard>) -> bool {
+    matches!(standard, Some(Standard::String | Standard::StringView))
+}

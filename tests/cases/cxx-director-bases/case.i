@@ -1,0 +1,6 @@
+%module bases
+%{
+#include "lib.h"
+%}
+%feature("director");
+%include "lib.h"
