@@ -17,7 +17,9 @@ impl Lowering<'_> {
             self.sema.complete(ty);
         }
         let held = match self.sema.types[id].standard {
-            Some(Standard::Vector(held) | Standard::UniquePtr(held) | Standard::SharedPtr(held)) => held,
+            // It brings its own deleter, so nothing need be known of its object.
+            Some(Standard::SharedPtr(held)) => return Some(held),
+            Some(Standard::Vector(held) | Standard::UniquePtr(held)) => held,
             _ => self.unconverted_pointer_target(id)?,
         };
         self.sema.complete(held);
