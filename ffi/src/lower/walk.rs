@@ -155,6 +155,9 @@ impl Lowering<'_> {
                 (DeclaredKind::Record(record), _) => {
                     let home = self.home_of(context, instance.scope);
                     self.record(&home, instance, record, Some(name.unwrap_or_default()), None);
+                    if name.is_some() {
+                        self.note_operator_templates(&home.outside_class(), record.id);
+                    }
                 }
                 (DeclaredKind::Function(function), Some(name)) => {
                     let owner = self.sema.function(function.entity).owner.and_then(|owner| self.classes.get(&owner));

@@ -13,7 +13,7 @@ use super::{
 };
 use crate::model::{Record, RecordId, RecordKind, Signature, Standard, Type};
 use crate::syntax::Symbol;
-use crate::syntax::ast::{Name, Segment, Storage, TemplateArgument};
+use crate::syntax::ast::{Name, Segment, Storage, TemplateArgument, TypeKind};
 
 /// How many steps templates and `constexpr` functions may take for one type or expression, and for all together.
 const MAX_STEPS: usize = 50_000;
@@ -223,6 +223,42 @@ impl Semantics<'_> {
             }
         }
         if declared.is_empty() { Err(failure) } else { Ok(declared) }
+    }
+
+    /// The interface's operator templates beside the template of `class` that take it as an operand when they are given
+    /// its own arguments, as `template <class T> bool operator==(Box<T>, Box<T>)` does.
+    pub fn instantiate_operators(&mut self, class: RecordId, symbols: &[&str]) -> Vec<Declared> {
+        let Some((template, arguments)) = self.info(class).instance.clone() else { return Vec::new() };
+        let (home, arguments) = (self.namespace_of(self.template(template).home), spread(&arguments));
+        let mut instances = Vec::new();
+        for symbol in symbols {
+            let name = self.session.intern(&format!("operator{symbol}"));
+            let Some(Binding::Functions(overloads)) = self.declared_in(home, name).cloned() else { continue };
+            for operator in overloads.templates {
+                let form = self.template(operator).forms[0].clone();
+                let given = &arguments[..form.written.params.len().min(arguments.len())];
+                if self.takes_instance_of(&form, template) {
+                    let context = Context { in_truth: form.is_true, is_exposed: true, ..Context::default() };
+                    let made = self.in_context(context, |this| this.instantiate_function(operator, &form, given));
+                    instances.extend(made.ok().filter(|(entity, _)| form.is_exposed && self.takes(*entity, class)));
+                }
+            }
+        }
+        instances.into_iter().map(|(_, declared)| declared).collect()
+    }
+
+    /// Whether a function template has a parameter that is written as an instance of `template`.
+    fn takes_instance_of(&self, form: &Form, template: TemplateId) -> bool {
+        let signature = form.declarator().and_then(|declarator| declarator.ty.as_function());
+        signature.iter().flat_map(|signature| &signature.params).any(|param| {
+            let operand = if let TypeKind::Reference(inner) = &*param.ty.kind { inner } else { &param.ty };
+            matches!(&*operand.kind, TypeKind::Named(name) if name.last.identifier() == Some(self.template(template).name))
+        })
+    }
+
+    fn takes(&self, function: FunctionRef, class: RecordId) -> bool {
+        let params = &self.function(function).prototype.signature.params;
+        params.iter().any(|&param| self.types.as_record(self.referent_of(param)) == Some(class))
     }
 
     fn instantiate_function(

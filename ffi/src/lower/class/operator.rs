@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use crate::lower::function::Shape;
-use crate::lower::lowering::Lowering;
+use crate::lower::lowering::{Context, Lowering};
 use crate::lower::select::{Subject, metamethod};
 use crate::model::{FunctionId, Member, RecordId, Standard, Type};
-use crate::semantics::FunctionRef;
+use crate::semantics::{DeclaredKind, FunctionRef};
 
 #[derive(Default)]
 pub struct Operators {
@@ -39,6 +39,21 @@ impl Lowering<'_> {
                 self.operators.subscripts.entry(class).or_default().extend(ids);
             }
             Some(_) => {}
+        }
+    }
+
+    /// The operators that a class from `%template` gets from function templates.
+    pub fn note_operator_templates(&mut self, context: &Context, class: RecordId) {
+        const SYMBOLS: [&str; 14] = ["+", "-", "*", "/", "%", "&", "|", "^", "~", "<<", ">>", "==", "<", "<="];
+        for declared in self.sema.instantiate_operators(class, &SYMBOLS) {
+            if let DeclaredKind::Function(function) = &declared.kind
+                && !self.sema.function(function.entity).is_deleted
+            {
+                let name = self.text(function.written.name).to_owned();
+                let subject = self.function_subject(context, &name, &declared, function);
+                let shape = self.entity_shape(&declared, function);
+                self.note_operator(&subject, function.entity, &shape);
+            }
         }
     }
 
