@@ -38,7 +38,8 @@ impl Semantics<'_> {
         };
         if let Some(bits) = field.bits {
             bytes.resize(size_of::<u128>(), 0);
-            let number = u128::from_le_bytes(bytes.try_into().ok()?) & 1_u128.checked_shl(bits.width.into())? - 1;
+            let mask = 1_u128.checked_shl(bits.width.into())? - 1;
+            let number = u128::from_le_bytes(bytes.try_into().ok()?) & mask;
             let length = (usize::from(bits.shift) + usize::from(bits.width)).div_ceil(8);
             bytes = (number << bits.shift).to_le_bytes().get(..length)?.to_vec();
         }

@@ -249,10 +249,11 @@ impl Semantics<'_> {
 
     /// Whether a function template has a parameter that is written as an instance of `template`.
     fn takes_instance_of(&self, form: &Form, template: TemplateId) -> bool {
+        let wanted = self.template(template).name;
         let signature = form.declarator().and_then(|declarator| declarator.ty.as_function());
         signature.iter().flat_map(|signature| &signature.params).any(|param| {
             let operand = if let TypeKind::Reference(inner) = &*param.ty.kind { inner } else { &param.ty };
-            matches!(&*operand.kind, TypeKind::Named(name) if name.last.identifier() == Some(self.template(template).name))
+            matches!(&*operand.kind, TypeKind::Named(name) if name.last.identifier() == Some(wanted))
         })
     }
 

@@ -47,11 +47,12 @@ impl Lowering<'_> {
         if let Some((truth, _)) = truth.as_ref().filter(|_| !shape.has_prototype && !self.is_cxx()) {
             written.extend(truth.params.iter().cloned());
         }
+        let has_body = match shape.implementation {
+            Implementation::Entity { entity, .. } => self.sema.function(entity).has_body,
+            _ => true,
+        };
         // A header's `f()` may take anything, promoted as for `...`. In an interface it takes nothing, as in SWIG.
-        let is_unspecified = self.unit.is_header
-            && !shape.has_prototype
-            && written.is_empty()
-            && matches!(shape.implementation, Implementation::Entity { entity, .. } if !self.sema.function(entity).has_body);
+        let is_unspecified = self.unit.is_header && !shape.has_prototype && written.is_empty() && !has_body;
         let mut variadic = (shape.is_variadic || is_unspecified).then_some(Variadic {
             named: written.len() as u32,
             is_open: true,
