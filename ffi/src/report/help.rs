@@ -2,6 +2,7 @@
 
 use super::comment::Comment;
 use super::lua_type::{LuaType, has_class, literal};
+use super::markup;
 use super::signature::{Signature, Slot, declaration};
 use crate::model::{Class, Export, FunctionId, Interface, Member, Namespace, Property, RecordId};
 
@@ -34,7 +35,11 @@ pub fn member_help(interface: &Interface, member: &Member, name: &str) -> String
 /// The module's docstring, and a line for each export.
 pub fn module_help(interface: &Interface) -> String {
     let title = format!("module {}", interface.dotted_name());
-    paragraphs([title, Comment::plain(interface.doc.as_deref()), listing(interface, &interface.exports, "")])
+    paragraphs([
+        title,
+        markup::plain(&Comment::plain(interface, interface.doc.as_deref())),
+        listing(interface, &interface.exports, ""),
+    ])
 }
 
 fn paragraphs(parts: impl IntoIterator<Item = String>) -> String {
@@ -57,7 +62,7 @@ fn class_help(interface: &Interface, record: RecordId, name: &str) -> String {
         .flat_map(|(member_name, member)| member_topics(interface, member, &member_path(name, member_name, member)));
     paragraphs([
         class_title(interface, record, name),
-        Comment::plain(class.doc.as_deref()),
+        markup::plain(&Comment::plain(interface, class.doc.as_deref())),
         usages(constructor_topics(interface, class, name)),
         usages(members),
         listing(interface, &class.statics, &format!("{name}.")),
@@ -81,7 +86,7 @@ pub(super) fn member_path(class: &str, name: &str, member: &Member) -> String {
 }
 
 pub(super) fn constructor_topics(interface: &Interface, class: &Class, name: &str) -> Vec<Topic> {
-    let implicit = Topic::line(format!("{name}(fields?: table) -> {}", class.name), None);
+    let implicit = Topic::line(interface, format!("{name}(fields?: table) -> {}", class.name), None);
     let mut topics = function_topics(interface, &class.constructors, name);
     topics.extend(class.has_implicit_constructors.then_some(implicit));
     topics
@@ -96,18 +101,21 @@ pub(super) fn topics(interface: &Interface, export: &Export, name: &str) -> Vec<
             let is_fixed = variable.is_immutable || interface.types.is_const(variable.ty);
             let ty = LuaType::of(interface, variable.ty, variable.form);
             let declaration = Some(interface.types.declare(variable.ty, &variable.name));
-            Topic { declaration, ..Topic::line(typed(interface, name, &ty, is_fixed), variable.doc.as_deref()) }
+            Topic {
+                declaration,
+                ..Topic::line(interface, typed(interface, name, &ty, is_fixed), variable.doc.as_deref())
+            }
         }
         Export::Constant(constant) => {
             let usage = match literal(&constant.value) {
                 Some(value) => format!("{name} = {value}"),
                 None => typed(interface, name, &LuaType::of_value(&constant.value), true),
             };
-            Topic::line(usage, constant.doc.as_deref())
+            Topic::line(interface, usage, constant.doc.as_deref())
         }
         Export::Property(property) => property_topic(interface, *property, name),
-        Export::Class(record) => Topic::line(class_title(interface, *record, name), None),
-        Export::Namespace(_) => Topic::line(format!("namespace {name}"), None),
+        Export::Class(record) => Topic::line(interface, class_title(interface, *record, name), None),
+        Export::Namespace(_) => Topic::line(interface, format!("namespace {name}"), None),
         Export::Unavailable(remark) => Topic::unavailable(name, &remark.message),
     }]
 }
@@ -118,7 +126,7 @@ pub(super) fn member_topics(interface: &Interface, member: &Member, name: &str) 
         Member::Field(field) => {
             let is_fixed = field.is_immutable || interface.types.is_const(field.ty);
             let ty = LuaType::of(interface, field.ty, field.form);
-            Topic::line(typed(interface, name, &ty, is_fixed), field.doc.as_deref())
+            Topic::line(interface, typed(interface, name, &ty, is_fixed), field.doc.as_deref())
         }
         Member::Property(property) => property_topic(interface, *property, name),
         Member::Unavailable(reason) => Topic::unavailable(name, reason),
@@ -131,7 +139,7 @@ fn typed(interface: &Interface, name: &str, ty: &LuaType, is_read_only: bool) ->
 
 fn property_topic(interface: &Interface, property: Property, name: &str) -> Topic {
     let usage = typed(interface, name, &property_type(interface, property), property.setter.is_none());
-    Topic::line(usage, interface.function(property.getter).doc.as_deref())
+    Topic::line(interface, usage, interface.function(property.getter).doc.as_deref())
 }
 
 pub(super) fn property_type(interface: &Interface, property: Property) -> LuaType {
@@ -170,8 +178,8 @@ fn function_topics(interface: &Interface, overloads: &[FunctionId], name: &str) 
 }
 
 impl Topic {
-    fn line(usage: String, doc: Option<&str>) -> Topic {
-        Topic { usage, text: Comment::plain(doc), ..Topic::default() }
+    fn line(interface: &Interface, usage: String, doc: Option<&str>) -> Topic {
+        Topic { usage, text: Comment::plain(interface, doc), ..Topic::default() }
     }
 
     fn unavailable(name: &str, reason: &str) -> Topic {
@@ -183,7 +191,7 @@ impl Topic {
             |(label, about): &(String, String)| format!("{label}{}{about}", if about.is_empty() { "" } else { ": " });
         let details = self.details.iter().map(detail).collect::<Vec<_>>().join("\n");
         let declaration = self.declaration.as_ref().map(|declaration| format!("Declared as: {declaration}"));
-        let body = paragraphs([self.text.clone(), details].into_iter().chain(declaration));
+        let body = paragraphs([markup::plain(&self.text), details].into_iter().chain(declaration));
         let indented = body.lines().map(|line| if line.is_empty() { "\n".to_owned() } else { format!("\n  {line}") });
         [self.usage.clone()].into_iter().chain(indented).collect()
     }

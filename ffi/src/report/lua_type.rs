@@ -1,6 +1,6 @@
 //! What kind of Lua value stands for a C type.
 
-use crate::model::{Form, IntegerKind, Interface, RecordId, Standard, Type, TypeId, Value};
+use crate::model::{EnumId, Form, IntegerKind, Interface, RecordId, Standard, Type, TypeId, Value};
 
 /// Callbacks that take callbacks are spelled out only this far.
 const MAX_DEPTH: u32 = 3;
@@ -9,6 +9,8 @@ const MAX_DEPTH: u32 = 3;
 pub(super) enum LuaType {
     /// One of Lua's own: `integer`, `string`, `any`.
     Plain(&'static str),
+    /// An integer; as an argument, also an enumerator's name.
+    Enum(EnumId),
     Object(RecordId),
     /// Any other handle, with its C type.
     Handle(TypeId),
@@ -54,7 +56,8 @@ impl LuaType {
         match *types.resolve(ty) {
             Type::Bool => LuaType::BOOLEAN,
             Type::Char => LuaType::STRING,
-            Type::Integer(_) | Type::Enum(_) => LuaType::INTEGER,
+            Type::Integer(_) => LuaType::INTEGER,
+            Type::Enum(id) => LuaType::Enum(id),
             Type::Float(_) => LuaType::NUMBER,
             Type::NullPointer => LuaType::Plain("nil"),
             Type::Pointer(element) | Type::Array { element, .. } if is_text(element) => LuaType::STRING,
@@ -86,6 +89,7 @@ impl LuaType {
     pub fn describe(&self, interface: &Interface) -> String {
         match self {
             LuaType::Plain(name) => (*name).to_owned(),
+            LuaType::Enum(_) => "integer".to_owned(),
             LuaType::Object(record) => interface.classes[record].name.clone(),
             LuaType::Handle(ty) => interface.types.spell(*ty),
             LuaType::List(element) => format!("{}[]", element.describe(interface)),

@@ -1,5 +1,6 @@
 //! A module's definitions for the Lua language server.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
@@ -7,9 +8,9 @@ use rustc_hash::FxHashSet;
 use super::comment::Comment;
 use super::help::{property_type, visible_bases};
 use super::lua_type::{LuaType, has_class, literal, quote};
-use super::markdown::escape;
+use super::markup;
 use super::signature::{Signature, Slot};
-use crate::model::{Class, Export, FunctionId, Interface, Member, Namespace, RecordId};
+use crate::model::{Class, EnumId, Export, FunctionId, Interface, Member, Namespace, RecordId};
 
 const KEYWORDS: &[&str] = &[
     "and", "break", "do", "else", "elseif", "end", "false", "for", "function", "goto", "if", "in", "local", "nil",
@@ -22,14 +23,15 @@ const OPERATORS: &[&str] =
 /// The definitions file. It is valid Lua, and nothing that the interface's author wrote becomes code or an annotation.
 pub fn luals(interface: &Interface) -> String {
     let module = type_word(&interface.dotted_name());
-    let mut file = File { interface, module, text: String::new(), shown: FxHashSet::default() };
+    let mut file = File { interface, module, text: String::new(), shown: FxHashSet::default(), enums: BTreeSet::new() };
     file.line(format!("---@meta {}\n", file.module));
-    file.comment(&Comment::plain(interface.doc.as_deref()));
+    file.comment(&Comment::plain(interface, interface.doc.as_deref()));
     file.line(format!("---@class {}\nlocal M = {{}}", file.module));
     for (&record, class) in interface.classes.iter().filter(|&(&record, _)| has_class(interface, record)) {
         file.object(record, class);
     }
     file.namespace(&interface.exports, "M");
+    file.enum_aliases();
     if interface.package.is_none() {
         file.line(format!("\n{} = M", field_path("_G", &interface.name)));
     }
@@ -57,7 +59,7 @@ fn param_name(name: &str) -> String {
 
 /// What follows the type in an annotation.
 fn remark(text: &str) -> String {
-    if text.is_empty() { String::new() } else { format!(" # {}", escape(text)) }
+    if text.is_empty() { String::new() } else { format!(" # {}", markup::inline(text)) }
 }
 
 struct File<'a> {
@@ -66,6 +68,8 @@ struct File<'a> {
     module: String,
     text: String,
     shown: FxHashSet<RecordId>,
+    /// Those that an argument takes, and so need an alias.
+    enums: BTreeSet<EnumId>,
 }
 
 impl File<'_> {
@@ -74,8 +78,10 @@ impl File<'_> {
     }
 
     fn comment(&mut self, text: &str) {
-        for line in text.lines() {
-            self.line(format!("--- {}", escape(line)).trim_end().to_owned());
+        for line in markup::markdown(text).lines() {
+            // The server knows nothing of fences, and would read such a line of code as an annotation.
+            let guard = if line.trim_start().starts_with(['@', '|']) { "\\" } else { "" };
+            self.line(format!("--- {guard}{line}").trim_end().to_owned());
         }
     }
 
@@ -86,6 +92,7 @@ impl File<'_> {
     fn type_of(&self, ty: &LuaType) -> String {
         match ty {
             LuaType::Plain(name) => (*name).to_owned(),
+            LuaType::Enum(_) => "integer".to_owned(),
             LuaType::Object(record) => self.class_name(*record),
             LuaType::Handle(_) => "userdata".to_owned(),
             LuaType::List(element) => format!("{}[]", self.type_of(element)),
@@ -99,7 +106,7 @@ impl File<'_> {
     }
 
     /// An argument accepts more than a result gives.
-    fn argument_type(&self, slot: &Slot) -> String {
+    fn argument_type(&mut self, slot: &Slot) -> String {
         let others = match slot.ty {
             LuaType::Object(_) => "|table",
             LuaType::Handle(_) => "|table|string",
@@ -107,7 +114,34 @@ impl File<'_> {
             _ if slot.accepts_nil => "|userdata",
             _ => "",
         };
-        format!("{}{others}{}", self.type_of(&slot.ty), if slot.accepts_nil && !slot.is_optional { "|nil" } else { "" })
+        let nil = if slot.accepts_nil && !slot.is_optional { "|nil" } else { "" };
+        format!("{}{others}{nil}", self.with_enumerator_names(&slot.ty))
+    }
+
+    fn with_enumerator_names(&mut self, ty: &LuaType) -> String {
+        match ty {
+            LuaType::Enum(id) => {
+                self.enums.insert(*id);
+                self.enum_name(*id)
+            }
+            LuaType::List(element) => format!("{}[]", self.with_enumerator_names(element)),
+            _ => self.type_of(ty),
+        }
+    }
+
+    /// An enum with no name goes by its first enumerator.
+    fn enum_name(&self, id: EnumId) -> String {
+        let definition = &self.interface.types[id];
+        let first = definition.enumerators.first().filter(|_| definition.name.is_empty());
+        format!("{}.{}.enum", self.module, type_word(first.map_or(&definition.name, |(name, _)| name)))
+    }
+
+    fn enum_aliases(&mut self) {
+        for id in std::mem::take(&mut self.enums) {
+            let names = self.interface.types[id].enumerators.iter();
+            let names: String = names.map(|(name, _)| format!("|{}", quote(name.as_bytes()))).collect();
+            self.line(format!("\n---@alias {} integer{names}", self.enum_name(id)));
+        }
     }
 
     fn namespace(&mut self, namespace: &Namespace, table: &str) {
@@ -140,7 +174,7 @@ impl File<'_> {
 
     fn value(&mut self, path: &str, ty: &LuaType, value: Option<String>, doc: Option<&str>) {
         self.line(String::new());
-        self.comment(&Comment::plain(doc));
+        self.comment(&Comment::plain(self.interface, doc));
         self.line(format!("---@type {}\n{path} = {}", self.type_of(ty), value.as_deref().unwrap_or("nil")));
     }
 
@@ -158,7 +192,8 @@ impl File<'_> {
             }
             for slot in &signature.params {
                 let (name, mark) = (param_name(&slot.name), if slot.is_optional { "?" } else { "" });
-                self.line(format!("---@param {name}{mark} {}{}", self.argument_type(slot), remark(&slot.about)));
+                let ty = self.argument_type(slot);
+                self.line(format!("---@param {name}{mark} {ty}{}", remark(&slot.about)));
                 names.push(name);
             }
             if signature.is_variadic {
@@ -181,7 +216,7 @@ impl File<'_> {
     fn object(&mut self, record: RecordId, class: &Class) {
         let bases: Vec<_> = visible_bases(self.interface, record).map(|base| self.class_name(base)).collect();
         self.line("\ndo".to_owned());
-        self.comment(&Comment::plain(class.doc.as_deref()));
+        self.comment(&Comment::plain(self.interface, class.doc.as_deref()));
         let colon = if bases.is_empty() { "" } else { ": " };
         self.line(format!("---@class {}{colon}{}", self.class_name(record), bases.join(", ")));
         for (name, member) in &class.members {
@@ -208,7 +243,11 @@ impl File<'_> {
         // The server would read these names as the field's visibility.
         let is_plain = is_identifier(name) && !matches!(name, "private" | "protected" | "public" | "package");
         let key = if is_plain { name.to_owned() } else { format!("[{}]", quote(name.as_bytes())) };
-        self.line(format!("---@field {key} {}{}", self.type_of(&ty), remark(&Comment::plain(doc.as_deref()))));
+        self.line(format!(
+            "---@field {key} {}{}",
+            self.type_of(&ty),
+            remark(&Comment::plain(self.interface, doc.as_deref()))
+        ));
     }
 
     fn operators(&mut self, name: &str, overloads: &[FunctionId]) {
@@ -228,7 +267,7 @@ impl File<'_> {
         if !self.shown.insert(record) {
             return self.line(format!("---@type {name}.class\n{path} = nil"));
         }
-        self.comment(&Comment::plain(class.doc.as_deref()));
+        self.comment(&Comment::plain(self.interface, class.doc.as_deref()));
         self.line(format!("---@class {name}.class"));
         for &id in &class.constructors {
             let signature = Signature::of(self.interface, self.interface.function(id));

@@ -4,13 +4,14 @@ use rustc_hash::FxHashSet;
 
 use super::comment::Comment;
 use super::help::{Topic, class_title, constructor_topics, member_path, member_topics, topics};
+use super::markup::{self, escape, inline};
 use crate::model::{Export, Interface, Namespace, RecordId};
 
-/// The page, in which all that the interface's author wrote is text, never markup.
+/// The page, in which what the interface's author wrote cannot change the structure.
 pub fn markdown(interface: &Interface) -> String {
     let mut page = Page { interface, blocks: Vec::new(), shown: FxHashSet::default() };
     page.heading(1, &interface.dotted_name());
-    page.text(&Comment::plain(interface.doc.as_deref()));
+    page.text(&Comment::plain(interface, interface.doc.as_deref()));
     let mut exports = Vec::new();
     flatten(&interface.exports, "", &mut exports);
     for section in ["Functions", "Classes", "Variables", "Constants", "Unavailable"] {
@@ -56,15 +57,12 @@ impl Page<'_> {
 
     fn text(&mut self, text: &str) {
         if !text.is_empty() {
-            self.blocks.push(text.lines().map(escape).collect::<Vec<_>>().join("\n"));
+            self.blocks.push(markup::markdown(text));
         }
     }
 
-    /// The fence is longer than any run of backticks in the code, so the code cannot end it.
     fn code(&mut self, code: &str) {
-        let longest = code.split(|c| c != '`').map(str::len).max().unwrap_or(0);
-        let fence = "`".repeat(longest.max(2) + 1);
-        self.blocks.push(format!("{fence}text\n{code}\n{fence}"));
+        self.blocks.push(markup::fenced("text", code));
     }
 
     fn export(&mut self, export: &Export, name: &str) {
@@ -79,7 +77,7 @@ impl Page<'_> {
         self.heading(3, name);
         self.code(&class_title(interface, record, name));
         let Some(class) = interface.classes.get(&record) else { return };
-        self.text(&Comment::plain(class.doc.as_deref()));
+        self.text(&Comment::plain(interface, class.doc.as_deref()));
         self.entry(4, &format!("{name}()"), constructor_topics(interface, class, name));
         for (member_name, member) in &class.members {
             let path = member_path(name, member_name, member);
@@ -105,32 +103,11 @@ impl Page<'_> {
             self.code(&topic.usage);
             self.text(&topic.text);
             let item = |(label, about): &(String, String)| {
-                format!("- **{}** {}", escape(label), escape(about)).trim_end().to_owned()
+                format!("- **{}** {}", escape(label), inline(about)).trim_end().to_owned()
             };
             if !topic.details.is_empty() {
                 self.blocks.push(topic.details.iter().map(item).collect::<Vec<_>>().join("\n"));
             }
         }
     }
-}
-
-/// One line of Markdown that shows `text` as it is.
-pub(super) fn escape(text: &str) -> String {
-    let characters: Vec<char> = text.trim().chars().collect();
-    let digits = characters.iter().take_while(|character| character.is_ascii_digit()).count();
-    let is_word =
-        |index: Option<usize>| index.and_then(|index| characters.get(index)).is_some_and(|c| c.is_alphanumeric());
-    let mut line = String::new();
-    for (index, &character) in characters.iter().enumerate() {
-        let is_markup = match character {
-            '\\' | '`' | '*' | '[' | ']' | '<' | '>' | '#' | '|' | '&' | '~' | '$' => true,
-            '_' => !(is_word(index.checked_sub(1)) && is_word(Some(index + 1))),
-            '-' | '+' | '=' | '@' => index == 0,
-            '.' | ')' => digits > 0 && index == digits,
-            _ => false,
-        };
-        line.extend(is_markup.then_some('\\'));
-        line.push(if character.is_control() { ' ' } else { character });
-    }
-    line
 }

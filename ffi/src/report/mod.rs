@@ -6,10 +6,12 @@
 
 mod check;
 mod comment;
+mod copied;
 mod help;
 mod lua_type;
 mod luals;
 mod markdown;
+mod markup;
 mod signature;
 #[cfg(test)]
 mod tests;

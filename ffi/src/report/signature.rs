@@ -33,7 +33,7 @@ pub fn signature(interface: &Interface, function: &Function, name: &str) -> Stri
 
 impl Signature {
     pub fn of(interface: &Interface, function: &Function) -> Signature {
-        let comment = Comment::parse(function.doc.as_deref());
+        let comment = Comment::parse(interface, function.doc.as_deref());
         let is_native = matches!(function.callee, Callee::Native(_));
         let is_variadic = is_native || function.variadic.is_some_and(|variadic| variadic.is_open);
         let mut signature =

@@ -5,10 +5,15 @@ use super::state::Preprocessor;
 use crate::syntax::{Session, Symbol};
 
 impl Preprocessor<'_> {
-    /// Files the comments that the lexer has passed under the next token of the output.
+    /// Files the comments that the lexer has passed under the next token of the output, and also under any name that
+    /// they give.
     pub(super) fn keep_docs(&mut self) {
         let position = self.output.tokens.len();
-        self.output.docs.extend(self.frame.lexer.docs.drain(..).map(|doc| DocComment { position, ..doc }));
+        for doc in std::mem::take(&mut self.frame.lexer.docs) {
+            let doc = DocComment { position, ..doc };
+            self.output.macro_docs.extend(self.session.doc_subject(doc).map(|name| (name, doc)));
+            self.output.docs.push(doc);
+        }
     }
 
     /// Takes the comment just before a directive, so that it does not describe the next declaration.
@@ -16,16 +21,38 @@ impl Preprocessor<'_> {
         self.frame.lexer.docs.pop_if(|doc| !doc.trailing)
     }
 
-    /// Files the comment before a `#define`, or else the one that trails it, under the macro.
+    /// Files the comment before a `#define`, or else the one that trails it, under the macro, unless it names another.
     pub(super) fn keep_macro_doc(&mut self, name: Symbol, leading: Option<DocComment>) {
         let position = self.output.tokens.len();
         if let Some(doc) = self.frame.lexer.docs.pop().or(leading) {
+            let name = self.session.doc_subject(doc).unwrap_or(name);
             self.output.macro_docs.push((name, DocComment { position, ..doc }));
         }
     }
 }
 
 impl Session {
+    fn doc_subject(&mut self, comment: DocComment) -> Option<Symbol> {
+        let text = self.doc_text(comment);
+        // A member's name alone would also fit other classes' members.
+        Self::named_in_doc(&text).filter(|name| !name.contains(':')).map(|name| self.interner.intern(name))
+    }
+
+    /// What a comment's `\fn`, `\var` or `\def` says that it describes, with any scopes. Not an operator.
+    pub(crate) fn named_in_doc(text: &str) -> Option<&str> {
+        let declaration = text.lines().find_map(|line| {
+            let (command, rest) = line.trim_start().strip_prefix(['@', '\\'])?.split_once([' ', '\t'])?;
+            match command {
+                "def" => rest.split_whitespace().next(),
+                "fn" | "var" => Some(rest),
+                _ => None,
+            }
+        })?;
+        let head = declaration.split(['(', '[', '=', ';']).next()?.trim_end();
+        let name = head.rsplit(|c: char| !c.is_alphanumeric() && c != '_' && c != ':').next()?;
+        (!name.is_empty() && !head.contains("operator") && !declaration.contains("(*")).then_some(name)
+    }
+
     /// The text of a Doxygen comment, without its comment marks and leading stars.
     pub fn doc_text(&self, comment: DocComment) -> String {
         let Some(position) = self.sources.written_position(comment.location) else { return String::new() };
