@@ -25,11 +25,25 @@ pub struct Binding {
 
 impl Binding {
     /// From a SWIG interface file, a header (a path, or a name on the include path) or a `.rhi` file.
+    ///
+    /// ```
+    /// let host = rhost::Host::new()?;
+    /// host.bind(rhost::Binding::new("stdlib.h"))?;
+    /// assert_eq!(host.eval::<i32>("stdlib.atoi '42'")?, 42);
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
     pub fn new(file: impl AsRef<Path>) -> Self {
         Self::of(Source::File(file.as_ref().to_owned()))
     }
 
     /// From the text of a SWIG interface. With no `%module`, the module is named `source`.
+    ///
+    /// ```
+    /// let host = rhost::Host::new()?;
+    /// host.bind(rhost::Binding::from_source("int abs(int x);"))?;
+    /// assert_eq!(host.eval::<i32>("source.abs(-3)")?, 3);
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
     pub fn from_source(text: impl Into<String>) -> Self {
         Self::of(Source::Text(text.into()))
     }
@@ -55,12 +69,28 @@ impl Binding {
 
     /// Adds a library: a path; a file name (`libfoo.so`: the current folder, then the loader's path); or a bare name
     /// (`z`: the loader's path only).
+    ///
+    /// ```
+    /// let host = rhost::Host::new()?;
+    /// host.bind(rhost::Binding::from_source("%module m\ndouble floor(double);").library("m"))?;
+    /// assert_eq!(host.eval::<f64>("m.floor(2.5)")?, 2.0);
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
     pub fn library(mut self, library: impl AsRef<Path>) -> Self {
         self.inputs.libraries.push(library.as_ref().to_owned());
         self
     }
 
     /// Adds a folder to search for includes.
+    ///
+    /// ```
+    /// let folder = tempfile::tempdir()?;
+    /// std::fs::write(folder.path().join("board.h"), "#define PINS 40")?;
+    /// let host = rhost::Host::new()?;
+    /// host.bind(rhost::Binding::new("board.h").include_dir(folder.path()))?;
+    /// assert_eq!(host.eval::<i32>("board.PINS")?, 40);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn include_dir(mut self, folder: impl Into<PathBuf>) -> Self {
         self.inputs.include_dirs.push(folder.into());
         self
@@ -80,12 +110,29 @@ impl Binding {
     }
 
     /// Adds the libraries, include folders and macros that pkg-config gives for a package.
+    ///
+    /// ```
+    /// let host = rhost::Host::new()?;
+    /// match host.bind(rhost::Binding::new("zlib.h").package("zlib")) {
+    ///     Ok(_) => assert_eq!(host.eval::<u32>("zlib.crc32(0, nil, 0)")?, 0),
+    ///     // zlib's development package, or pkg-config, is not installed.
+    ///     Err(error) => assert_eq!(error.kind(), rhost::ErrorKind::Library),
+    /// }
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
     pub fn package(mut self, name: impl Into<String>) -> Self {
         self.inputs.packages.push(name.into());
         self
     }
 
     /// Reads the interface as C++. A `.hpp`, `.hh` or `.hxx` header is C++ without this.
+    ///
+    /// ```
+    /// let host = rhost::Host::new()?;
+    /// host.bind(rhost::Binding::from_source("%module m\nconstexpr int SIDES = 2 * 3;").cxx(true))?;
+    /// assert_eq!(host.eval::<i32>("m.SIDES")?, 6);
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
     pub fn cxx(mut self, is_cxx: bool) -> Self {
         self.inputs.is_cxx = is_cxx;
         self
@@ -115,6 +162,14 @@ impl Binding {
     }
 
     /// Reads the interface, and loads no library. The result knows nothing of this binding's libraries and symbols.
+    ///
+    /// ```
+    /// let interface = rhost::Binding::from_source("%module m\ndouble floor(double);").read()?;
+    /// let host = rhost::Host::new()?;
+    /// host.bind(rhost::Binding::from(&interface).library("m"))?;
+    /// assert_eq!(host.eval::<f64>("m.floor(2.5)")?, 2.0);
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
     pub fn read(&self) -> Result<Interface> {
         self.inputs.clone().resolve()?.read(&self.source)
     }

@@ -57,6 +57,13 @@ impl Builder {
     /// Limits the wall-clock time of each [`Host`] call that runs a script. `pcall`, coroutines and finalizers do not
     /// escape it. A C function, Lua's own pattern matching included, is not interrupted: the script stops after it.
     ///
+    /// The limit changes the whole VM, which must have Lua's `coroutine` library:
+    ///
+    /// - It takes Lua's one hook, which slows Lua code. Setting another through mlua turns the limit off.
+    /// - It removes `debug.sethook`, and replaces `xpcall`, `setmetatable` and `coroutine.create`, `wrap` and `close`.
+    ///   Code that kept the originals before [`Builder::attach`] can escape through them.
+    /// - A table's `__gc` runs in a coroutine, under the limit even between the host's calls.
+    ///
     /// ```
     /// let host = rhost::Host::builder().time_limit(std::time::Duration::from_millis(20)).build()?;
     /// let error = host.eval::<()>("while true do end").unwrap_err();
@@ -99,12 +106,33 @@ impl Builder {
 
     /// Lets libraries call Lua functions from their own threads, while the script is in a C call or in
     /// `rhost.poll`. Without this, such a callback returns zero and is reported as an error.
+    ///
+    /// ```
+    /// extern "C" fn on_a_thread(callback: extern "C" fn() -> i32) -> i32 {
+    ///     std::thread::spawn(move || callback()).join().unwrap()
+    /// }
+    ///
+    /// let binding = rhost::Binding::from_source("%module app\nint on_a_thread(int (*callback)(void));");
+    /// let host = rhost::Host::builder().allow_thread_callbacks(true).build()?;
+    /// // SAFETY: `on_a_thread` has the type that the interface declares.
+    /// host.bind(unsafe { binding.symbol("on_a_thread", on_a_thread as *const std::ffi::c_void) })?;
+    /// assert_eq!(host.eval::<i32>("app.on_a_thread(function() return 7 end)")?, 7);
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
     pub fn allow_thread_callbacks(mut self, allow: bool) -> Self {
         self.allow_thread_callbacks = allow;
         self
     }
 
     /// Makes a host with a VM of its own.
+    ///
+    /// ```
+    /// let builder = rhost::Host::builder().memory_limit(1 << 20);
+    /// let (first, second) = (builder.build()?, builder.build()?);
+    /// first.eval::<()>("secret = 1")?;
+    /// assert!(second.eval::<bool>("secret == nil")?);
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
     pub fn build(&self) -> Result<Host> {
         // SAFETY: mlua's concern is `debug` and C modules. A host that is not restricted calls any C code anyway.
         let lua = unsafe { Lua::unsafe_new() };
@@ -113,6 +141,8 @@ impl Builder {
     }
 
     /// Makes a host in an existing VM. Limits and restrictions apply to the whole VM.
+    ///
+    /// After a failure the VM has no host, and can be attached again. Restrictions that were applied to it stay.
     ///
     /// ```
     /// let lua = rhost::mlua::Lua::new();
@@ -124,22 +154,36 @@ impl Builder {
         if lua.app_data_ref::<HasHost>().is_some() {
             return Err(Error::new(ErrorKind::Script, "this Lua state already has a host"));
         }
+        // The runtime cannot be set up twice, so it must not run into the application's own memory limit halfway.
+        let own_limit = lua.set_memory_limit(0);
+        if let (Err(error), Some(_)) = (&own_limit, self.memory_limit) {
+            return Err(error.clone().into());
+        }
+        let clock = self.install(&lua);
+        match (self.memory_limit, own_limit) {
+            (Some(bytes), _) if clock.is_ok() => limits::limit_memory(&lua, bytes)?,
+            (_, Ok(bytes)) => _ = lua.set_memory_limit(bytes)?,
+            _ => {}
+        }
+        let clock = clock?;
         lua.set_app_data(HasHost);
+        Ok(Host { lua, clock, restricted: self.restricted })
+    }
+
+    /// The runtime comes last: it keeps its first options, and the steps before it fail in a VM that lacks something.
+    fn install(&self, lua: &Lua) -> mlua::Result<Option<*const Clock>> {
+        let bind = bind_function(lua, self.restricted, self.shared_inputs.clone())?;
+        let clock = self.time_limit.map(|limit| Clock::install(lua, limit)).transpose()?;
+        if self.restricted {
+            limits::restrict(lua)?;
+        }
         let options = runtime::Options {
             restricted: self.restricted,
             allow_compiler: self.allow_compiler,
             thread_callbacks: self.allow_thread_callbacks,
             track_origins: self.track_origins,
         };
-        let bind = bind_function(&lua, self.restricted, self.shared_inputs.clone())?;
-        runtime::install(&lua, options)?.raw_set("bind", bind)?;
-        if self.restricted {
-            limits::restrict(&lua)?;
-        }
-        let clock = self.time_limit.map(|limit| Clock::install(&lua, limit)).transpose()?;
-        if let Some(bytes) = self.memory_limit {
-            limits::limit_memory(&lua, bytes)?;
-        }
-        Ok(Host { lua, clock, restricted: self.restricted })
+        runtime::install(lua, options)?.raw_set("bind", bind)?;
+        Ok(clock)
     }
 }

@@ -1,13 +1,16 @@
 //! The crate's one error type.
 
 use std::fmt;
+use std::sync::Arc;
 
 /// A result whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why reading an interface, binding a library or running a script failed. It is `Send + Sync`.
 ///
-/// `{}` prints the message, and `{:#}` adds the Lua traceback.
+/// `{}` prints the message, and `{:#}` adds the Lua traceback. [`source`](std::error::Error::source) is the error that
+/// a Rust closure gave to [`mlua::Error::external`], the `io::Error` of a file that cannot be read, or the
+/// [`mlua::Error`] of a failed conversion.
 ///
 /// ```
 /// let error = rhost::Host::new()?.eval::<()>("error('no fuel')").unwrap_err();
@@ -21,6 +24,7 @@ pub struct Error {
     kind: ErrorKind,
     pub(crate) message: String,
     traceback: Option<String>,
+    source: Option<Arc<dyn std::error::Error + Send + Sync>>,
 }
 
 /// What an [`Error`] is about.
@@ -45,20 +49,36 @@ const TRACEBACK: &str = "stack traceback:\n";
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        Self { kind, message: message.to_string().trim_end().to_owned(), traceback: None }
+        Self { kind, message: message.to_string().trim_end().to_owned(), traceback: None, source: None }
+    }
+
+    pub(crate) fn with_source(self, source: impl std::error::Error + Send + Sync + 'static) -> Self {
+        Self { source: Some(Arc::new(source)), ..self }
     }
 
     /// The same place in the script, with another cause.
     pub(crate) fn caused_by(self, cause: Self) -> Self {
-        Self { traceback: self.traceback, ..cause }
+        Self { traceback: self.traceback, source: self.source, ..cause }
     }
 
     /// What the error is about.
+    ///
+    /// ```
+    /// let error = rhost::Host::new()?.run_file("absent.lua").unwrap_err();
+    /// assert_eq!(error.kind(), rhost::ErrorKind::Io);
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }
 
     /// The Lua calls that led to the error, if a script was running.
+    ///
+    /// ```
+    /// let error = rhost::Host::new()?.eval::<()>("local function fail() error() end fail()").unwrap_err();
+    /// assert!(error.traceback().is_some_and(|calls| calls.contains("'fail'")));
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
     pub fn traceback(&self) -> Option<&str> {
         self.traceback.as_deref()
     }
@@ -83,7 +103,15 @@ impl Error {
                 error.traceback.get_or_insert_with(|| traceback.clone());
                 error
             }
-            other => other.downcast_ref::<Self>().cloned().unwrap_or_else(|| Self::new(ErrorKind::Script, other)),
+            mlua::Error::WithContext { context, cause } => {
+                let error = Self::from_lua(cause);
+                Self { message: format!("{context}: {error}"), ..error }
+            }
+            other if let Some(own) = other.downcast_ref::<Self>() => own.clone(),
+            mlua::Error::ExternalError(source) => {
+                Self { source: Some(Arc::clone(source)), ..Self::new(ErrorKind::Script, source) }
+            }
+            other => Self::new(ErrorKind::Script, other).with_source(other.clone()),
         }
     }
 }
@@ -97,7 +125,11 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(self.source.as_deref()?)
+    }
+}
 
 impl From<mlua::Error> for Error {
     fn from(error: mlua::Error) -> Self {

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use mlua::chunk::ChunkMode;
-use mlua::{FromLuaMulti, IntoLuaMulti, Lua, MultiValue, ObjectLike, Table, Value};
+use mlua::{FromLuaMulti, Function, IntoLuaMulti, Lua, MultiValue, ObjectLike, Table, Value};
 use rhost_ffi::link::Linker;
 
 use crate::limits::Clock;
@@ -25,11 +25,23 @@ pub struct Host {
 
 impl Host {
     /// Makes a host with all of Lua's standard library and no limits. It starts no compiler.
+    ///
+    /// ```
+    /// let host = rhost::Host::new()?;
+    /// assert_eq!(host.eval::<String>("_VERSION")?, "Lua 5.4");
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
     pub fn new() -> Result<Self> {
         Self::builder().build()
     }
 
     /// Starts a host with limits or permissions.
+    ///
+    /// ```
+    /// let host = rhost::Host::builder().restricted(true).build()?;
+    /// assert!(host.eval::<bool>("os == nil")?);
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
     pub fn builder() -> Builder {
         Builder::default()
     }
@@ -122,12 +134,26 @@ impl Host {
         })
     }
 
-    /// Makes a Rust closure a global Lua function. Its error is raised in the script.
+    /// Makes a Rust closure a Lua function, at a global name or at a path such as `app.log`, as [`Host::call`] takes
+    /// it. Tables that the path lacks are made.
     ///
     /// ```
     /// let host = rhost::Host::new()?;
-    /// host.set_function("shout", |text: String| Ok(text.to_uppercase()))?;
-    /// assert_eq!(host.eval::<String>("shout 'hello'")?, "HELLO");
+    /// host.set_function("app.shout", |text: String| Ok(text.to_uppercase()))?;
+    /// assert_eq!(host.eval::<String>("app.shout 'hello'")?, "HELLO");
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
+    ///
+    /// Its error is raised in the script. If the script does not catch it, it is the source of the host's error:
+    ///
+    /// ```
+    /// use std::error::Error;
+    /// use std::num::ParseIntError;
+    ///
+    /// let host = rhost::Host::new()?;
+    /// host.set_function("parse", |text: String| text.parse::<i64>().map_err(rhost::mlua::Error::external))?;
+    /// let error = host.eval::<i64>("parse 'ten'").unwrap_err();
+    /// assert!(error.source().is_some_and(|source| source.is::<ParseIntError>()));
     /// # Ok::<(), rhost::Error>(())
     /// ```
     pub fn set_function<A: FromLuaMulti, R: IntoLuaMulti>(
@@ -135,11 +161,18 @@ impl Host {
         name: &str,
         function: impl Fn(A) -> mlua::Result<R> + 'static,
     ) -> Result<()> {
-        self.with_limits(|lua| lua.globals().set(name, lua.create_function(move |_, arguments| function(arguments))?))
+        self.with_limits(|lua| store(lua, name, lua.create_function(move |_, arguments| function(arguments))?))
     }
 
     /// The VM, for anything that mlua can do. Lua code that you run through it has no time limit, unless you use
     /// [`Host::with_limits`].
+    ///
+    /// ```
+    /// let host = rhost::Host::new()?;
+    /// host.lua().globals().set("sizes", [3, 4])?;
+    /// assert_eq!(host.eval::<i64>("sizes[1] * sizes[2]")?, 12);
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
     pub fn lua(&self) -> &Lua {
         &self.lua
     }
@@ -196,6 +229,25 @@ pub(crate) fn find(lua: &Lua, path: &str) -> mlua::Result<Value> {
         Value::UserData(handle) => handle.get(name),
         _ => Ok(Value::Nil),
     })
+}
+
+/// Puts a function where [`find`] looks for it.
+fn store(lua: &Lua, path: &str, function: Function) -> mlua::Result<()> {
+    let set = |holder: &Value, name: &str, value: Value| match holder {
+        Value::Table(table) => table.set(name, value),
+        Value::UserData(handle) => handle.set(name, value),
+        other => Err(mlua::Error::runtime(format!("cannot set '{path}': a part of it is {}", other.type_name()))),
+    };
+    let (mut holder, mut start) = (Value::Table(lua.globals()), 0);
+    for (dot, _) in path.match_indices('.') {
+        let mut inner = find(lua, &path[..dot])?;
+        if inner.is_nil() {
+            inner = Value::Table(lua.create_table()?);
+            set(&holder, &path[start..dot], inner.clone())?;
+        }
+        (holder, start) = (inner, dot + 1);
+    }
+    set(&holder, &path[start..], Value::Function(function))
 }
 
 /// Stops the clock even when a Rust closure panics.

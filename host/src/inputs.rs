@@ -57,6 +57,7 @@ impl Resolved {
             Source::File(path) if is_compiled(path) => {
                 let bytes = std::fs::read(path).map_err(|error| {
                     Error::new(ErrorKind::Interface, format!("cannot read {}: {error}", path.display()))
+                        .with_source(error)
                 })?;
                 Interface::decode(&bytes, path.display())
             }

@@ -48,17 +48,35 @@ impl Interface {
     }
 
     /// The module's name, as `require` takes it.
+    ///
+    /// ```
+    /// let interface = rhost::Binding::from_source(r#"%module(package="app") audio"#).read()?;
+    /// assert_eq!(interface.name(), "app.audio");
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
     pub fn name(&self) -> String {
         self.model.dotted_name()
     }
 
     /// What was doubtful in the text, each with its place and source line.
+    ///
+    /// ```
+    /// let interface = rhost::Binding::from_source("%module m\n%{\n#include <absent.h>\n%}\nint f(void);").read()?;
+    /// assert!(interface.warnings()[0].contains("absent.h"));
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
 
     /// The bytes for [`Binding::from_compiled`](crate::Binding::from_compiled). Unlike `rhost compile`, this starts
     /// no compiler: code inside the interface stays as source.
+    ///
+    /// ```
+    /// let bytes = rhost::Binding::from_source("%module c\nint abs(int x);").read()?.to_bytes();
+    /// assert_eq!(rhost::Binding::from_compiled(bytes).read()?.name(), "c");
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
     pub fn to_bytes(&self) -> Vec<u8> {
         descriptor::encode(&self.model)
     }

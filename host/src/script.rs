@@ -19,12 +19,18 @@ impl Script {
     }
 
     pub(crate) fn read(path: &Path) -> Result<Self> {
-        let bytes = std::fs::read(path)
-            .map_err(|error| Error::new(ErrorKind::Io, format!("cannot read {}: {error}", path.display())))?;
+        let bytes = std::fs::read(path).map_err(|error| {
+            Error::new(ErrorKind::Io, format!("cannot read {}: {error}", path.display())).with_source(error)
+        })?;
         Ok(Self::new(format!("@{}", path.display()), bytes))
     }
 
     pub(crate) fn compile(&self, lua: &Lua, allow_binary: bool) -> mlua::Result<Function> {
+        if let Some(encoding) = wide_encoding(&self.bytes) {
+            let name = self.name.get(1..).unwrap_or_default();
+            let message = format!("{name}: the file is encoded as {encoding}; save it as UTF-8");
+            return Err(mlua::Error::SyntaxError { message, incomplete_input: false });
+        }
         let code = self.code();
         let is_binary = allow_binary && code.starts_with(mlua::ffi::LUA_SIGNATURE);
         let mode = if is_binary { ChunkMode::Binary } else { ChunkMode::Text };
@@ -38,5 +44,16 @@ impl Script {
             return code;
         }
         &code[code.iter().position(|&byte| byte == b'\n').unwrap_or(code.len())..]
+    }
+}
+
+/// Goes by the byte-order mark, or else by the zeros around the first character, with which no Lua source starts.
+fn wide_encoding(bytes: &[u8]) -> Option<&'static str> {
+    match bytes {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] | [1..=127, 0, 0, 0, ..] | [0, 0, 0, 1..=127, ..] => {
+            Some("UTF-32")
+        }
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [1..=127, 0, _, 0, ..] | [0, 1..=127, 0, _, ..] => Some("UTF-16"),
+        _ => None,
     }
 }

@@ -26,6 +26,11 @@ pub(crate) struct Clock {
 impl Clock {
     /// Sets the limit on a VM. The clock lives as long as the VM.
     pub(crate) fn install(lua: &Lua, limit: Duration) -> mlua::Result<*const Self> {
+        // SAFETY: each of these follows Lua's protocol for C functions.
+        let wrap = |function: ffi::lua_CFunction| unsafe { lua.create_c_function(function) };
+        let functions = (wrap(is_late)?, wrap(was_stopped)?, wrap(call_timed)?);
+        // First, so that a VM that it refuses is left with no hook.
+        lua.load(include_str!("time.lua")).set_name("=rhost.time").call::<()>(functions)?;
         // SAFETY: the userdata has the size of a `Clock`, which needs no drop. Neither does the closure.
         let clock: mlua::LightUserData = unsafe {
             lua.exec_raw((), |state| {
@@ -36,10 +41,6 @@ impl Clock {
                 ffi::lua_pushlightuserdata(state, clock);
             })
         }?;
-        // SAFETY: each of these follows Lua's protocol for C functions.
-        let wrap = |function: ffi::lua_CFunction| unsafe { lua.create_c_function(function) };
-        let functions = (wrap(is_late)?, wrap(was_stopped)?, wrap(call_timed)?);
-        lua.load(include_str!("time.lua")).set_name("=rhost.time").call::<()>(functions)?;
         Ok(clock.0.cast())
     }
 

@@ -189,3 +189,67 @@ fn the_library_installs_no_handler_or_subscriber() {
     assert_eq!(handlers(), before);
     assert!(!tracing::dispatcher::has_been_set());
 }
+
+#[test]
+fn an_error_keeps_its_source() {
+    use std::error::Error as _;
+    use std::num::ParseIntError;
+
+    use mlua::ErrorContext;
+
+    extern "C" fn relay(callback: extern "C" fn()) {
+        callback();
+    }
+    let host = Host::new().unwrap();
+    let binding = Binding::from_source("%module app\nvoid relay(void (*callback)(void));");
+    // SAFETY: the type agrees with the interface.
+    host.bind(unsafe { binding.symbol("relay", relay as *const c_void) }).unwrap();
+    let parse = |text: String| text.parse::<i64>().map_err(mlua::Error::external);
+    host.set_function("parse", parse).unwrap();
+    host.set_function("explained", move |text| parse(text).context("in a setting")).unwrap();
+    for source in [
+        "parse 'x'",
+        "explained 'x'",
+        "error(select(2, pcall(parse, 'x')))",
+        "coroutine.wrap(parse) 'x'",
+        "app.relay(function() parse 'x' end)",
+    ] {
+        let error = host.eval::<()>(source).unwrap_err();
+        assert!(error.source().is_some_and(|cause| cause.is::<ParseIntError>()), "{source}: {error:?}");
+    }
+    assert!(host.run_file("absent.lua").unwrap_err().source().unwrap().is::<std::io::Error>());
+    assert!(host.eval::<()>("error 'plain'").unwrap_err().source().is_none());
+}
+
+#[test]
+fn a_function_is_set_where_call_finds_it() {
+    let host = Host::new().unwrap();
+    host.eval::<()>("app = { version = 'one' }").unwrap();
+    for path in ["app.log", "app.deep.er.log", "fresh.log"] {
+        host.set_function(path, |number: i64| Ok(number + 1)).unwrap();
+        assert_eq!(host.call(path, &[1.into()]).unwrap(), 2.into());
+    }
+    assert_has(&host.set_function("app.version.log", |()| Ok(())).unwrap_err().to_string(), &["app.version.log"]);
+    assert_eq!(host.eval::<String>("app.version").unwrap(), "one");
+}
+
+#[test]
+fn a_failed_attach_can_be_tried_again_with_other_options() {
+    let lua = mlua::Lua::new_with(mlua::StdLib::PACKAGE, mlua::LuaOptions::default()).unwrap();
+    let timed = Host::builder().time_limit(std::time::Duration::from_secs(300));
+    assert_has(&timed.attach(lua.clone()).unwrap_err().to_string(), &["coroutine library"]);
+    lua.load_std_libs(mlua::StdLib::COROUTINE).unwrap();
+    let host = timed.restricted(true).attach(lua).unwrap();
+    let error = host.eval::<()>("require('rhost').cast('int *', 8)").unwrap_err();
+    assert_has(&error.to_string(), &["restricted"]);
+}
+
+#[test]
+fn a_states_own_memory_limit_holds_after_attach_and_does_not_break_it() {
+    let lua = mlua::Lua::new();
+    lua.set_memory_limit(lua.used_memory() + 2000).unwrap();
+    let host = Host::attach(lua.clone()).unwrap();
+    assert_eq!(host.eval::<String>("('x'):rep(1 << 20)").unwrap_err().kind(), ErrorKind::MemoryLimit);
+    lua.set_memory_limit(0).unwrap();
+    assert_eq!(host.eval::<i64>("require('rhost').sizeof 'char'").unwrap(), 1);
+}
