@@ -26,10 +26,10 @@ fn nearest_in_library(lua: &Lua, misspelt: &str) -> Option<String> {
     Some(format!("rhost.{}", nearest_key(&library, misspelt)?))
 }
 
-/// The key that is at most one slip in four letters away.
-fn nearest_key(table: &Table, misspelt: &str) -> Option<String> {
+/// The key that is at most one slip away for every four letters or part of four.
+pub(crate) fn nearest_key(table: &Table, misspelt: &str) -> Option<String> {
     let keys = table.pairs::<Value, Value>().flatten().filter_map(|(key, _)| Some(key.as_string()?.to_string_lossy()));
-    let most_slips = (misspelt.len() / 4).min(3);
+    let most_slips = misspelt.len().div_ceil(4).min(3).min(misspelt.len().saturating_sub(2));
     let candidates = keys.filter(|key| key.len().abs_diff(misspelt.len()) <= most_slips);
     let ranked = candidates.map(|key| (strsim::osa_distance(&key, misspelt), key));
     ranked.filter(|(slips, _)| (1..=most_slips).contains(slips)).min().map(|(_, key)| key)

@@ -11,20 +11,11 @@ use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32};
 use mlua::ffi::{self, lua_Debug, lua_State};
 
 use super::coroutines;
+use super::signals::{self, CRASHES};
 use crate::runtime;
 
-/// What `rhost test` sends a worker that is out of time.
-pub const TIME_OUT: c_int = libc::SIGXCPU;
-
-const CRASHES: [(c_int, &str); 7] = [
-    (libc::SIGSEGV, "SIGSEGV (segmentation fault)"),
-    (libc::SIGBUS, "SIGBUS (bus error)"),
-    (libc::SIGILL, "SIGILL (illegal instruction)"),
-    (libc::SIGFPE, "SIGFPE (arithmetic error)"),
-    (libc::SIGABRT, "SIGABRT (aborted)"),
-    (libc::SIGTRAP, "SIGTRAP (trap)"),
-    (libc::SIGSYS, "SIGSYS (bad system call)"),
-];
+/// What `rhost test` sends a worker to make it say where it is, and end. Libraries seldom use it, and it dumps no core.
+pub const STOP_WORKER: c_int = libc::SIGVTALRM;
 
 /// The most frames shown for one Lua thread.
 const FRAMES: c_int = 30;
@@ -42,45 +33,19 @@ pub fn install() {
     // SAFETY: only the kernel and the handlers use the static.
     unsafe { libc::sigaltstack(&stack, std::ptr::null_mut()) };
     for (signal, _) in CRASHES {
-        set_handler(signal, on_crash, libc::SA_ONSTACK | libc::SA_RESETHAND);
+        signals::catch(signal, on_crash, libc::SA_ONSTACK | libc::SA_RESETHAND);
     }
 }
 
-/// Reports to the supervisor instead, and adds where the test was at a time-out or an `exit`.
+/// Reports to the supervisor instead, and adds where the test was at an `exit` or any other fatal signal.
 pub fn report_to_supervisor(channel: RawFd) {
     REPORT_TO.store(channel, Relaxed);
     WORKER.store(std::process::id(), Relaxed);
-    set_handler(TIME_OUT, on_time_out, libc::SA_ONSTACK | libc::SA_RESETHAND);
+    let flags = libc::SA_ONSTACK | libc::SA_RESETHAND;
+    signals::endings().for_each(|signal| signals::catch_unless_ignored(signal, on_ending, flags));
+    signals::catch(STOP_WORKER, on_ending, flags);
     // SAFETY: registers a function that never unwinds.
     unsafe { libc::atexit(on_exit) };
-}
-
-/// Returns the handler that was there before.
-pub fn set_handler(signal: c_int, handler: extern "C" fn(c_int), flags: c_int) -> libc::sighandler_t {
-    // SAFETY: all zeros is a valid `sigaction` with an empty mask, and our handlers are async-signal-safe.
-    unsafe {
-        let [mut action, mut previous]: [libc::sigaction; 2] = std::mem::zeroed();
-        action.sa_sigaction = handler as libc::sighandler_t;
-        action.sa_flags = flags;
-        libc::sigaction(signal, &action, &mut previous);
-        previous.sa_sigaction
-    }
-}
-
-pub fn describe_signal(signal: c_int) -> String {
-    let others = [(libc::SIGKILL, "SIGKILL"), (libc::SIGTERM, "SIGTERM"), (libc::SIGINT, "SIGINT")];
-    let more = [(libc::SIGPIPE, "SIGPIPE"), (libc::SIGALRM, "SIGALRM"), (libc::SIGHUP, "SIGHUP")];
-    let known = CRASHES.iter().chain(&others).chain(&more).find(|(number, _)| *number == signal);
-    known.map_or_else(|| format!("signal {signal}"), |(_, name)| (*name).to_owned())
-}
-
-/// Ends the process as the signal would have, so that a shell and a core dump see the true cause.
-pub fn die_by(signal: c_int) {
-    // SAFETY: both are async-signal-safe. In a handler the signal is blocked, and strikes when the handler returns.
-    unsafe {
-        libc::signal(signal, libc::SIG_DFL);
-        libc::raise(signal);
-    }
 }
 
 extern "C" fn on_crash(signal: c_int) {
@@ -89,19 +54,15 @@ extern "C" fn on_crash(signal: c_int) {
         write(&[b"rhost: crashed with ", name.as_bytes()]);
     }
     report_place();
+    signals::die_within(2);
     // SAFETY: `fflush` is not async-signal-safe, but the process is ending, and the alarm ends a deadlock.
-    unsafe {
-        libc::signal(libc::SIGALRM, libc::SIG_DFL);
-        libc::alarm(2);
-        libc::fflush(std::ptr::null_mut());
-    }
-    die_by(signal);
+    unsafe { libc::fflush(std::ptr::null_mut()) };
+    signals::die_by(signal);
 }
 
-extern "C" fn on_time_out(_: c_int) {
+extern "C" fn on_ending(signal: c_int) {
     report_place();
-    // SAFETY: async-signal-safe.
-    unsafe { libc::_exit(1) }
+    signals::die_by(signal);
 }
 
 extern "C" fn on_exit() {

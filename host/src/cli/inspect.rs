@@ -28,10 +28,7 @@ pub fn check(subject: &Subject, format: CheckFormat) -> Result<ExitCode> {
 }
 
 pub fn compile(subject: &Subject, output: &Path) -> Result<ExitCode> {
-    let is_input = |input: &Path| {
-        input.canonicalize().is_ok_and(|input| output.canonicalize().is_ok_and(|output| input == output))
-    };
-    if is_input(&subject.interface) {
+    if is_same_file(&subject.interface, output) {
         return Err(Error::new(ErrorKind::Io, format!("the output {} would replace the interface", output.display())));
     }
     let (inputs, interface) = read(subject)?;
@@ -69,17 +66,20 @@ pub fn doc(subject: &Subject, format: DocFormat) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// Reads the subject, after any other interfaces that the command line names, and prints their warnings.
+/// Reads the subject, and prints its warnings.
 fn read(subject: &Subject) -> Result<(Resolved, Arc<Interface>)> {
-    let inputs = subject.bindings.inputs().resolve()?;
-    let read = |file: &Path| {
-        let interface = inputs.read(&Source::File(file.to_owned()))?;
-        interface.warnings().iter().for_each(|warning| print_diagnostics(warning));
-        Ok::<_, Error>(interface.model)
-    };
-    for other in subject.bindings.interfaces.iter().filter(|other| **other != subject.interface) {
-        read(other)?;
+    let is_subject = |file: &Path| file == subject.interface || is_same_file(file, &subject.interface);
+    if let Some(other) = subject.bindings.interfaces.iter().find(|other| !is_subject(other)) {
+        let (subject, other) = (subject.interface.display(), other.display());
+        let message = format!("this command takes one interface, and got both {subject} and --iface {other}");
+        return Err(Error::new(ErrorKind::Interface, message + "; run it once for each"));
     }
-    let interface = read(&subject.interface)?;
-    Ok((inputs, interface))
+    let inputs = subject.bindings.inputs().resolve()?;
+    let interface = inputs.read(&Source::File(subject.interface.clone()))?;
+    interface.warnings().iter().for_each(|warning| print_diagnostics(warning));
+    Ok((inputs, interface.model))
+}
+
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
 }

@@ -4,17 +4,18 @@ mod coroutines;
 mod crash;
 mod inspect;
 mod interrupt;
+mod logging;
 mod options;
 mod repl;
 mod run;
 mod session;
+mod signals;
 mod test;
 
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use tracing_subscriber::EnvFilter;
 
 use self::options::{Command, CommandLine};
 use crate::{Error, ErrorKind, Result};
@@ -26,13 +27,24 @@ const UNUSABLE: u8 = 2;
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let CommandLine { command, verbose } = CommandLine::parse();
-    start_logging(verbose);
-    if !matches!(&command, Command::Test(options) if !options.worker) {
+    let mut arguments: Vec<_> = std::env::args_os().collect();
+    let is_worker = arguments.get(1).is_some_and(|first| first == test::WORKER_FLAG);
+    if is_worker {
+        arguments.remove(1);
+    }
+    let CommandLine { command, verbose } = CommandLine::parse_from(arguments);
+    if is_worker || !matches!(command, Command::Test(_)) {
         // SAFETY: sets a disposition. Rust ignores SIGPIPE, so `rhost run endless.lua | head` would never end.
         unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
     }
-    dispatch(command).unwrap_or_else(|error| {
+    let outcome = match command {
+        Command::Test(options) if is_worker => test::work(&options, verbose),
+        command => {
+            logging::start(verbose, None);
+            dispatch(command)
+        }
+    };
+    outcome.unwrap_or_else(|error| {
         report(&error);
         exit_code(&error)
     })
@@ -52,18 +64,6 @@ fn dispatch(command: Command) -> Result<ExitCode> {
             print(&script).map(|()| ExitCode::SUCCESS)
         }
     }
-}
-
-fn start_logging(verbose: bool) {
-    let chosen = std::env::var("RHOST_LOG").ok().filter(|filter| !filter.is_empty());
-    let filter = if verbose { "rhost=trace" } else { chosen.as_deref().unwrap_or("rhost=warn") };
-    tracing_subscriber::fmt()
-        .with_env_filter(EnvFilter::new(filter))
-        .with_target(verbose || chosen.is_some())
-        .with_ansi(wants_color(&io::stderr()))
-        .with_writer(io::stderr)
-        .without_time()
-        .init();
 }
 
 fn wants_color(stream: &impl IsTerminal) -> bool {
@@ -96,7 +96,7 @@ fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
 }
 
 fn io_error(action: impl std::fmt::Display) -> impl Fn(io::Error) -> Error {
-    move |error| Error::new(ErrorKind::Io, format!("cannot {action}: {error}"))
+    move |error| Error::new(ErrorKind::Io, format!("cannot {action}: {error}")).with_source(error)
 }
 
 fn flush_c_streams() {

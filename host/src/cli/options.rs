@@ -136,9 +136,6 @@ pub struct TestOptions {
     pub leaks: bool,
     #[arg(long, value_enum, default_value_t = TestFormat::Pretty)]
     pub format: TestFormat,
-    /// Be one of the processes that run the tests.
-    #[arg(long, hide = true)]
-    pub worker: bool,
     #[command(flatten)]
     pub bindings: Bindings,
 }

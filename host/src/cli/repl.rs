@@ -42,6 +42,7 @@ pub fn run(bindings: &Bindings) -> Result<ExitCode> {
         let results = session.host.with_limits(|_| evaluate(&chunk?, &show));
         interrupt::take();
         flush_c_streams();
+        start_fresh_line(&mut editor)?;
         match results {
             Ok(results) if results.is_empty() => {}
             Ok(results) => print(results.join("\t") + "\n")?,
@@ -49,6 +50,16 @@ pub fn run(bindings: &Bindings) -> Result<ExitCode> {
         }
     }
     Ok(ExitCode::SUCCESS)
+}
+
+/// The prompt erases its line, so output with no final newline must be left above it. A screen's width of spaces wraps
+/// only if the line has text. Asking the terminal for the cursor's column instead would swallow keys typed ahead.
+fn start_fresh_line(editor: &mut Editor) -> Result<()> {
+    let is_plain = std::env::var("TERM").is_ok_and(|name| matches!(&*name, "dumb" | "cons25" | "emacs"));
+    match editor.dimensions().filter(|_| std::io::stdin().is_terminal() && !is_plain) {
+        Some((columns, _)) => print(" ".repeat(columns.into()) + "\r\x1b[K"),
+        None => Ok(()),
+    }
 }
 
 fn unreadable(error: ReadlineError) -> Error {

@@ -10,7 +10,7 @@ use mlua::{Lua, Variadic};
 
 use super::options::Bindings;
 use super::session::Session;
-use super::{FAILED, crash, flush_c_streams, interrupt, io_error, print_diagnostics, report};
+use super::{FAILED, flush_c_streams, interrupt, io_error, print_diagnostics, report, signals};
 use crate::Result;
 use crate::script::Script;
 
@@ -30,9 +30,9 @@ pub fn run(path: &Path, bindings: &Bindings, arguments: &[OsString]) -> Result<E
     // Before closing, as a destructor may crash.
     report(&error);
     drop(session);
-    if was_interrupted {
+    if was_interrupted && !interrupt::was_caught_before(&error) {
         flush_c_streams();
-        crash::die_by(libc::SIGINT);
+        signals::die_by(libc::SIGINT);
     }
     Ok(ExitCode::from(FAILED))
 }

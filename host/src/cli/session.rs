@@ -7,7 +7,7 @@ use std::io::Write;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use mlua::{Function, Lua, ffi};
+use mlua::{Function, Lua, Table, Value, ffi};
 
 use super::options::Bindings;
 use super::{coroutines, crash};
@@ -16,6 +16,8 @@ use crate::{Host, Result, host, runtime};
 
 pub struct Session {
     pub host: Host,
+    /// Lua's globals and libraries, copied before any module or script could replace one.
+    pristine: Table,
     /// mlua's allocator and its data, put back before closing so that mlua frees the data.
     allocator: (ffi::lua_Alloc, *mut c_void),
 }
@@ -35,11 +37,12 @@ impl Session {
             search_in.call::<()>(lua.create_string(folder.as_os_str().as_bytes())?)?;
         }
 
+        let pristine = copy_globals(&lua)?;
         let mut builder = Host::builder().allow_compiler(!bindings.no_cc).allow_thread_callbacks(true);
         (builder.track_origins, builder.shared_inputs) = (track_origins, bindings.inputs());
         let host = builder.attach(lua)?;
         let allocator = use_plain_allocator(host.lua())?;
-        Ok(Self { host, allocator })
+        Ok(Self { host, pristine, allocator })
     }
 
     /// Makes the modules that the command line names, and hands `warn` each one's warnings.
@@ -56,12 +59,29 @@ impl Session {
         Ok(())
     }
 
+    /// Compiles Lua code of the command's own. It gets globals that no script can change, so it must not call
+    /// strings' methods, which come from the `string` table that scripts have.
+    pub fn load_own(&self, name: &str, source: &str) -> mlua::Result<Function> {
+        let chunk = self.host.lua().load(source).set_name(format!("=rhost.{name}"));
+        chunk.set_environment(self.pristine.clone()).into_function()
+    }
+
     /// A function that gives any value as readable text.
     pub fn value_printer(&self) -> mlua::Result<Function> {
         let lua = self.host.lua();
         let describe = lua.create_function(|lua, value| Ok(describe(lua, &value)))?;
-        lua.load(include_str!("show.lua")).set_name("=rhost.show").call(describe)
+        self.load_own("show", include_str!("show.lua"))?.call(describe)
     }
+}
+
+/// `_G` in the copy is still the real table.
+fn copy_globals(lua: &Lua) -> mlua::Result<Table> {
+    let copy = |table: &Table| lua.create_table_from(table.pairs::<Value, Value>().flatten());
+    let globals = copy(&lua.globals())?;
+    for library in ["coroutine", "debug", "io", "math", "os", "package", "string", "table", "utf8"] {
+        globals.set(library, copy(&globals.get(library)?)?)?;
+    }
+    Ok(globals)
 }
 
 /// A handle's contents. A module or a class is a table that fills as it is used, so its names say more.

@@ -95,8 +95,18 @@ fn bash_completes_commands_and_flags() {
     "#;
     let scratch = Scratch::new();
     assert_eq!(run(scratch.command("bash").args(["-c", script, RHOST])).success().stdout, "test\n--leaks\n");
-    for shell in ["zsh", "fish"] {
-        scratch.rhost(&format!("completions {shell}")).success().stdout_has(&["no-cc"]);
+    for shell in ["bash", "zsh", "fish"] {
+        let finished = scratch.rhost(&format!("completions {shell}")).success().stdout_has(&["no-cc"]);
+        assert!(!finished.stdout.contains("worker"));
     }
     scratch.rhost("completions teapot").code(2);
+}
+
+#[test]
+fn a_second_interface_is_refused() {
+    let scratch = Scratch::with(&[("a.i", "int abs(int);"), ("b.i", "int absent(void);")]);
+    for command in ["check", "doc", "compile -o a.rhi"] {
+        scratch.rhost(&format!("{command} a.i --iface b.i")).code(2).stderr_has(&["one interface", "b.i"]);
+        scratch.rhost(&format!("{command} a.i --iface ./a.i")).success();
+    }
 }

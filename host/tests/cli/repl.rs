@@ -91,7 +91,7 @@ fn it_evaluates_continues_and_survives_errors() {
     terminal.enter("rough.add(40, 2)", "42").enter("rough.add(1)", "add");
     terminal.enter("function triple(x)", ">").enter("return 3 * x end", "").enter("triple(111)", "333");
     terminal.enter("rough.Point { x = 3, y = 4 }", "y = 4").enter("rhost.array('int', { 7, 8 })", "7, 8");
-    terminal.enter("rough", "{ Point, add, descend,");
+    terminal.enter("rough", "{ Point, add, close_all,");
     terminal.enter("door = rough.door_open(5)", "").leave();
     terminal.expect("closed 5");
 }
@@ -104,6 +104,13 @@ fn tab_completes_globals_module_names_and_fields() {
     terminal.enter("place = { corner = rough.Point { x = 77 } }", "");
     terminal.press("place.cor\t.\t\t").expect("x  y").enter("x", "77");
     terminal.press("rough.door_\t\t").expect("door_close  door_open").press("\x15").leave();
+}
+
+#[test]
+fn output_with_no_final_newline_is_wrapped_off_the_prompts_line() {
+    let scratch = with_library(&[]);
+    let kept = format!("42{}\r", " ".repeat(200));
+    Terminal::start(&scratch).enter("rough.say(tostring(6 * 7))", &kept).enter("do io.write(6 * 7) end", &kept).leave();
 }
 
 #[test]

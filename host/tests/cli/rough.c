@@ -23,6 +23,8 @@ void say(const char *text) { printf("%s", text); }
 void fault(void) { *(volatile int *)8 = 1; }
 void give_up(void) { abort(); }
 void leave(int status) { exit(status); }
+void send_self(int signal) { raise(signal); }
+void close_all(void) { for (int fd = 3; fd < 1024; fd++) close(fd); }
 void leave_at_once(int status) { _exit(status); }
 
 int descend(int depth) {

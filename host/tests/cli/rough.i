@@ -19,3 +19,5 @@ int descend(int depth);
 void spin(void);
 void spin_deaf(void);
 void nap(void);
+void send_self(int signal);
+void close_all(void);

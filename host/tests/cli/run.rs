@@ -157,6 +157,7 @@ fn a_misspelt_name_gets_a_suggestion() {
         ("rough.door_opne(1)", "rough.door_open"),
         ("rogh.add(1, 2)", "rough"),
         ("require('rhost').arary('int', 1)", "rhost.array"),
+        ("require('rhost').nwe('int')", "rhost.new"),
     ] {
         scratch.write("main.lua", source);
         let expected = format!("did you mean '{meant}'?\nstack traceback:\n\tmain.lua:1:");
@@ -172,4 +173,30 @@ fn logging_shows_binds_and_calls() {
     let mut command = scratch.command(RHOST);
     command.args(["run", "main.lua"]).args(ROUGH.split(' ')).env("RHOST_LOG", "debug");
     run(&mut command).success().stderr_has(&["librough.so"]);
+}
+
+#[test]
+fn a_log_that_cannot_be_written_does_not_stop_the_script() {
+    let scratch = with_library(&[("main.lua", "print(rough.add(20, 22))")]);
+    for filter in ["trace", "rhost=loud"] {
+        let script = format!("RHOST_LOG={filter} \"$0\" run main.lua {ROUGH} 2>/dev/full");
+        assert_eq!(run(scratch.command("sh").args(["-c", &script, RHOST])).success().stdout, "42\n");
+    }
+}
+
+#[test]
+fn a_script_in_a_wide_encoding_is_refused_by_name() {
+    let scratch = Scratch::new();
+    for text in ["\u{feff}print(1)", "print(1)"] {
+        let units = || text.encode_utf16();
+        for (encoding, bytes) in [
+            ("UTF-16", units().flat_map(u16::to_le_bytes).collect::<Vec<_>>()),
+            ("UTF-16", units().flat_map(u16::to_be_bytes).collect()),
+            ("UTF-32", units().map(u32::from).flat_map(u32::to_le_bytes).collect()),
+            ("UTF-32", units().map(u32::from).flat_map(u32::to_be_bytes).collect()),
+        ] {
+            scratch.write("main.lua", bytes);
+            scratch.rhost("run main.lua").code(1).stderr_has(&["main.lua", encoding]);
+        }
+    }
 }

@@ -1,10 +1,11 @@
-//! `rhost run` when C crashes, the user presses Ctrl-C, or the reader of its output goes away.
+//! `rhost` when C crashes, the user presses Ctrl-C, or the reader of its output goes away.
 
 use std::io::{BufRead, BufReader, Read};
+use std::os::fd::AsRawFd;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, ChildStdout, Stdio};
 
-use crate::support::{RHOST, Scratch, assert_has, wait};
+use crate::support::{PATIENCE, RHOST, Scratch, assert_has, run, wait};
 use crate::{ROUGH, with_library};
 
 #[test]
@@ -28,8 +29,12 @@ fn a_crash_names_the_signal_the_function_and_the_line() {
 /// Starts a script, and returns once it has printed a line.
 fn start(scratch: &Scratch, source: &str) -> (Child, BufReader<ChildStdout>) {
     scratch.write("main.lua", source);
+    start_command(scratch, "run main.lua")
+}
+
+fn start_command(scratch: &Scratch, arguments: &str) -> (Child, BufReader<ChildStdout>) {
     let mut command = scratch.command(RHOST);
-    command.args(["run", "main.lua"]).args(ROUGH.split(' ')).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command.args(arguments.split(' ')).args(ROUGH.split(' ')).stdout(Stdio::piped()).stderr(Stdio::piped());
     // SAFETY: `signal` is async-signal-safe. A test run in the background inherits an ignored SIGINT.
     unsafe {
         command.pre_exec(|| {
@@ -87,4 +92,31 @@ fn a_closed_pipe_ends_the_script() {
     let (mut child, stdout) = start(&scratch, "while true do print 'more' end");
     drop(stdout);
     assert_eq!(wait(&mut child).signal(), Some(libc::SIGPIPE));
+}
+
+#[test]
+fn an_error_after_a_caught_ctrl_c_is_an_ordinary_failure() {
+    let scratch = with_library(&[]);
+    let (mut child, _stdout) = start(&scratch, "pcall(function() print() while true do end end) error 'unrelated'");
+    press_ctrl_c(&child);
+    assert_eq!(wait(&mut child).code(), Some(1));
+}
+
+#[test]
+fn ctrl_c_ends_a_test_run_with_a_report_and_no_process_left() {
+    let slow = "it('done', function() end)\n\
+        it('slow', function() os.execute 'exec sleep 600 > alive' end)\nit('later', function() end)";
+    let quick = "it('quick', function() end)";
+    let scratch = with_library(&[("a_test.lua", quick), ("b_test.lua", slow), ("c_test.lua", quick)]);
+    run(scratch.command("mkfifo").arg("alive")).success();
+    let (mut child, stdout) = start_command(&scratch, "test --jobs 1 --format tap");
+    // The pipe opens when the test's child has started, and ends when it has died.
+    let alive = std::fs::File::open(scratch.path("alive")).unwrap();
+    press_ctrl_c(&child);
+    assert_eq!(wait(&mut child).signal(), Some(libc::SIGINT));
+    assert_has(&rest(stdout), &["ok 2 - done\nnot ok 3 - slow\n", "# interrupted\n", "b_test.lua:2: in", "\n1..3\n"]);
+    assert_has(&rest(child.stderr.unwrap()), &["interrupted"]);
+    let mut entry = libc::pollfd { fd: alive.as_raw_fd(), events: libc::POLLIN, revents: 0 };
+    // SAFETY: there is one entry.
+    assert_eq!(unsafe { libc::poll(&mut entry, 1, PATIENCE.as_millis() as i32) }, 1);
 }

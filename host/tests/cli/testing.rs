@@ -165,7 +165,10 @@ fn leaks_are_blamed_on_the_test_that_made_them() {
     scratch.rhost(&format!("test {ROUGH}")).success();
     let finished = scratch.rhost(&format!("test --leaks --format tap {ROUGH}")).code(1);
     assert_eq!(verdicts(&finished), ["-keeps", "+drops", "-disowns", "+closes"]);
-    assert_has(failure(&finished, "keeps"), &["leaked 1 object", "Door", "made at a_test.lua:4", "still owned"]);
+    assert_has(
+        failure(&finished, "keeps"),
+        &["leaked 1 object", "Door", "made at a_test.lua:4", "still owned", "`scoped`"],
+    );
     assert_has(failure(&finished, "disowns"), &["leaked 1 object", "made at a_test.lua:6", "disowned"]);
 }
 
@@ -179,4 +182,76 @@ fn shards_and_filters_divide_the_tests() {
     assert_eq!(all, ["+t a", "+t b", "+t c", "+t d", "+t e", "+t.f"]);
     assert_eq!(verdicts(&scratch.rhost("test --format tap --filter t.").success()), ["+t.f"]);
     assert!(verdicts(&scratch.rhost("test --format tap --shard 9/9").success()).is_empty());
+}
+
+#[test]
+fn any_fatal_signal_names_itself_the_function_and_the_line() {
+    let signals = [
+        ("SIGPIPE", libc::SIGPIPE),
+        ("SIGALRM", libc::SIGALRM),
+        ("SIGTERM", libc::SIGTERM),
+        ("SIGUSR1", libc::SIGUSR1),
+        ("SIGVTALRM", libc::SIGVTALRM),
+        ("SIGRTMIN+2", libc::SIGRTMIN() + 2),
+    ];
+    let source = signals.map(|(name, signal)| format!("it('{name}', function() rough.send_self({signal}) end)\n"));
+    let source = source.concat() + "it('closes', function() rough.close_all() end) it('passes', function() end)";
+    let finished = with_library(&[("a_test.lua", &source)]).rhost(&format!("test --format tap {ROUGH}")).code(1);
+    for (index, (name, _)) in signals.iter().enumerate() {
+        let (cause, line) = (format!("killed by {name}"), format!("a_test.lua:{}: in", index + 1));
+        assert_has(failure(&finished, name), &[&cause, "in C function 'send_self'", &line]);
+    }
+    assert_has(failure(&finished, "closes"), &["closed the descriptor"]);
+    assert_eq!(verdicts(&finished).last().unwrap(), "+passes");
+}
+
+#[test]
+fn a_destructors_crash_fails_the_test_that_dropped_the_object() {
+    let source = r#"
+        it("guilty", function() rough.door_open(13) end)
+        it("fails too", function() rough.door_open(13); error "its own" end)
+        describe("block", function() teardown(function() rough.door_open(13) end) it("passes", function() end) end)
+        it("innocent", function() collectgarbage() end)
+    "#;
+    let finished = with_library(&[("a_test.lua", source)]).rhost(&format!("test --format tap {ROUGH}")).code(1);
+    let expected = "-guilty, -fails too, -fails too (collecting), +block passes, -block (teardown), +innocent";
+    assert_eq!(verdicts(&finished).join(", "), expected);
+    assert_has(failure(&finished, "guilty"), &["SIGABRT", "closed 13"]);
+    assert_has(failure(&finished, "fails too"), &["its own"]);
+}
+
+#[test]
+fn the_runner_needs_none_of_a_tests_globals() {
+    let source = r#"local it, assert, next, array = it, assert, next, require("rhost").array
+        for _, library in next, { getmetatable("").__index, table, math, debug, utf8, package.loaded.rhost, _G } do
+          for name in next, library do library[name] = nil end
+        end
+        it("differs", function() assert.are.same({ 1, x = "\255" }, { 2.5 }) end)
+        it("passes", function()
+          assert.same({ 1 }, array("int", { 1 })); assert.near(1, 1, 0); assert.matches("a", "a")
+          assert.error_matches(function() assert.equl() end, "did you mean")
+        end)
+    "#;
+    let scratch = Scratch::with(&[("a_test.lua", source)]);
+    let mut command = String::from("test --format tap --leaks");
+    for name in ["select", "tostring", "error", "os", "io"] {
+        scratch.write(&format!("{name}.i"), format!("%module {name}"));
+        command += &format!(" --iface {name}.i");
+    }
+    let finished = scratch.rhost(&command).code(1);
+    assert_eq!(verdicts(&finished), ["-differs", "+passes"]);
+    assert_has(failure(&finished, "differs"), &["a_test.lua:5: expected", "value[1]: expected 1, got 2.5", "\\xFF"]);
+    assert!(!finished.stdout.contains("xpcall"), "{}", finished.stdout);
+}
+
+#[test]
+fn the_log_goes_to_stderr_and_a_tests_own_output_does_not() {
+    let scratch =
+        with_library(&[("a_test.lua", "it('sums', function() io.stderr:write 'unheard'; rough.add(20, 22) end)")]);
+    let verbose = scratch.rhost(&format!("test -v --format tap {ROUGH}"));
+    let filtered = run(scratch.command(RHOST).arg("test").args(ROUGH.split(' ')).env("RHOST_LOG", "trace"));
+    for finished in [verbose, filtered] {
+        let finished = finished.success().stderr_has(&["librough.so", "sums", "add", "42"]);
+        assert!(!finished.stderr.contains("unheard") && !finished.stdout.contains("librough"));
+    }
 }

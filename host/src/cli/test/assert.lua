@@ -3,32 +3,39 @@
 -- A name such as `assert.is_not.equal` is a run of words joined by `.` or `_`. `is`, `are`, `has`, `does` and `was`
 -- mean nothing, `not` and `no` negate, and the rest names a check.
 
----@type (fun(value: any): string), fun(expected: any, actual: any): string[]
-local show, differences = ...
+---@type (fun(value: any): string), (fun(expected: any, actual: any): string[]), fun(name: string, of: table): string?
+local show, differences, nearest_key = ...
+
+local find, format, gsub, match = string.find, string.format, string.gsub, string.match
 
 local MOST_DIFFERENCES = 20
 
---- Returns whether the arguments pass, and a function that gives what was wanted and what came.
----@alias rhost.Check fun(...): boolean, fun(): string, string
+--- Returns whether the arguments pass, a function that gives what was wanted and what came, and the assertion's results
+--- if they are not its arguments.
+---@alias rhost.Check fun(...): boolean, (fun(): string, string), any[]?
 
----@type table<string, rhost.Check>
-local checks = {}
----@type table<rhost.Check, integer> The position of each check's optional message.
-local message_positions = {}
+---@class rhost.Assertion
+---@field check rhost.Check
+---@field needs integer How many arguments it cannot do without.
+---@field message fun(...): any Picks a test's own message from the arguments.
+
+---@type table<string, rhost.Assertion>
+local assertions = {}
 
 ---@param names string Separated by spaces.
----@param message_position integer
+---@param needs integer
+---@param message (fun(...): any)? By default, the message follows the arguments that are needed.
 ---@param check rhost.Check
-local function define(names, message_position, check)
-  for name in names:gmatch("%S+") do checks[name] = check end
-  message_positions[check] = message_position
+local function define(names, needs, message, check)
+  message = message or function(...) return (select(needs + 1, ...)) end
+  for name in string.gmatch(names, "%S+") do assertions[name] = { check = check, needs = needs, message = message } end
 end
 
 ---@param name string
 ---@param wanted string
 ---@param accepts fun(value: any): any
 local function define_property(name, wanted, accepts)
-  define(name, 2, function(value)
+  define(name, 1, nil, function(value)
     return accepts(value), function() return wanted, show(value) end
   end)
 end
@@ -42,45 +49,69 @@ for _, kind in ipairs { "boolean", "number", "string", "table", "function", "use
   define_property(kind, "a " .. kind, function(value) return type(value) == kind end)
 end
 
-define("equal equals", 3, function(expected, actual)
+define("equal equals", 2, nil, function(expected, actual)
   return expected == actual, function()
     local is_copy = type(actual) == "table" and expected ~= actual and not differences(expected, actual)[1]
     return show(expected), is_copy and "another table with the same contents (`same` compares those)" or show(actual)
   end
 end)
 
-define("same", 3, function(expected, actual)
+define("same", 2, nil, function(expected, actual)
   local found = differences(expected, actual)
   return not found[1], function()
     local got = show(actual)
-    if found[1] and not found[1]:find("^value:") then
+    if found[1] and not find(found[1], "^value:") then
       got = got .. "\ndifferences:\n  " .. table.concat(found, "\n  ", 1, math.min(#found, MOST_DIFFERENCES))
-      if #found > MOST_DIFFERENCES then got = ("%s\n  ... %d more"):format(got, #found - MOST_DIFFERENCES) end
+      if #found > MOST_DIFFERENCES then got = format("%s\n  ... %d more", got, #found - MOST_DIFFERENCES) end
     end
     return show(expected), got
   end
 end)
 
-define("near", 4, function(expected, actual, tolerance)
-  if type(expected) ~= "number" or type(tolerance) ~= "number" then
-    error("'near' takes the expected number, the actual one and a tolerance", 3)
+define("near", 3, nil, function(expected, actual, tolerance)
+  if type(expected) ~= "number" or type(actual) ~= "number" or type(tolerance) ~= "number" then
+    error(format("'near' takes three numbers, got %s, %s and %s", show(expected), show(actual), show(tolerance)), 3)
   end
-  local is_near = type(actual) == "number" and (actual == expected or math.abs(actual + 0.0 - expected) <= tolerance)
-  return is_near, function() return ("%s +/- %s"):format(expected, tolerance), show(actual) end
+  local is_near = actual == expected or math.abs(actual + 0.0 - expected) <= tolerance
+  return is_near, function() return show(expected) .. " +/- " .. show(tolerance), show(actual) end
 end)
 
---- Applies the arguments that follow the subject in `matches`: a start, which may be left out, and `plain`.
----@param text any
----@param pattern string
----@return boolean
-local function is_match(text, pattern, start, plain)
-  if type(text) ~= "string" and type(text) ~= "number" then return false end
-  return tostring(text):find(pattern, math.type(start) and start or 1, plain == true) ~= nil
+--- Sorts out what may follow a pattern and its subject: a start, `plain` and a message, any of them left out.
+---@return integer start, boolean plain, any message
+local function match_options(...)
+  local start, plain, message = 1, false, nil
+  for _, option in pairs { ... } do
+    if type(option) == "number" then
+      start = option
+    elseif type(option) == "boolean" then
+      plain = option
+    else
+      message = option
+    end
+  end
+  return start, plain, message
 end
 
-define("matches match", 5, function(pattern, actual, start, plain)
-  if type(pattern) ~= "string" then error("'matches' takes a pattern, then the text", 3) end
-  return is_match(actual, pattern, start, plain), function() return "a match for " .. show(pattern), show(actual) end
+---@return any
+local function match_message(_, _, ...) return (select(3, match_options(...))) end
+
+---@param text string
+---@param pattern string
+---@return any[]? captures Or the whole match, if the pattern has none.
+local function captures(text, pattern, ...)
+  local start, plain = match_options(...)
+  if not find(text, pattern, start, plain) then return nil end
+  return plain and { pattern } or { match(text, pattern, start) }
+end
+
+define("matches match", 2, match_message, function(pattern, actual, ...)
+  local is_text = type(actual) == "string" or type(actual) == "number"
+    or rawget(debug.getmetatable(actual) or {}, "__tostring")
+  if type(pattern) ~= "string" or not is_text then
+    error(format("'matches' takes a pattern, then the text, got %s and %s", show(pattern), show(actual)), 3)
+  end
+  local found = captures(tostring(actual), pattern, ...)
+  return found ~= nil, function() return "a match for " .. show(pattern), show(actual) end, found
 end)
 
 --- Calls a function, and returns whether it raised an error, and the error.
@@ -97,34 +128,47 @@ local function provoke(action)
 end
 
 ---@param problem any
----@return string The error's text, less the place that Lua puts in front.
-local function without_place(problem) return (tostring(problem):gsub("^[^\n]-:%d+: ", "", 1)) end
+---@return any problem If it is a string, less the place that Lua puts in front.
+local function without_place(problem)
+  return type(problem) == "string" and gsub(problem, "^[^\n]-:%d+: ", "", 1) or problem
+end
 
-define("error errors", 3, function(action, expected)
+define("error errors", 1, function(_, _, message) return message end, function(action, expected)
   local failed, problem = provoke(action)
-  local is_expected = expected == nil or not differences(expected, problem)[1] or without_place(problem) == expected
-  return failed and is_expected, function()
+  local is_expected = expected == nil or not differences(expected, problem)[1]
+    or without_place(tostring(problem)) == expected
+  local function explain()
     return expected == nil and "an error" or "the error " .. show(expected), failed and show(problem) or "no error"
   end
+  return failed and is_expected, explain, { without_place(problem) }
 end)
 
-define("error_matches error_match matches_error match_error", 5, function(action, pattern, start, plain)
+define("error_matches error_match matches_error match_error", 2, match_message, function(action, pattern, ...)
+  if type(pattern) ~= "string" then error("'error_matches' takes a function, then a pattern", 3) end
   local failed, problem = provoke(action)
-  local function fits(text) return is_match(text, pattern, start, plain) end
-  return failed and (fits(tostring(problem)) or fits(without_place(problem))), function()
-    return "an error that matches " .. show(pattern), failed and show(problem) or "no error"
-  end
+  local text = tostring(problem)
+  local found = failed and (captures(without_place(text), pattern, ...) or captures(text, pattern, ...))
+  local function explain() return "an error that matches " .. show(pattern), failed and show(problem) or "no error" end
+  return found and true or false, explain, found or { without_place(problem) }
 end)
 
----@param check rhost.Check
+---@param name string
 ---@param is_negated boolean
 ---@return function
-local function assertion(check, is_negated)
+local function assertion(name, is_negated)
+  local definition = assertions[name]
   return function(...)
-    local holds, explain = check(...)
-    if (not holds) == is_negated then return ... end
+    local needs, count = definition.needs, select("#", ...)
+    if count < needs then
+      error(format("'%s' needs %d argument%s, got %d", name, needs, needs > 1 and "s" or "", count), 2)
+    end
+    local holds, explain, results = definition.check(...)
+    if (not holds) == is_negated then
+      if results then return table.unpack(results, 1, math.max(#results, 1)) end
+      return ...
+    end
     local wanted, got = explain()
-    local message = select(message_positions[check], ...)
+    local message = definition.message(...)
     local separator = #wanted + #got > 60 and "\ngot " or ", got "
     local text = "expected " .. (is_negated and "anything but " or "") .. wanted .. separator .. got
     error(message == nil and text or tostring(message) .. "\n" .. text, 2)
@@ -133,18 +177,33 @@ end
 
 local NEGATES = { is = false, are = false, has = false, does = false, was = false, ["not"] = true, no = true }
 
+---@param key string
+---@param rest string The end of `key`, from the first word that is not known.
+---@return string
+local function describe_unknown(key, rest)
+  local word, others = match(rest, "^([^_]*)(.*)")
+  local meant = nearest_key(rest, assertions)
+  if not meant then
+    meant = nearest_key(word, NEGATES)
+    meant = meant and meant .. others
+  end
+  local hint = meant and format("; did you mean '%s%s'?", string.sub(key, 1, #key - #rest), meant) or ""
+  return format("there is no assertion named '%s'%s", key, hint)
+end
+
 --- What `assert` is after some words.
 ---@param is_negated boolean
 ---@param call function? What calling it does.
 ---@return table
 local function after_words(is_negated, call)
   local function index(_, key)
-    local negated, rest = is_negated, tostring(key):lower()
-    while NEGATES[rest:match("^[^_]*")] ~= nil do
-      negated, rest = negated ~= NEGATES[rest:match("^[^_]*")], rest:match("^[^_]*_?(.*)")
+    local negated, rest = is_negated, string.lower(tostring(key))
+    while NEGATES[match(rest, "^[^_]*")] ~= nil do
+      negated, rest = negated ~= NEGATES[match(rest, "^[^_]*")], match(rest, "^[^_]*_?(.*)")
     end
     if rest == "" then return after_words(negated) end
-    return assertion(checks[rest] or error(("there is no assertion named '%s'"):format(key), 2), negated)
+    if not assertions[rest] then error(describe_unknown(tostring(key), rest), 2) end
+    return assertion(rest, negated)
   end
   return setmetatable({}, { __index = index, __call = call })
 end

@@ -1,14 +1,16 @@
 -- Compares two values deeply, and says where they differ.
 
----@type fun(value: any): string
-local show = ...
+---@type (fun(value: any): string), fun(handle: userdata): table
+local show, totable = ...
+
+local find, format = string.find, string.format
 
 --- A C struct or array as a table, and any other value as it is.
 ---@param value any
 ---@return any
 local function contents(value)
   if type(value) ~= "userdata" then return value end
-  local ok, copy = pcall(require("rhost").totable, value)
+  local ok, copy = pcall(totable, value)
   return ok and copy or value
 end
 
@@ -26,7 +28,7 @@ local function path_to(pair)
   local path = ""
   while pair.holder and #path < 200 do
     local key = pair.key
-    path = (type(key) == "string" and key:find("^[%a_][%w_]*$") and "." .. key or "[" .. show(key) .. "]") .. path
+    path = (type(key) == "string" and find(key, "^[%a_][%w_]*$") and "." .. key or "[" .. show(key) .. "]") .. path
     pair = pair.holder
   end
   return (pair.holder and "value..." or "value") .. path
@@ -57,7 +59,7 @@ return function(expected, actual)
   for _, pair in ipairs(queue) do
     local left, right = contents(pair.expected), contents(pair.actual)
     if type(left) ~= "table" or type(right) ~= "table" then
-      found[#found + 1] = ("%s: expected %s, got %s"):format(path_to(pair), show(pair.expected), show(pair.actual))
+      found[#found + 1] = format("%s: expected %s, got %s", path_to(pair), show(pair.expected), show(pair.actual))
     else
       local partners = compared[pair.expected] or {}
       if not partners[pair.actual] then queue_entries(pair, left, right, queue) end

@@ -3,6 +3,7 @@
 //! Each test file runs in a worker: this program again, with the same arguments. The worker tells its supervisor when
 //! each step begins and ends. When it dies or runs out of time, the step fails, and a new worker takes the tests left.
 
+mod cancel;
 mod protocol;
 mod report;
 mod supervisor;
@@ -18,15 +19,17 @@ use std::thread;
 
 use self::report::Report;
 use self::supervisor::FileResult;
+pub use self::worker::run as work;
 use super::options::TestOptions;
-use super::{FAILED, io_error, print_diagnostics};
+use super::{FAILED, io_error, print_diagnostics, signals};
 use crate::Result;
 
+/// A worker's first argument. It is no part of the command line's grammar, so help and completions do not offer it.
+pub const WORKER_FLAG: &str = "--worker";
+
 pub fn run(options: &TestOptions) -> Result<ExitCode> {
-    if options.worker {
-        return worker::run(options);
-    }
     let files = find_files(&options.paths)?;
+    cancel::arm();
     let mut report = Report::new(options.format);
     let (mut matching, mut warnings) = (0, BTreeSet::new());
     run_files(&files, options, |result| {
@@ -37,6 +40,11 @@ pub fn run(options: &TestOptions) -> Result<ExitCode> {
         report.add(&result)
     })?;
     let has_failures = report.finish()?;
+    if let Some(signal) = cancel::signal() {
+        print_diagnostics("rhost: interrupted; any tests that are not listed did not run");
+        signals::die_by(signal);
+        return Ok(ExitCode::from(FAILED));
+    }
     if matching == 0 && !has_failures {
         print_diagnostics(&match &options.filter {
             _ if files.is_empty() => "rhost: no tests found: no file is named *_test.lua or *_spec.lua".to_owned(),
@@ -55,7 +63,7 @@ fn run_files(files: &[PathBuf], options: &TestOptions, mut take: impl FnMut(File
         let (sender, results) = mpsc::channel();
         for sender in vec![sender; jobs.min(files.len())] {
             scope.spawn(move || {
-                loop {
+                while cancel::signal().is_none() {
                     let index = next.fetch_add(1, Relaxed);
                     let Some(file) = files.get(index) else { return };
                     if sender.send((index, supervisor::run_file(file, index, options))).is_err() {
@@ -117,14 +125,10 @@ fn search(folder: &Path, files: &mut Vec<PathBuf>) -> Result<()> {
 /// Joins the lines of a failure, less the traceback's frames that belong to the test runner.
 fn without_own_frames<'a>(lines: impl Iterator<Item = &'a str>) -> String {
     let is_own = |line: &&str| {
-        let own = [
-            "\trhost.test",
-            "\trhost.session",
-            "\t[C]: in function 'xpcall'",
-            "\t[C]: in function 'error'",
-            "\t(...tail calls",
-        ];
-        own.iter().any(|start| line.starts_with(start))
+        // Lua says `global` for a function that the script's own globals no longer hold.
+        let function = ["\t[C]: in function ", "\t[C]: in global "].iter().find_map(|start| line.strip_prefix(start));
+        matches!(function, Some("'xpcall'" | "'error'"))
+            || ["\trhost.test", "\trhost.session", "\t(...tail calls"].iter().any(|start| line.starts_with(start))
     };
     let mut kept: Vec<_> = lines.filter(|line| !is_own(line)).collect();
     while kept.pop_if(|line| matches!(*line, "stack traceback:" | "\t[C]: in ?")).is_some() {}

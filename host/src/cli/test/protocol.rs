@@ -8,6 +8,9 @@ use std::io::{self, Write};
 
 use serde::{Deserialize, Serialize};
 
+/// The exit status of a worker that has lost its socket, and so has no other way to say so.
+pub const CUT_OFF: i32 = 213;
+
 #[derive(Serialize, Deserialize)]
 pub struct Job {
     pub file: OsString,

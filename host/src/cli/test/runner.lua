@@ -13,7 +13,8 @@
 ---@field skip fun(reason: string)
 ---@field fail fun(message: string)
 ---@field with_suggestion fun(message: string): string
----@field leaks (fun(): string[])? With `--leaks`: the objects made since the last call that were not destroyed.
+---@field live fun(): integer How many C objects Lua owns.
+---@field leaks (fun(): string?)? With `--leaks`: describes the objects made since the last call and not destroyed.
 local worker = ...
 
 ---@class rhost.Block
@@ -31,9 +32,7 @@ local worker = ...
 ---@field body function?
 ---@field problem string? What a broken `describe` raised.
 
--- A test may replace any global.
-local collectgarbage, error, getmetatable, ipairs = collectgarbage, error, getmetatable, ipairs
-local setmetatable, tostring, type, xpcall = setmetatable, tostring, type, xpcall
+local find, format, gsub = string.find, string.format, string.gsub
 local concat, sort, unpack = table.concat, table.sort, table.unpack
 local getinfo, traceback = debug.getinfo, debug.traceback
 
@@ -76,8 +75,8 @@ local finalizers = nil
 ---@param body any
 ---@return rhost.Block
 local function enclosing(word, body)
-  if not collecting then error(("'%s' cannot be called while a test runs"):format(word), 3) end
-  if type(body) ~= "function" then error(("'%s' needs a function, got %s"):format(word, type(body)), 3) end
+  if not collecting then error(format("'%s' cannot be called while a test runs", word), 3) end
+  if type(body) ~= "function" then error(format("'%s' needs a function, got %s", word, type(body)), 3) end
   return collecting
 end
 
@@ -133,9 +132,9 @@ local function choose()
   local uses, keys, matching = {}, {}, {}
   for _, test in ipairs(tests) do
     uses[test.name] = (uses[test.name] or 0) + 1
-    local name = test.name:gsub("[%%\128-\255]", function(byte) return ("%%%02X"):format(byte:byte()) end)
+    local name = gsub(test.name, "[%%\128-\255]", function(byte) return format("%%%02X", string.byte(byte)) end)
     test.key = name .. "#" .. uses[test.name]
-    if test.problem or not worker.filter or test.name:find(worker.filter, 1, true) then
+    if test.problem or not worker.filter or find(test.name, worker.filter, 1, true) then
       matching[#matching + 1], keys[#keys + 1] = test, test.key
     end
   end
@@ -178,14 +177,22 @@ local function open_blocks(test)
   end
 end
 
+--- Destroys what a step has dropped, so that a destructor's crash is not laid on a later test.
+local function collect()
+  -- A destructor may let go of further objects.
+  repeat
+    local live = worker.live()
+    collectgarbage()
+  until worker.live() >= live
+end
+
 --- Describes the objects that outlived a test.
 ---@return string?
 local function find_leaks()
-  -- A finalizer may let go of further objects.
-  for _ = 1, 4 do collectgarbage() end
-  local leaks = worker.leaks()
-  if #leaks == 0 then return nil end
-  return ("leaked %d object%s:\n  %s"):format(#leaks, #leaks > 1 and "s" or "", concat(leaks, "\n  "))
+  -- So may a finalizer written in Lua, which `collect` does not see.
+  for _ = 1, 3 do collectgarbage() end
+  collect()
+  return worker.leaks()
 end
 
 --- Runs a test between its `before_each` and `after_each` hooks.
@@ -209,7 +216,7 @@ end
 
 --- Ends the step with what it raised, if anything.
 ---@param problems any[]
-local function conclude(problems)
+local function report(problems)
   local failures, skip = {}, nil
   for _, problem in ipairs(problems) do
     if type(problem) == "table" then skip = problem else failures[#failures + 1] = problem end
@@ -223,6 +230,19 @@ local function conclude(problems)
   end
 end
 
+--- Ends a step, and collects its garbage. A failure is reported first, as a destructor's crash would hide it.
+---@param name string
+---@param has_more boolean
+---@param problems any[]
+local function conclude(name, has_more, problems)
+  if problems[1] then
+    report(problems)
+    worker.begin(name .. " (collecting)", has_more)
+  end
+  collect()
+  worker.pass()
+end
+
 --- Runs the `teardown` of each block that the next test is not in.
 ---@param test rhost.Test
 ---@param following rhost.Test?
@@ -231,25 +251,28 @@ local function close_blocks(test, following)
     local block = test.block.path[depth]
     if block.is_open and not (following and following.block.path[depth] == block) then
       block.is_open = false
-      local problems = {}
-      worker.begin(full_name(block, "(teardown)"), following ~= nil)
-      clean_up(block.hooks.teardown, problems)
-      conclude(problems)
+      if block.hooks.teardown[1] then
+        local name, problems = full_name(block, "(teardown)"), {}
+        worker.begin(name, following ~= nil)
+        clean_up(block.hooks.teardown, problems)
+        conclude(name, following ~= nil, problems)
+      end
     end
   end
 end
 
-for name, value in pairs(words) do _G[name] = value end
+for name, value in pairs(words) do rawset(_G, name, value) end
 package.loaded.busted, package.loaded.luassert = words, worker.assert
 
 local load_problem = attempt(worker.file)
 collecting = nil
-if load_problem then return conclude { load_problem } end
+if load_problem then return report { load_problem } end
+collect()
 local chosen = choose()
 for index, test in ipairs(chosen) do
   local following = chosen[index + 1]
   worker.begin(test.name, following ~= nil, test.key, test.line > 0 and test.line or nil)
   local problem = test.problem or not test.body and { reason = "" } or open_blocks(test)
-  conclude(problem and { problem } or run_test(test))
+  conclude(test.name, following ~= nil, problem and { problem } or run_test(test))
   close_blocks(test, following)
 end

@@ -9,16 +9,17 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus};
 use std::time::{Duration, Instant};
 
-use super::protocol::{self, Event, Job, Step, Verdict};
+use super::protocol::{self, CUT_OFF, Event, Job, Step, Verdict};
+use super::{WORKER_FLAG, cancel};
 use crate::cli::options::TestOptions;
-use crate::cli::{crash, io_error};
+use crate::cli::{crash, io_error, signals};
 use crate::{Error, ErrorKind, Result};
 
 /// How much of a step's output is kept: its end.
 const MOST_OUTPUT: usize = 64 << 10;
 /// A short time-out is meant for the tests, not for reading a large header.
 const LEAST_TO_BIND: Duration = Duration::from_secs(60);
-/// How long a worker that is out of time has to say where it was.
+/// How long a worker that is told to stop has to say where it was.
 const GRACE: Duration = Duration::from_secs(2);
 /// How often a silent worker is checked on. A process that it forked can hold its socket open after it dies.
 const TICK: Duration = Duration::from_millis(20);
@@ -49,7 +50,7 @@ pub fn run_file(file: &Path, position: usize, options: &TestOptions) -> Result<F
         let has_more = supervise(&mut worker, &mut result, options.timeout)?;
         job.begun = result.tests.iter().filter_map(|test| test.step.key.clone()).collect();
         // The count ends a file that names its tests differently each time.
-        if !has_more || job.begun.len() >= result.matching {
+        if !has_more || job.begun.len() >= result.matching || cancel::signal().is_some() {
             return Ok(result);
         }
     }
@@ -106,21 +107,20 @@ struct Worker {
     dropped_output: usize,
     step_start: Instant,
     timeout: Duration,
-    is_out_of_time: bool,
+    /// When it was told to stop, and why.
+    stopped: Option<(Instant, String)>,
     has_finished: bool,
 }
 
 impl Worker {
     fn start(job: &Job, timeout: Duration) -> io::Result<Self> {
         let ((channel, their_channel), (printed, their_output)) = (UnixStream::pair()?, io::pipe()?);
-        let mut arguments: Vec<_> = std::env::args_os().skip(1).collect();
-        let after_subcommand = arguments.iter().position(|argument| argument == "test").map_or(0, |index| index + 1);
-        arguments.insert(after_subcommand, "--worker".into());
+        // The worker itself points its stderr at its stdout, once it has kept ours for the log.
         let child = Command::new(std::env::current_exe()?)
-            .args(arguments)
+            .arg(WORKER_FLAG)
+            .args(std::env::args_os().skip(1))
             .stdin(OwnedFd::from(their_channel))
-            .stdout(their_output.try_clone()?)
-            .stderr(their_output)
+            .stdout(their_output)
             .process_group(0)
             .spawn()?;
         // If this fails the worker has died, which is reported as any death is.
@@ -134,7 +134,7 @@ impl Worker {
             dropped_output: 0,
             step_start: Instant::now(),
             timeout,
-            is_out_of_time: false,
+            stopped: None,
             has_finished: false,
         })
     }
@@ -160,13 +160,13 @@ impl Worker {
             if is_dead && !heard {
                 return Ok(None);
             }
-            self.enforce_timeout();
+            self.stop_if_due();
         }
     }
 
     fn take_event(&mut self) -> Option<Event> {
-        // A verdict that crossed the time-out's signal comes too late.
-        if self.received.last() != Some(&b'\n') || self.is_out_of_time {
+        // A verdict that crossed the signal to stop comes too late.
+        if self.received.last() != Some(&b'\n') || self.stopped.is_some() {
             return None;
         }
         let event = serde_json::from_slice(&self.received).ok()?;
@@ -175,7 +175,10 @@ impl Worker {
     }
 
     fn acknowledge(&mut self) {
-        if let Some(channel) = &mut self.channel {
+        // A run of quick tests never leaves the supervisor waiting, where it would notice Ctrl-C.
+        if cancel::signal().is_none()
+            && let Some(channel) = &mut self.channel
+        {
             // If this fails the worker has died, which is reported as any death is.
             let _ = channel.write_all(b"\n");
         }
@@ -199,14 +202,18 @@ impl Worker {
         Ok(has_message)
     }
 
-    fn enforce_timeout(&mut self) {
-        let Some(overdue) = self.step_start.elapsed().checked_sub(self.timeout) else { return };
-        if !std::mem::replace(&mut self.is_out_of_time, true) {
-            // SAFETY: signals our own child.
-            unsafe { libc::kill(self.child.id().cast_signed(), crash::TIME_OUT) };
-        } else if overdue > GRACE {
-            self.kill_group();
-        }
+    fn stop_if_due(&mut self) {
+        let reason = match &self.stopped {
+            Some((since, _)) if since.elapsed() > GRACE => return self.kill_group(),
+            None if cancel::signal().is_some() => "interrupted".to_owned(),
+            None if self.step_start.elapsed() > self.timeout => {
+                format!("timed out after {} s", self.timeout.as_secs_f64())
+            }
+            _ => return,
+        };
+        self.stopped = Some((Instant::now(), reason));
+        // SAFETY: signals our own child.
+        unsafe { libc::kill(self.child.id().cast_signed(), crash::STOP_WORKER) };
     }
 
     /// Ends the worker and whatever it started.
@@ -232,10 +239,13 @@ impl Worker {
     }
 
     fn describe_death(&self, status: ExitStatus) -> String {
-        let cause = match (status.signal(), status.code()) {
-            _ if self.is_out_of_time => format!("timed out after {} s", self.timeout.as_secs_f64()),
-            (Some(signal), _) => format!("crashed with {}", crash::describe_signal(signal)),
-            (None, code) => format!("called exit with status {}", code.unwrap_or_default()),
+        let cause = match (&self.stopped, status.signal(), status.code().unwrap_or_default()) {
+            (Some((_, reason)), ..) => reason.clone(),
+            (_, Some(signal), _) => signals::describe_death(signal),
+            (.., CUT_OFF) if self.received.is_empty() => {
+                "closed the descriptor on which the test worker reports, so its result is not known".to_owned()
+            }
+            (.., code) => format!("called exit with status {code}"),
         };
         let last_words = String::from_utf8_lossy(&self.received);
         let lines = last_words.lines().filter(|line| !line.starts_with('{'));

@@ -10,20 +10,23 @@ use std::rc::Rc;
 
 use mlua::{Function, Lua, LuaString, Table};
 
-use super::protocol::{self, Event, Job, Step, Verdict};
+use super::protocol::{self, CUT_OFF, Event, Job, Step, Verdict};
 use super::without_own_frames;
 use crate::cli::options::TestOptions;
 use crate::cli::session::Session;
-use crate::cli::{crash, flush_c_streams, io_error};
+use crate::cli::{crash, flush_c_streams, io_error, logging};
 use crate::script::Script;
-use crate::suggestion::add_suggestion;
+use crate::suggestion::{add_suggestion, nearest_key};
 use crate::{Error, Result, runtime};
 
-pub fn run(options: &TestOptions) -> Result<ExitCode> {
+pub fn run(options: &TestOptions, verbose: bool) -> Result<ExitCode> {
+    logging::start(verbose, capture_stderr());
     let (supervisor, job) = Supervisor::connect().map_err(io_error("reach the test supervisor"))?;
     let supervisor = Rc::new(supervisor);
     let session = Session::new(&options.bindings, Some(Path::new(&job.file)), options.leaks)?;
     crash::report_to_supervisor(supervisor.channel.as_raw_fd());
+    // Before any module is bound, as one may be named `os`.
+    let runner = Runner::load(&session)?;
     let warn = |text: &str| supervisor.tell(&Event::Warning(format!("{text}\n")));
     if let Err(error) = session.bind(&options.bindings, warn) {
         supervisor.tell(&Event::Unusable(format!("{error:#}")));
@@ -31,7 +34,7 @@ pub fn run(options: &TestOptions) -> Result<ExitCode> {
     }
 
     supervisor.begin("(loading)");
-    if let Err(error) = run_file(&session, &supervisor, &job, options) {
+    if let Err(error) = runner.run(session.host.lua(), &supervisor, &job, options) {
         supervisor.tell(&Event::End(Verdict::Failed(format!("{error:#}"))));
     }
     supervisor.begin("(closing)");
@@ -40,35 +43,56 @@ pub fn run(options: &TestOptions) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn run_file(session: &Session, supervisor: &Rc<Supervisor>, job: &Job, options: &TestOptions) -> Result<()> {
-    let lua = session.host.lua();
-    // `os.exit` fails the test, and the report must see the script that called it.
-    lua.load("local exit = os.exit; function os.exit(code) return exit(code, false) end")
-        .set_name("=rhost.test")
-        .exec()?;
-    let load = |name: &str, source: &'static str| lua.load(source).set_name(format!("=rhost.test.{name}"));
-    let show = session.value_printer()?;
-    let differences: Function = load("differences", include_str!("differences.lua")).call(&show)?;
-    let assert: Table = load("assert", include_str!("assert.lua")).call((&show, differences))?;
-
-    let worker = tools(lua, supervisor, options.leaks)?;
-    worker.set("assert", assert)?;
-    worker.set("show", show)?;
-    worker.set("file", Script::read(Path::new(&job.file))?.compile(lua, true)?)?;
-    worker.set("filter", options.filter.as_deref())?;
-    worker.set("begun", lua.create_table_from(job.begun.iter().map(|key| (key.as_str(), true)))?)?;
-    let (shard, shards) = options.shard.map_or((0, 1), |shard| (shard.index, shard.count));
-    let is_in_shard = {
-        let position = job.position;
-        move |_: &Lua, rank: usize| Ok((position + rank) % shards == shard)
-    };
-    worker.set("is_in_shard", lua.create_function(is_in_shard)?)?;
-    load("runner", include_str!("runner.lua")).call(worker).map_err(Error::from)
+/// Sends stderr where stdout goes, which is to the supervisor, and returns the stream that it was.
+fn capture_stderr() -> Option<File> {
+    let original = io::stderr().as_fd().try_clone_to_owned();
+    // SAFETY: Rust keeps both descriptors open.
+    unsafe { libc::dup2(libc::STDOUT_FILENO, libc::STDERR_FILENO) };
+    original.ok().map(File::from)
 }
 
-/// The functions that `runner.lua` describes as `rhost.Worker`.
-fn tools(lua: &Lua, supervisor: &Rc<Supervisor>, check_leaks: bool) -> mlua::Result<Table> {
-    let tools = lua.create_table()?;
+/// `runner.lua`, and the table that it describes as `rhost.Worker`.
+struct Runner {
+    chunk: Function,
+    worker: Table,
+}
+
+impl Runner {
+    fn load(session: &Session) -> mlua::Result<Self> {
+        let lua = session.host.lua();
+        // `os.exit` fails the test, and the report must see the script that called it.
+        session.load_own("test", "function _G.os.exit(code) return os.exit(code, false) end")?.call::<()>(())?;
+        let library: Table = session.load_own("test", "return require 'rhost'")?.call(())?;
+        let show = session.value_printer()?;
+        let differences = session.load_own("test.differences", include_str!("differences.lua"))?;
+        let differences: Function = differences.call((&show, library.get::<Function>("totable")?))?;
+        let nearest = |_: &Lua, (name, table): (LuaString, Table)| Ok(nearest_key(&table, &name.to_string_lossy()));
+        let assert = session.load_own("test.assert", include_str!("assert.lua"))?;
+
+        let worker = lua.create_table()?;
+        worker.set("assert", assert.call::<Table>((&show, differences, lua.create_function(nearest)?))?)?;
+        worker.set("show", show)?;
+        worker.set("live", library.get::<Function>("live")?)?;
+        Ok(Self { chunk: session.load_own("test.runner", include_str!("runner.lua"))?, worker })
+    }
+
+    fn run(self, lua: &Lua, supervisor: &Rc<Supervisor>, job: &Job, options: &TestOptions) -> Result<()> {
+        let Self { chunk, worker } = self;
+        add_tools(lua, &worker, supervisor, options.leaks)?;
+        worker.set("file", Script::read(Path::new(&job.file))?.compile(lua, true)?)?;
+        worker.set("filter", options.filter.as_deref())?;
+        worker.set("begun", lua.create_table_from(job.begun.iter().map(|key| (key.as_str(), true)))?)?;
+        let (shard, shards) = options.shard.map_or((0, 1), |shard| (shard.index, shard.count));
+        let is_in_shard = {
+            let position = job.position;
+            move |_: &Lua, rank: usize| Ok((position + rank) % shards == shard)
+        };
+        worker.set("is_in_shard", lua.create_function(is_in_shard)?)?;
+        chunk.call(worker).map_err(Error::from)
+    }
+}
+
+fn add_tools(lua: &Lua, tools: &Table, supervisor: &Rc<Supervisor>, check_leaks: bool) -> mlua::Result<()> {
     tools.set("matching", supervisor.teller(lua, Event::Matching)?)?;
     let begin = |(name, has_more, key, line): (LuaString, bool, Option<String>, Option<u32>)| {
         Event::Begin(Step { name: name.to_string_lossy(), key, line, has_more })
@@ -86,17 +110,21 @@ fn tools(lua: &Lua, supervisor: &Rc<Supervisor>, check_leaks: bool) -> mlua::Res
     tools.set("with_suggestion", amend?)?;
     tools.set("fail", supervisor.teller(lua, fail)?)?;
     if check_leaks {
-        tools.set(
-            "leaks",
-            lua.create_function(|lua, ()| Ok(runtime::leaks(lua).iter().map(describe_leak).collect::<Vec<_>>()))?,
-        )?;
+        tools.set("leaks", lua.create_function(|lua, ()| Ok(describe_leaks(&runtime::leaks(lua))))?)?;
     }
-    Ok(tools)
+    Ok(())
 }
 
-fn describe_leak(leak: &runtime::Leak) -> String {
-    let fate = if leak.was_disowned { "was disowned and never destroyed" } else { "is still owned" };
-    format!("{} made at {} {fate}", leak.type_name, leak.origin)
+fn describe_leaks(leaks: &[runtime::Leak]) -> Option<String> {
+    let mut text = format!("leaked {} object{}:", leaks.len(), if leaks.len() > 1 { "s" } else { "" });
+    for leak in leaks {
+        let fate = if leak.was_disowned { "was disowned and never destroyed" } else { "is still owned" };
+        text += &format!("\n  {} made at {} {fate}", leak.type_name, leak.origin);
+    }
+    if leaks.iter().any(|leak| !leak.was_disowned) {
+        text += "\nnote: a callback given to C keeps what it refers to, unless `%param` says `scoped` or `kept_by`";
+    }
+    (!leaks.is_empty()).then_some(text)
 }
 
 struct Supervisor {
@@ -127,12 +155,17 @@ impl Supervisor {
 
     fn tell(&self, event: &Event) {
         flush_c_streams();
+        if let Event::Begin(step) = event {
+            tracing::debug!(name = step.name, "step begins");
+        }
+        // SAFETY: ends the process, which has no one to report to.
+        let leave = |status| unsafe { libc::_exit(status) };
         // A copy that a test forked must not go on to run the other tests.
-        let is_heard = std::process::id() == self.worker
-            && protocol::send(&self.channel, event).and_then(|()| (&self.channel).read_exact(&mut [0])).is_ok();
-        if !is_heard {
-            // SAFETY: ends the process, which has no one to report to.
-            unsafe { libc::_exit(1) }
+        if std::process::id() != self.worker {
+            leave(1);
+        }
+        if protocol::send(&self.channel, event).and_then(|()| (&self.channel).read_exact(&mut [0])).is_err() {
+            leave(CUT_OFF);
         }
     }
 
