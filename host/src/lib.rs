@@ -52,7 +52,7 @@ pub use host::Host;
 pub use interface::Interface;
 pub use {mlua, rmpv};
 
-/// Runs the manual's Rust examples.
+/// Runs the manual's Rust examples. The file links to `docs/embedding.md`, so that a packaged crate has it too.
 #[cfg(doctest)]
-#[doc = include_str!("../../docs/embedding.md")]
+#[doc = include_str!("../tests/embedding/manual.md")]
 struct Manual;
