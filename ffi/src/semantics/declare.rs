@@ -113,8 +113,19 @@ impl Semantics<'_> {
                 Some(DeclaredKind::Unresolved { name, reason })
             });
             if let Some(kind) = kind.filter(|_| self.context.is_exposed) {
-                out.push(site.declared(kind, declarator.location, declarator.doc.clone()));
+                out.push(site.declared(kind, declarator.location, self.doc_with_parameters(declarator)));
             }
+        }
+    }
+
+    /// A comment beside a parameter counts as an `@param` of its function.
+    fn doc_with_parameters(&self, declarator: &Declarator) -> Option<ast::Doc> {
+        let params = declarator.ty.as_function().into_iter().flat_map(|signature| &signature.params);
+        let described = params.filter_map(|param| Some((self.session.text(param.name?), param.doc.as_ref()?)));
+        let lines: String = described.map(|(name, text)| format!("\n@param {name} {text}")).collect();
+        match &declarator.doc {
+            doc if lines.is_empty() => doc.clone(),
+            doc => Some(format!("{}{lines}", doc.as_deref().unwrap_or_default()).trim_start().into()),
         }
     }
 

@@ -13,6 +13,7 @@ do
   local second = machine.part
   rhost.free(machine)
   fails(function() return second.id end, "rhost.free")
+  eq({ m.Node():uses(), m.Row()[4], m.Row().missing }, { 2, 8 })
 end
 expect.gc()
 eq({ m.Part.alive, m.count_set { true, false, true }, m.size_of "a\0b", m.kind { 1 }, m.kind { 1.0 } }, { 0, 2, 3, "integers", "floats" })

@@ -84,7 +84,7 @@ pub struct Preprocessed {
     pub defines: Vec<Define>,
     /// The Doxygen comments, except those that describe a macro.
     pub docs: Vec<DocComment>,
-    /// The Doxygen comments that describe a macro, each with the macro's name.
+    /// The Doxygen comments that describe a macro, or name their subject with `@fn` or `@var`, each with that name.
     pub macro_docs: Vec<(Symbol, DocComment)>,
     /// The files that were read, built-in ones too, in order. The main file is [`Self::main`].
     pub files: Vec<FileId>,

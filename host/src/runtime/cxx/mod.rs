@@ -9,7 +9,7 @@ mod vector;
 mod vtable;
 
 pub(crate) use director::Directors;
-pub(crate) use shared::share;
+pub(crate) use shared::{share, share_if_expected};
 pub(crate) use storage::{Storage, free_object, uses_operator_new};
 pub(crate) use string::StdString;
 pub(crate) use vector::Vector;

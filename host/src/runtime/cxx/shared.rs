@@ -55,11 +55,29 @@ pub(crate) fn share(vm: Vm, object: &'static Object) -> Result<Control> {
     Ok(control)
 }
 
+/// Shares a new object whose class derives from `enable_shared_from_this`, as its methods may count on that.
+pub(crate) fn share_if_expected(vm: Vm, object: &'static Object) -> Result<()> {
+    if expects_sharing(vm, object.handle.view.ty) {
+        // SAFETY: `share` gave this use, and the object has another.
+        unsafe { share(vm, object)?.release() };
+    }
+    Ok(())
+}
+
+fn is_sharing_base(ty: Ty) -> bool {
+    ty.as_record().is_some_and(|record| record.definition().name.starts_with("std::enable_shared_from_this<"))
+}
+
+fn expects_sharing(vm: Vm, ty: Ty) -> bool {
+    let mut bases = ty.as_record().map_or(&[][..], |record| record.bases(vm)).iter();
+    bases.any(|base| base.model.is_public && (is_sharing_base(base.ty) || expects_sharing(vm, base.ty)))
+}
+
 /// Fills in the `weak_ptr` of a `std::enable_shared_from_this<T>` base, as `shared_ptr`'s constructor does.
 fn enable_shared_from_this(vm: Vm, ty: Ty, address: Memory, control: Control) -> Result<()> {
     for base in ty.as_record().map_or(&[][..], |record| record.bases(vm)).iter().filter(|base| base.model.is_public) {
         let inner = upcast(vm, ty, base.ty, address)?;
-        if !base.ty.name().starts_with("std::enable_shared_from_this<") {
+        if !is_sharing_base(base.ty) {
             enable_shared_from_this(vm, base.ty, inner, control)?;
         } else if base.ty.size() == 2 * size_of::<usize>() && inner.read::<Memory>().is_null() {
             // SAFETY: the block has a use.

@@ -2,11 +2,14 @@
 
 use std::ffi::c_int;
 
-use crate::runtime::call::Callable;
+use rhost_ffi::model::{Export, Role};
+
+use crate::runtime::call::{Callable, Parameter};
 use crate::runtime::convert::{self, scalar};
 use crate::runtime::cxx::Vector;
 use crate::runtime::fault::{Fault, Result, describe, suggestion};
 use crate::runtime::lua::{Index, Value};
+use crate::runtime::module::Origin;
 use crate::runtime::object::{Handle, View};
 use crate::runtime::state::Vm;
 use crate::runtime::types::{Accessor, Container, Field, Kind, RecordType};
@@ -71,7 +74,9 @@ fn index_slowly(vm: Vm, handle: &'static Handle, key: Value) -> Result<()> {
     if key.as_str() == Some("__disown") {
         return vm.push(vm.runtime.anchored().disown).map(drop);
     }
-    if let Some(get) = method(vm, handle, "__getitem")? {
+    if let Some(get) = method(vm, handle, "__getitem")?
+        && (key.as_bytes().is_none() || takes_names(vm, get)?)
+    {
         return call(vm, get, &[vm.value(1), key], 1);
     }
     if key.as_number().is_none() && record_of(handle).is_some() {
@@ -84,6 +89,19 @@ fn index_slowly(vm: Vm, handle: &'static Handle, key: Value) -> Result<()> {
         return vm.push(Value::NIL).map(drop);
     }
     convert::push_member(vm, element(vm, handle, key)?, handle.object())
+}
+
+/// Whether a `__getitem` could accept a string. If it takes only numbers, a name is a member that does not exist.
+fn takes_names(vm: Vm, get: Value) -> Result<bool> {
+    let Some(Origin::Functions { module, export: Export::Functions(ids), .. }) = Origin::of(vm, get)? else {
+        return Ok(true);
+    };
+    let is_number = |key: &Parameter| {
+        let ty = key.ty.as_pointer().filter(|pointer| pointer.is_reference()).map_or(key.ty, |pointer| pointer.target);
+        let is_enum = ty.as_integer().is_some_and(|integer| integer.enumeration.is_some());
+        key.model.role == Role::Value && scalar::is_immediate(ty) && !is_enum
+    };
+    Ok(!ids.iter().all(|id| module.callable(vm, *id).parameters(vm).list.get(1).is_some_and(is_number)))
 }
 
 /// The member, and the object that has it: this one, or one that its `operator->` leads to, which is left on the stack.

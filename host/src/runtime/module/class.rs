@@ -8,6 +8,7 @@ use super::Scope;
 use super::functions::{apply_wrap, overloads};
 use crate::runtime::call::Overloads;
 use crate::runtime::convert::Scratch;
+use crate::runtime::cxx::share_if_expected;
 use crate::runtime::fault::{Fault, Result};
 use crate::runtime::lua::Value;
 use crate::runtime::object::{Handle, State};
@@ -79,6 +80,7 @@ impl Constructor {
         if let Some(made) = made.filter(|_| class.is_some_and(|class| class.is_director)) {
             vm.runtime.directors.attach(vm, made.object())?;
         }
+        made.map_or(Ok(()), |made| share_if_expected(vm, made.object()))?;
         Ok(results)
     }
 

@@ -279,7 +279,9 @@ impl Vm {
         let found = modules.iter().rev().find_map(|module| Some((*module, *module.interface().type_names.get(name)?)));
         found.map(|(module, id)| self.import_type(module, id)).ok_or_else(|| {
             let names = modules.iter().flat_map(|module| module.interface().type_names.keys());
-            Fault::new(format!("no module has a type '{name}'{}", suggestion(name, names.map(String::as_str))))
+            let basic = ["void", "bool", "char", "short", "int", "long", "unsigned", "float", "double", "size_t"];
+            let hint = suggestion(name, names.map(String::as_str).chain(basic));
+            Fault::new(format!("no module has a type '{name}'{hint}"))
         })
     }
 }
