@@ -114,5 +114,5 @@ fn a_second_interface_is_refused() {
 #[test]
 fn a_comment_beside_a_parameter_is_shown() {
     let scratch = Scratch::with(&[("a.h", "/** Scales. */\nint scale(int value /**< what to scale */);")]);
-    scratch.rhost("doc a.h").success().stdout_has(&["Scales.", "`value`", "what to scale"]);
+    scratch.rhost("doc a.h").success().stdout_has(&["Scales.", "**value** what to scale"]);
 }

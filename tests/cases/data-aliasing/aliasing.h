@@ -1,5 +1,5 @@
 typedef struct { int key; const char *name; } Entry;
-typedef struct { const char *begin, *end; } Span;
+typedef struct { const char *begin, *limit; } Span;
 typedef struct { char *text; } Note;
 typedef struct { int *data; } Buffer;
 typedef struct { int id; } Item;

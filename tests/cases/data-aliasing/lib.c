@@ -5,7 +5,7 @@
 int frees;
 Span span_of(const char *text) { return (Span){text, text + 2}; }
 void scan(const char *text, Span *span) { *span = span_of(text); }
-long span_size(Span span) { return span.end - span.begin; }
+long span_size(Span span) { return span.limit - span.begin; }
 Entry same(Entry entry) { return entry; }
 void reverse(const char **words, int count) {
   for (int low = 0, high = count - 1; low < high; low++, high--) { const char *word = words[low]; words[low] = words[high]; words[high] = word; }

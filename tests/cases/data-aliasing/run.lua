@@ -20,7 +20,7 @@ gc()
 eq(words[2], fresh "x")
 
 -- A struct from C keeps what it points into.
-local cell = m.copy_entry { 1, fresh "e" }
+local cell = rhost.own(m.copy_entry { 1, fresh "e" })
 for _ = 1, 2 do
   local span, scanned, loaded = m.span_of(fresh "s"), m.scan(fresh "t"), m.entry_value(cell)
   local from_table, from_handle = m.same { name = fresh "u" }, m.same(m.Entry { name = fresh "v" })
