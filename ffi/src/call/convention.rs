@@ -3,6 +3,7 @@
 use std::ffi::c_void;
 use std::sync::LazyLock;
 
+use super::aligned::AlignedStack;
 use super::cif::Cif;
 use super::direct::{self, Pair, Returns};
 use super::{IS_SYSV, Shape, portable, sysv};
@@ -29,6 +30,7 @@ pub struct Convention {
     pub(super) frame_size: usize,
     pub(super) moves: Vec<Move>,
     pub(super) direct: Option<Returns>,
+    pub(super) aligned: Option<AlignedStack>,
     pub(super) cif: Cif,
 }
 
@@ -111,6 +113,8 @@ impl Convention {
         match self.direct {
             // SAFETY: the caller's promise; the registers now carry everything.
             Some(returns) => unsafe { direct::call(returns, code, frame.cast(), returned.cast()) },
+            // SAFETY: the caller's promise; the result's slot has two words.
+            None if let Some(stack) = self.aligned => unsafe { stack.call(code, frame, returned.cast()) },
             // SAFETY: the caller's promise; the result's slot was sized for it.
             None => unsafe { self.cif.call(code, frame, returned) },
         }

@@ -7,6 +7,7 @@
 #[cfg(not(all(target_pointer_width = "64", target_endian = "little", unix)))]
 compile_error!("rhost supports only 64-bit little-endian Unix targets");
 
+mod aligned;
 mod cif;
 mod closure;
 mod convention;

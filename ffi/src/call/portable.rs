@@ -7,6 +7,9 @@ use super::convention::Convention;
 use super::{Aggregate, Shape};
 
 pub(super) fn lay_out(params: &[Shape], result: &Shape, named: Option<usize>) -> Result<Convention, String> {
+    if named == Some(0) {
+        return Err("only on x86-64 can rhost call a variadic function that has no named parameter".to_owned());
+    }
     let slot_size = |shape: &Shape| (shape.layout().size as usize).max(1).next_multiple_of(16);
     let mut frame_size = slot_size(result);
     let mut arguments = Vec::new();
@@ -22,6 +25,7 @@ pub(super) fn lay_out(params: &[Shape], result: &Shape, named: Option<usize>) ->
         frame_size,
         moves: Vec::new(),
         direct: None,
+        aligned: None,
         cif: Cif::new(arguments, named, describe(result)?)?,
     })
 }

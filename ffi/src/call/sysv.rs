@@ -9,6 +9,7 @@
 
 use libffi::middle::Type;
 
+use super::aligned::AlignedStack;
 use super::cif::Cif;
 use super::convention::{Convention, Move, REGISTER_FRAME_WORDS};
 use super::direct::Returns;
@@ -77,6 +78,7 @@ struct Assigner {
     integers: usize,
     sses: usize,
     stack_words: usize,
+    stack_align: usize,
     /// Parameters whose words are not adjacent registers.
     split: Vec<(usize, [Option<usize>; 2])>,
 }
@@ -100,6 +102,7 @@ impl Assigner {
                 };
             }
         }
+        self.stack_align = self.stack_align.max(layout.align as usize);
         let start = self.stack_words.next_multiple_of(layout.align.div_ceil(8) as usize);
         self.stack_words = start + layout.size.div_ceil(8) as usize;
         REGISTER_FRAME_WORDS + start
@@ -145,6 +148,9 @@ pub(super) fn lay_out(params: &[Shape], result: &Shape, allow_direct: bool) -> R
     }
 
     let (returns, result_type, skipped_words) = describe_result(&passing, result);
+    let (words, align) = (assigner.stack_words, assigner.stack_align);
+    // A result in `st0` is left to libffi, whose stack is aligned well enough for all but vector loads.
+    let aligned = returns.filter(|_| align > 16).map(|returns| AlignedStack { words, align, returns });
     let is_direct = allow_direct && assigner.stack_words == 0;
     Ok(Convention {
         offsets,
@@ -154,6 +160,7 @@ pub(super) fn lay_out(params: &[Shape], result: &Shape, allow_direct: bool) -> R
         frame_size,
         moves,
         direct: returns.filter(|_| is_direct),
+        aligned,
         cif: assigner.describe(result_type)?,
     })
 }

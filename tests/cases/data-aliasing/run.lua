@@ -59,6 +59,8 @@ eq({ rhost.totable(m.Trio { 1, 2, 3 }), rhost.offsetof("Nest", "trios[1].b") }, 
 fails(function() rhost.offsetof("Nest", "trios[2]") end, "[2] is not an index")
 fails(function() rhost.view(m.Nest().marks, 3) end, "out of bounds")
 eq(m.strlen(rhost.array("char", { "a", "b" })), 2)
+fails(function() m.strlen { "a" } end, "strlen", "expected a string, got table")
+fails(function() m.reverse({ "a", {} }, 2) end, "[2]", "got table")
 eq({ m.to_item(m.to_number(renewed)).id, m.to_number(nil), m.is_eat(m.eat), m.is_eat(rhost.cast("void *", m.eat)) }, { 2, 0, 1, 1 })
 eq(m.sum_trios(2, rhost.cast("Trio", m.Trio { 1, 2, 3 }), rhost.cast("Trio", { 10, 20, 30 })), 66)
 fails(function() m.snprintf(nil, 0, "%d", 1 << 40) end, "32 bits", "%d")

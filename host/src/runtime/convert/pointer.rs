@@ -50,6 +50,7 @@ pub(super) fn use_of(vm: Vm, pointer: &Pointer, value: Value) -> Result<Use> {
             None if pointer.is_const && target.is_string_class() => Use::Single,
             None => Use::Refused,
         },
+        ValueKind::Table if pointer.text.is_some() && pointer.is_const => Use::Refused,
         ValueKind::Table if target.as_record().is_some() => table_for_record(vm, pointer, value)?,
         ValueKind::Table if target.known_layout().is_some() => Use::Elements,
         ValueKind::LightUserdata if target.is_void() => Use::Address(Memory::new(value.as_light().unwrap_or_default())),
@@ -178,7 +179,7 @@ impl Scratch {
             }
             Use::Elements => {
                 let count = sequence_length(vm, value)?;
-                let memory = self.allocate(target.layout(vm)?, count)?;
+                let memory = self.allocate(target.layout(vm)?, count + usize::from(pointer.text.is_some()))?;
                 self.write_elements(target, value, memory, count)?;
                 self.destroy_later(target, memory, count);
                 if !pointer.is_const {
