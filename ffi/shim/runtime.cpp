@@ -145,7 +145,12 @@ void rhost_shared_retain(void *control) noexcept {
 
 void rhost_shared_observe(void *control) noexcept {
   SharedWords words{nullptr, control}, copy;
-  new (&copy) std::weak_ptr<void>(as_shared(words));
+  new (&copy) std::weak_ptr<void>(view<std::weak_ptr<void>>(words));
+}
+
+void rhost_shared_stop_observing(void *control) noexcept {
+  SharedWords words{nullptr, control};
+  view<std::weak_ptr<void>>(words).~weak_ptr();
 }
 
 void rhost_shared_release(void *control) {

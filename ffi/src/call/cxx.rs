@@ -54,6 +54,7 @@ shim! {
     fn rhost_shared_retain(control: *mut c_void);
     fn rhost_shared_release(control: *mut c_void);
     fn rhost_shared_observe(control: *mut c_void);
+    fn rhost_shared_stop_observing(control: *mut c_void);
     fn rhost_shared_count(control: *mut c_void) -> i64;
 }
 
@@ -155,10 +156,17 @@ impl Control {
     /// Adds a `weak_ptr`'s use.
     ///
     /// # Safety
-    /// The block has a use.
+    /// The block has a use or an observer.
     pub unsafe fn observe(self) {
         // SAFETY: the caller's promise.
         unsafe { rhost_shared_observe(self.0) }
+    }
+
+    /// # Safety
+    /// The caller gives up a `weak_ptr`'s use that it had.
+    pub unsafe fn stop_observing(self) {
+        // SAFETY: the caller's promise.
+        unsafe { rhost_shared_stop_observing(self.0) }
     }
 
     /// # Safety

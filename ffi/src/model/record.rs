@@ -28,6 +28,18 @@ pub struct Record {
     pub standard: Option<Standard>,
 }
 
+/// These two are not [`Standard`], as they convert to nothing; but rhost does the work of their special members.
+impl Record {
+    pub fn is_weak_pointer(&self) -> bool {
+        self.name.starts_with("std::weak_ptr<") && self.name.ends_with('>')
+    }
+
+    /// A `std::enable_shared_from_this<T>`, which holds one `weak_ptr`.
+    pub fn is_sharing_base(&self) -> bool {
+        self.name.starts_with("std::enable_shared_from_this<") && self.name.ends_with('>')
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum RecordKind {
     #[default]
@@ -72,6 +84,8 @@ pub enum Standard {
     StringView,
     /// Of any element but `bool`.
     Vector(TypeId),
+    /// `vector<bool>`.
+    BitVector,
     /// `unique_ptr` and `auto_ptr`.
     UniquePtr(TypeId),
     SharedPtr(TypeId),

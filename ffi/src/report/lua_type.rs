@@ -67,6 +67,7 @@ impl LuaType {
                 Some(Standard::UniquePtr(pointee) | Standard::SharedPtr(pointee)) => inner(pointee),
                 _ if has_class(interface, record) => LuaType::Object(record),
                 Some(Standard::Vector(element)) => LuaType::List(Box::new(inner(element))),
+                Some(Standard::BitVector) => LuaType::List(Box::new(LuaType::Plain("boolean"))),
                 _ => LuaType::Handle(ty),
             },
             Type::Array { element, .. } => LuaType::List(Box::new(inner(element))),

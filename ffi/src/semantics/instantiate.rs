@@ -105,7 +105,8 @@ impl Semantics<'_> {
         match (template.strip_prefix("std::")?, self.types.resolve(first), &shown[1..]) {
             ("basic_string", Type::Char, []) => Some(Standard::String),
             ("basic_string_view", Type::Char, []) => Some(Standard::StringView),
-            ("vector", Type::Bool, _) | ("unique_ptr" | "shared_ptr", Type::Array { .. }, _) => None,
+            ("unique_ptr" | "shared_ptr", Type::Array { .. }, _) => None,
+            ("vector", Type::Bool, []) => Some(Standard::BitVector),
             ("vector", _, []) => Some(Standard::Vector(first)),
             ("unique_ptr" | "auto_ptr", _, []) => Some(Standard::UniquePtr(first)),
             ("shared_ptr", _, []) => Some(Standard::SharedPtr(first)),

@@ -237,7 +237,10 @@ impl Semantics<'_> {
     /// Whether rhost itself does the work of this standard class's special members.
     fn is_built_in(&self, record: RecordId) -> bool {
         use Standard::*;
-        matches!(self.types[record].standard, Some(String | Vector(_) | UniquePtr(_) | SharedPtr(_)))
+        let record = &self.types[record];
+        matches!(record.standard, Some(String | Vector(_) | BitVector | UniquePtr(_) | SharedPtr(_)))
+            || record.is_weak_pointer()
+            || record.is_sharing_base()
     }
 
     fn built_in(&mut self, record: RecordId, operation: Operation) -> How {

@@ -81,6 +81,9 @@ fn report_place() {
         write(&[b" in C function '", function.as_bytes(), b"'"]);
     }
     write(&[b"\n"]);
+    if let Some(error) = runtime::pending_callback_error() {
+        write(&[b"a callback had failed, and returned zero to it: ", error, b"\n"]);
+    }
     for (index, thread) in coroutines::running().enumerate() {
         write(&[if index == 0 { b"stack traceback:\n" } else { b"resumed from:\n" }]);
         write_frames(thread);

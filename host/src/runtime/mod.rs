@@ -27,7 +27,7 @@ use rhost_ffi::link::Linker;
 use rhost_ffi::model::Interface;
 use rhost_ffi::report::Subject;
 
-pub(crate) use callback::running_call;
+pub(crate) use callback::{pending_callback_error, running_call};
 pub(crate) use install::install;
 pub(crate) use object::Leak;
 

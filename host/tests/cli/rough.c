@@ -21,6 +21,7 @@ void door_close(Door *door) {
 int add(int a, int b) { return a + b; }
 void say(const char *text) { printf("%s", text); }
 void fault(void) { *(volatile int *)8 = 1; }
+int knock(Door *(*find)(void)) { return *(volatile int *)&find()->number; }
 void give_up(void) { abort(); }
 void leave(int status) { exit(status); }
 void send_self(int signal) { raise(signal); }

@@ -12,6 +12,7 @@ void door_close(Door *door);
 int add(int a, int b);
 void say(const char *text);
 void fault(void);
+int knock(Door *(*find)(void));
 void give_up(void);
 void leave(int status);
 void leave_at_once(int status);

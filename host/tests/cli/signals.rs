@@ -26,6 +26,15 @@ fn a_crash_names_the_signal_the_function_and_the_line() {
     }
 }
 
+#[test]
+fn a_crash_after_a_failed_callback_shows_the_callbacks_error() {
+    let scratch = with_library(&[]);
+    scratch.write("main.lua", "rough.knock(function() error 'no such door' end)");
+    let finished = scratch.rhost(&format!("run main.lua {ROUGH}"));
+    assert_eq!(finished.status.signal(), Some(libc::SIGSEGV), "{}", finished.stderr);
+    finished.stderr_has(&["'knock'", "a callback had failed", "main.lua:1: no such door"]);
+}
+
 /// Starts a script, and returns once it has printed a line.
 fn start(scratch: &Scratch, source: &str) -> (Child, BufReader<ChildStdout>) {
     scratch.write("main.lua", source);

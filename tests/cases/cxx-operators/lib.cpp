@@ -24,5 +24,12 @@ int operator*(const char *text, const Wide &wide) { return *text + wide.x; }
 int &Row::operator[](int index) { return cells[index]; }
 const int &Row::operator[](int index) const { return cells[index]; }
 
+int Rank::operator==(const Rank &other) const { return n == other.n; }
+signed char Rank::operator<(const Rank &other) const { return n < other.n; }
+Bits Rank::operator<=(const Rank &other) const { return n <= other.n; }
+int &Settings::operator[](const std::string &) { return ++added; }
+int Settings::operator[](const char *key) const { return *key; }
+const Link *Link::next() const { return this; }
+
 int Table::operator[](int) const { return 1; }
 int Table::__getitem(int) const { return 2; }

@@ -36,4 +36,13 @@ struct Row {
 std::ostream &operator<<(std::ostream &out, const Row &row);
 bool operator==(int number, const Row &row);
 
+struct Rank {
+  int n;
+  int operator==(const Rank &other) const;
+  signed char operator<(const Rank &other) const;
+  Bits operator<=(const Rank &other) const;
+};
+struct Settings { int added; int &operator[](const std::string &key); int operator[](const char *key) const; };
+struct Link { int id; const Link *next() const; Link *next() { return this; } };
+
 struct Table { int operator[](int index) const; int __getitem(int index) const; };

@@ -18,3 +18,11 @@ eq(rhost.array("Row", { { cells = { 1, 2, 3 } } })[1][1], 2)
 fails(function() return row << 1 end, "no operator __shl")
 fails(function() return row >> 1 end, "no operator __shr")
 eq(row == m.Row(), false)
+fails(function() row[1] = m.Row() end, "no __setitem")
+
+local low, high = m.Rank { 1 }, m.Rank { 2 }
+eq({ low == high, low == m.Rank { 1 }, high < low, low < high }, { false, true, false, true })
+fails(function() return low <= high end, "__le gave", "Bits")
+
+local settings = m.Settings()
+eq({ settings.A, settings.added, m.Link({ 4 }):next().id }, { 65, 0, 4 })

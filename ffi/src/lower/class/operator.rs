@@ -34,12 +34,27 @@ impl Lowering<'_> {
         match subject.context.class {
             None => self.note_free_operator(subject, entity, shape),
             Some(class) if subject.name == "operator[]" && self.lua_name(subject).is_none() => {
+                if self.may_insert_by_name(shape) {
+                    return;
+                }
                 let ids = self.build(subject, shape, "__getitem");
                 ids.iter().for_each(|&id| self.give_element_by_value(id));
                 self.operators.subscripts.entry(class).or_default().extend(ids);
             }
             Some(_) => {}
         }
+    }
+
+    /// Lua cannot tell `v["key"]` from `v.key`, so through such an `operator[]` a misspelt member would add an element.
+    fn may_insert_by_name(&self, shape: &Shape) -> bool {
+        let types = &self.sema.types;
+        let [object, key] = &shape.params[..] else { return false };
+        let key = types.pointee(key.ty).map_or((key.ty, false), |target| (target, true));
+        let is_name = match types.resolve(key.0) {
+            Type::Record(record) => is_text(types[*record].standard),
+            other => key.1 && *other == Type::Char,
+        };
+        is_name && types.pointee(object.ty).is_some_and(|class| !types.is_const(class))
     }
 
     /// The operators that a class from `%template` gets from function templates.

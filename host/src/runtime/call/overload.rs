@@ -30,10 +30,28 @@ impl Overloads {
         Ok(best.map(|(_, chosen)| chosen))
     }
 
+    /// A method is often an inline cast around its exported const twin, which serves when nothing can compile it.
+    #[cold]
+    fn callable_twin(&self, vm: Vm, chosen: &'static Callable) -> Result<Option<&'static Callable>> {
+        let others = |method: &'static Callable| method.parameters(vm).list.iter().skip(1).map(|other| other.ty);
+        for &twin in self.0.iter().filter(|twin| twin.function.is_method && chosen.function.is_method) {
+            let is_alike = others(twin).len() == others(chosen).len()
+                && others(twin).zip(others(chosen)).all(|(a, b)| types::is_same(a, b));
+            if is_alike && !std::ptr::eq(twin, chosen) && cost(vm, twin)?.is_some() && twin.check_callable(vm).is_ok() {
+                return Ok(Some(twin));
+            }
+        }
+        Ok(None)
+    }
+
     pub fn call(&self, vm: Vm) -> Result<c_int> {
-        match self.0[..] {
-            [only] => only.call(vm),
-            _ => self.choose(vm)?.ok_or_else(|| self.no_match(vm))?.call(vm),
+        if let [only] = self.0[..] {
+            return only.call(vm);
+        }
+        let chosen = self.choose(vm)?.ok_or_else(|| self.no_match(vm))?;
+        match chosen.check_callable(vm) {
+            Ok(()) => chosen.call(vm),
+            Err(fault) => self.callable_twin(vm, chosen)?.ok_or(fault)?.call(vm),
         }
     }
 

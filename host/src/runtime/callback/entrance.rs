@@ -41,6 +41,12 @@ pub(crate) fn running_call() -> Option<(&'static str, *mut lua_State)> {
     calls().find(|call| !call.is_suspended.get()).map(|call| (call.name, call.vm.state()))
 }
 
+/// The text of the error, if a callback of that function has failed and returned zero. Safe in a signal handler.
+pub(crate) fn pending_callback_error() -> Option<&'static [u8]> {
+    let call = calls().find(|call| !call.is_suspended.get()).filter(|call| call.error.get() != 0)?;
+    Some(call.vm.value(call.error.get()).as_bytes().unwrap_or(b"(an error that is not a string)"))
+}
+
 /// This thread's calls, innermost first.
 #[inline]
 fn calls<'a>() -> impl Iterator<Item = &'a ActiveCall> {

@@ -14,7 +14,7 @@ use rhost_ffi::call::Closure;
 use rustc_hash::FxHashMap;
 
 pub(crate) use closure::{Lifetime, OwnedClosure, push_code};
-pub(crate) use entrance::{Entrance, running_call};
+pub(crate) use entrance::{Entrance, pending_callback_error, running_call};
 pub(crate) use signature::{Reply, Signature};
 
 use self::gate::Gate;

@@ -167,8 +167,8 @@ impl Scratch {
                 return Ok(());
             }
             Use::Text(text) => self.lend_text(text, value, pointer.is_const, 0)?,
-            Use::Single if matches!(target.container(vm), Some(Container::UniquePtr(_))) && pointer.is_const => {
-                self.lend_unique(target, index)?
+            Use::Single if pointer.is_const && target.container(vm).is_some_and(Container::is_smart_pointer) => {
+                self.lend_smart_pointer(target, index)?
             }
             Use::Single => {
                 let memory = self.temporary(target, index)?;

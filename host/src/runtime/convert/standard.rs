@@ -5,7 +5,7 @@ use rhost_ffi::model::Type;
 
 use super::scratch::Entry;
 use super::{Scratch, push_elements, sequence_length};
-use crate::runtime::cxx::{StdString, Vector, lifecycle, share};
+use crate::runtime::cxx::{BitVector, StdString, Vector, lifecycle, share};
 use crate::runtime::fault::{Fault, Result};
 use crate::runtime::lua::{Index, Value};
 use crate::runtime::memory::Memory;
@@ -37,6 +37,12 @@ impl Scratch {
                 self.write_elements(element, value, vector.element(0), count).inspect_err(|_| vector.free_storage())?;
                 vector.set_length(count);
                 Ok(())
+            }
+            (Container::BitVector, _) if value.is_table() => {
+                let (flag, count) = (vm.basic_type(&Type::Bool), sequence_length(vm, value)?);
+                let flags = self.allocate(flag.layout(vm)?, count)?;
+                self.write_elements(flag, value, flags, count)?;
+                BitVector::at(to)?.construct(vm, count, |index| flags.at(index).read::<u8>() != 0)
             }
             (Container::Wrapper(inner), _) => self.write(inner, index, to),
             (Container::UniquePtr(_) | Container::SharedPtr(_), _) if value.is_nil() => Ok(()),
@@ -73,7 +79,7 @@ impl Scratch {
         }
     }
 
-    /// A standard sequence that only its methods can fill, such as `vector<bool>` or `deque`. False for anything else.
+    /// A standard sequence that only its methods can fill, such as `deque`. False for anything else.
     pub(super) fn write_by_appending(&self, ty: Ty, table: Value, to: Memory) -> Result<bool> {
         let vm = self.vm;
         let record = ty.as_record().filter(|record| table.is_table() && record.definition().name.starts_with("std::"));
@@ -102,13 +108,25 @@ impl Scratch {
         Ok(copy.handle.view.address)
     }
 
-    /// For a `const unique_ptr<T> &`: one that is never destroyed, so the object stays the script's.
-    pub(super) fn lend_unique(&self, ty: Ty, index: Index) -> Result<Memory> {
-        let (memory, value) = (self.allocate(ty.layout(self.vm)?, 1)?, self.vm.value(index));
-        if let Some(Container::UniquePtr(target)) = ty.container(self.vm).filter(|_| !value.is_nil()) {
-            let (handle, address) = target_of(self.vm, target, value)?;
-            self.borrow(handle)?;
-            memory.write(address);
+    /// For a reference to a const smart pointer: one that stands for the script's own hold on the object, and so is
+    /// never destroyed.
+    pub(super) fn lend_smart_pointer(&self, ty: Ty, index: Index) -> Result<Memory> {
+        let (vm, value) = (self.vm, self.vm.value(index));
+        let memory = self.allocate(ty.layout(vm)?, 1)?;
+        let container = ty.container(vm).filter(|_| !value.is_nil());
+        let Some(Container::UniquePtr(target) | Container::SharedPtr(target)) = container else { return Ok(memory) };
+        let (handle, address) = target_of(vm, target, value)?;
+        self.borrow(handle)?;
+        memory.write(address);
+        if let Some(Container::SharedPtr(_)) = container {
+            let control = share(vm, handle.object())?;
+            memory.at(size_of::<usize>()).write(control);
+            if handle.object().state() == State::Owned && handle.object().disposal().is_some() {
+                // SAFETY: `share` gave this use, and the object, which is borrowed for the call, has another.
+                unsafe { control.release() };
+            } else {
+                self.destroy_later(ty, memory, 1);
+            }
         }
         Ok(memory)
     }
@@ -177,7 +195,7 @@ pub(crate) fn is_lua_value(vm: Vm, ty: Ty) -> bool {
     match ty.container(vm) {
         None | Some(Container::Map) => false,
         Some(Container::Wrapper(inner)) if matches!(inner.kind, Kind::Complex(_)) => true,
-        Some(Container::Vector(_) | Container::Wrapper(_)) => !has_methods(),
+        Some(Container::Vector(_) | Container::BitVector | Container::Wrapper(_)) => !has_methods(),
         Some(_) => true,
     }
 }
@@ -211,9 +229,15 @@ pub(super) fn push_container(
             let vector = Vector::at(vm, from, element)?;
             push_elements(vm, element, vector.element(0), vector.length())?;
         }
+        Container::BitVector => push_flags(vm, BitVector::at(from)?)?,
         Container::Map => return Ok(false),
     }
     Ok(true)
+}
+
+pub(super) fn push_flags(vm: Vm, bits: BitVector) -> Result<()> {
+    let scratch = Scratch::new(vm);
+    push_elements(vm, vm.basic_type(&Type::Bool), bits.unpack(&scratch)?, bits.length())
 }
 
 /// As [`push`](super::push), for a value that is about to be destroyed: Lua takes over what its `unique_ptr`s own.

@@ -1,7 +1,7 @@
 //! Deep copies of C data as plain tables: `rhost.totable`.
 
 use super::{MAX_DEPTH, MAX_ELEMENTS, push_elements, push_member, scalar};
-use crate::runtime::cxx::{StdString, Vector};
+use crate::runtime::cxx::{BitVector, StdString, Vector};
 use crate::runtime::fault::{Fault, Result};
 use crate::runtime::lua::Value;
 use crate::runtime::object::{Handle, Object, View};
@@ -51,6 +51,7 @@ pub(super) fn push_place(vm: Vm, place: View, owner: &'static Object, depth: usi
             let vector = Vector::at(vm, place.address, element)?;
             push_list(vm, View::new(vector.element(0), element), vector.length(), owner, depth)
         }
+        Some(Container::BitVector) => super::standard::push_flags(vm, BitVector::at(place.address)?),
         Some(Container::Wrapper(inner)) => push_place(vm, place.moved(0, inner), owner, depth + 1),
         Some(_) => push_member(vm, place, owner),
         None if depth == 0 && record.fields(vm)?.is_empty() && place.ty.layout(vm).is_err() => {

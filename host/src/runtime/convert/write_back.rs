@@ -3,9 +3,11 @@
 //! Tables are updated in place, nested ones too. A pointer that C did not change is left as the script gave it: a
 //! string, a function or a table.
 
+use rhost_ffi::model::Type;
+
 use super::scratch::Entry;
 use super::{Scratch, push, scalar};
-use crate::runtime::cxx::{Vector, lifecycle};
+use crate::runtime::cxx::{BitVector, Vector, lifecycle};
 use crate::runtime::fault::Result;
 use crate::runtime::lua::{Anchor, Value};
 use crate::runtime::memory::Memory;
@@ -88,6 +90,14 @@ impl Scratch {
         })
     }
 
+    /// For a list that may have changed its length.
+    fn replace_list(&self, element: Ty, count: usize, start: Memory, table: Value) -> Result<()> {
+        for surplus in (count..self.vm.raw_length(table)?).rev() {
+            self.vm.raw_set(table, Value::integer(surplus as i64 + 1), Value::NIL)?;
+        }
+        self.update_list(element, count, Place { now: start, before: None }, table)
+    }
+
     /// `table` stands for one struct, array or container.
     fn update_table(&self, ty: Ty, place: Place, table: Value) -> Result<()> {
         let vm = self.vm;
@@ -99,15 +109,11 @@ impl Scratch {
         match record.container(vm) {
             Some(Container::Vector(element)) => {
                 let vector = Vector::at(vm, place.now, element)?;
-                for surplus in (vector.length()..vm.raw_length(table)?).rev() {
-                    vm.raw_set(table, Value::integer(surplus as i64 + 1), Value::NIL)?;
-                }
-                return self.update_list(
-                    element,
-                    vector.length(),
-                    Place { now: vector.element(0), before: None },
-                    table,
-                );
+                return self.replace_list(element, vector.length(), vector.element(0), table);
+            }
+            Some(Container::BitVector) => {
+                let bits = BitVector::at(place.now)?;
+                return self.replace_list(vm.basic_type(&Type::Bool), bits.length(), bits.unpack(self)?, table);
             }
             Some(Container::Wrapper(inner)) => return self.update_table(inner, place, table),
             Some(_) => return Ok(()),
@@ -146,7 +152,9 @@ impl Scratch {
         let given = vm.value(index);
         let is_compound = match &ty.kind {
             Kind::Array(array) => given.is_table() || array.text.is_none() && given.as_bytes().is_none(),
-            Kind::Record(record) => matches!(record.container(vm), None | Some(Container::Vector(_))),
+            Kind::Record(record) => {
+                matches!(record.container(vm), None | Some(Container::Vector(_) | Container::BitVector))
+            }
             _ => false,
         };
         match (&ty.kind, Handle::of(given)) {

@@ -1,9 +1,9 @@
 //! Constructing, copying, assigning and destroying values of any type. For C types these are copies of bytes.
 
-use rhost_ffi::call::cxx::Control;
+use rhost_ffi::call::cxx::{self, Control};
 use rhost_ffi::model::{Address, Lifecycle, Special};
 
-use super::{StdString, Vector, vtable};
+use super::{BitVector, StdString, Vector, vtable};
 use crate::runtime::convert::Scratch;
 use crate::runtime::fault::{Fault, Result};
 use crate::runtime::memory::Memory;
@@ -18,6 +18,10 @@ enum Way {
     Trivial,
     Elements(Ty, usize),
     Container(Container),
+    /// A `weak_ptr`. The one in an `enable_shared_from_this` belongs to its object, and is not copied with it.
+    Weak {
+        is_copied: bool,
+    },
     Memberwise(&'static RecordType),
     Call(&'static RecordType, &'static Address),
     Unavailable(&'static str),
@@ -33,6 +37,8 @@ fn way(vm: Vm, ty: Ty, operation: fn(&Lifecycle) -> &Special) -> Way {
             (Some(Container::Map) | None, Special::Trivial) => Way::Trivial,
             (Some(Container::Map) | None, Special::Call(address)) => Way::Call(record, address),
             (Some(Container::Map) | None, Special::Unavailable(reason)) => Way::Unavailable(reason),
+            (None, Special::Memberwise) if record.definition().is_weak_pointer() => Way::Weak { is_copied: true },
+            (None, Special::Memberwise) if record.definition().is_sharing_base() => Way::Weak { is_copied: false },
             (None, Special::Memberwise)
                 if record.class().is_some() || record.definition().name.starts_with("std::pair<") =>
             {
@@ -109,7 +115,7 @@ pub(crate) fn construct(vm: Vm, ty: Ty, this: Memory) -> Result<()> {
 fn construct_as(vm: Vm, ty: Ty, this: Memory, is_base: bool) -> Result<()> {
     match way(vm, ty, |lifecycle| &lifecycle.construct) {
         Way::Container(Container::String) => StdString(this).construct_empty(),
-        Way::Trivial | Way::Container(_) => {}
+        Way::Trivial | Way::Container(_) | Way::Weak { .. } => {}
         Way::Elements(element, count) => construct_all(vm, element, this, count)?,
         Way::Call(record, address) => {
             if let Some(member) = record.class().and_then(|class| class.compiled_initializer.as_ref()) {
@@ -172,6 +178,17 @@ fn copy(vm: Vm, ty: Ty, to: Memory, from: Memory, is_base: bool) -> Result<()> {
         Way::Container(Container::Vector(element)) => {
             Vector::at(vm, to, element)?.copy_from(Vector::at(vm, from, element)?)?
         }
+        Way::Container(Container::BitVector) => {
+            let source = BitVector::at(from)?;
+            BitVector::at(to)?.construct(vm, source.length(), |index| source.get(index))?
+        }
+        Way::Weak { is_copied: false } => to.zero(2 * WORD),
+        Way::Weak { is_copied: true } => {
+            cxx::availability()?;
+            to.copy_from(from, 2 * WORD);
+            // SAFETY: the source observes the block.
+            unsafe { from.at(WORD).read::<Control>().observe() };
+        }
         Way::Container(Container::SharedPtr(_)) => {
             to.copy_from(from, 2 * WORD);
             // SAFETY: the source has a use.
@@ -209,6 +226,8 @@ pub(crate) fn assign(vm: Vm, ty: Ty, to: Memory, from: Memory) -> Result<()> {
         }
         Way::Call(record, address) => call(vm, record, address, to, from)?,
         Way::Memberwise(record) => assign_parts(vm, record, to, from)?,
+        Way::Weak { is_copied: false } => {}
+        Way::Weak { is_copied: true } => destroy(vm, ty, to).and_then(|()| copy(vm, ty, to, from, false))?,
         Way::Container(_) => {
             let scratch = Scratch::new(vm);
             let temporary = scratch.allocate(ty.layout(vm)?, 1)?;
@@ -284,6 +303,13 @@ pub(crate) fn destroy(vm: Vm, ty: Ty, this: Memory) -> Result<()> {
             let destroyed = vector.truncate(0);
             vector.free_storage();
             destroyed
+        }
+        Way::Container(Container::BitVector) => BitVector::at(this).map(BitVector::destroy),
+        Way::Weak { .. } => {
+            cxx::availability()?;
+            // SAFETY: this `weak_ptr` observes the block, and ends here.
+            unsafe { this.at(WORD).read::<Control>().stop_observing() };
+            Ok(())
         }
         Way::Container(Container::UniquePtr(target)) if !this.read::<Memory>().is_null() => {
             let object = this.read();

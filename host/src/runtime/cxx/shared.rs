@@ -65,7 +65,7 @@ pub(crate) fn share_if_expected(vm: Vm, object: &'static Object) -> Result<()> {
 }
 
 fn is_sharing_base(ty: Ty) -> bool {
-    ty.as_record().is_some_and(|record| record.definition().name.starts_with("std::enable_shared_from_this<"))
+    ty.as_record().is_some_and(|record| record.definition().is_sharing_base())
 }
 
 fn expects_sharing(vm: Vm, ty: Ty) -> bool {

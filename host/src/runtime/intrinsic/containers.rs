@@ -4,7 +4,7 @@ use rhost_ffi::model::{Intrinsic, Type};
 
 use super::Operation;
 use crate::runtime::convert::Scratch;
-use crate::runtime::cxx::{StdString, Vector, lifecycle};
+use crate::runtime::cxx::{BitVector, StdString, Vector, lifecycle};
 use crate::runtime::fault::{Fault, Result};
 use crate::runtime::lua::{Index, Value};
 use crate::runtime::memory::Memory;
@@ -54,6 +54,9 @@ impl Operation {
     pub(super) fn container_method(self, method: Intrinsic) -> Result<()> {
         let (vm, (handle, view)) = (self.vm, self.subject()?);
         let (owner, _pin) = (handle.object(), handle.object().pin());
+        if let Some(Container::BitVector) = view.ty.container(vm) {
+            return self.bit_vector_method(method, BitVector::at(view.address)?);
+        }
         let elements = self.elements(&view)?;
         let push_count = |count: usize| vm.push(Value::integer(count as i64)).map(drop);
         let push_at = |index: usize| {
@@ -148,6 +151,10 @@ impl Operation {
 
     pub(super) fn new_vector(self) -> Result<()> {
         let vector = self.push_new(self.result_target()?, None)?;
-        self.resize(&vector.handle.view, vector, 0)
+        let view = &vector.handle.view;
+        match view.ty.container(self.vm) {
+            Some(Container::BitVector) => self.resize_bits(BitVector::at(view.address)?, 0),
+            _ => self.resize(view, vector, 0),
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! The functions of SWIG's library and the standard containers that rhost performs itself, with bounds checks.
 
+mod bit_vector;
 mod blocks;
 mod containers;
 

@@ -6,7 +6,7 @@ use rhost_ffi::model::{Export, Role};
 
 use crate::runtime::call::{Callable, Parameter};
 use crate::runtime::convert::{self, scalar};
-use crate::runtime::cxx::Vector;
+use crate::runtime::cxx::{BitVector, Vector};
 use crate::runtime::fault::{Fault, Result, describe, suggestion};
 use crate::runtime::lua::{Index, Value};
 use crate::runtime::module::Origin;
@@ -205,6 +205,10 @@ fn assign_slowly(vm: Vm, handle: &'static Handle, key: Value) -> Result<()> {
             suggestion(name, record.member_names(vm))
         )));
     }
+    if method(vm, handle, "__getitem")?.is_some() {
+        let name = handle.view.ty.name();
+        return Err(Fault::new(format!("the elements of a {name} cannot be assigned: it has no __setitem")));
+    }
     let place = element(vm, handle, key)?;
     let stored = check_writable(handle).and_then(|()| convert::store(vm, place.ty, 3, place.address, handle.object()));
     stored.map_err(|fault| {
@@ -244,6 +248,7 @@ pub(super) fn length(vm: Vm) -> Result<c_int> {
     }
     let length = match record_of(handle).and_then(|record| record.container(vm)) {
         Some(Container::Vector(element)) => Vector::at(vm, handle.view.address, element)?.length(),
+        Some(Container::BitVector) => BitVector::at(handle.view.address)?.length(),
         Some(Container::Wrapper(inner)) if let Kind::Array(array) = inner.kind => array.length.unwrap_or(0),
         _ => handle.elements(vm).1,
     };

@@ -10,9 +10,9 @@ use crate::runtime::object::{Cause, Handle, State};
 use crate::runtime::state::Vm;
 use crate::runtime::types;
 
-const BINARY: [&str; 14] = [
+const BINARY: [&str; 13] = [
     "__add", "__sub", "__mul", "__div", "__mod", "__pow", "__idiv", "__band", "__bor", "__bxor", "__shl", "__shr",
-    "__concat", "__lt",
+    "__concat",
 ];
 
 pub(super) fn install(vm: Vm, metatable: Value) -> Result<()> {
@@ -22,6 +22,7 @@ pub(super) fn install(vm: Vm, metatable: Value) -> Result<()> {
     for name in ["__unm", "__bnot"] {
         vm.set_function(metatable, name, move |vm| apply(vm, name, &[vm.value(1)]))?;
     }
+    vm.set_function(metatable, "__lt", |vm| answer(vm, compare(vm, "__lt", vm.value(1), vm.value(2))?))?;
     vm.set_function(metatable, "__le", less_or_equal)?;
     vm.set_function(metatable, "__eq", equal)?;
     vm.set_function(metatable, "__call", call_handle)?;
@@ -45,14 +46,30 @@ fn apply(vm: Vm, name: &str, operands: &[Value]) -> Result<c_int> {
     call(vm, operator, operands, 1).map(|()| 1)
 }
 
+fn answer(vm: Vm, truth: bool) -> Result<c_int> {
+    vm.push(Value::boolean(truth)).map(|_| 1)
+}
+
+/// Lua would take any number or object for true, where C++ has zero for false.
+fn compare(vm: Vm, name: &str, a: Value, b: Value) -> Result<bool> {
+    apply(vm, name, &[a, b])?;
+    let result = vm.peek();
+    if Handle::of(result).is_some() {
+        let result = describe(result);
+        return Err(Fault::new(format!(
+            "{name} gave {result}, and a Lua comparison is a boolean: call it as a method"
+        )));
+    }
+    Ok(result.as_number().map_or(result.is_truthy(), |number| number != 0.0))
+}
+
 /// A class with only `operator<` has `<=` too, as with Lua's own metamethods.
 fn less_or_equal(vm: Vm) -> Result<c_int> {
     let (a, b) = (vm.value(1), vm.value(2));
     if find(vm, "__le", &[a, b])?.is_some() || find(vm, "__lt", &[a, b])?.is_none() {
-        return apply(vm, "__le", &[a, b]);
+        return answer(vm, compare(vm, "__le", a, b)?);
     }
-    apply(vm, "__lt", &[b, a])?;
-    vm.push(Value::boolean(!vm.peek().is_truthy())).map(|_| 1)
+    answer(vm, !compare(vm, "__lt", b, a)?)
 }
 
 fn equal(vm: Vm) -> Result<c_int> {
@@ -65,10 +82,8 @@ fn equal(vm: Vm) -> Result<c_int> {
         [Some(a), Some(b)] => {
             let is_related =
                 |a: &Handle, b: &Handle| types::distance(vm, a.view.ty, b.view.ty).is_some() && !b.view.ty.is_void();
-            if (is_related(a, b) || is_related(b, a))
-                && let Some(operator) = find(vm, "__eq", &operands)?
-            {
-                return call(vm, operator, &operands, 1).map(|()| 1);
+            if (is_related(a, b) || is_related(b, a)) && find(vm, "__eq", &operands)?.is_some() {
+                return answer(vm, compare(vm, "__eq", operands[0], operands[1])?);
             }
             let address = |a: &Handle, b: &Handle| {
                 if is_related(a, b) {
@@ -81,7 +96,7 @@ fn equal(vm: Vm) -> Result<c_int> {
         }
         _ => false,
     };
-    vm.push(Value::boolean(is_equal)).map(|_| 1)
+    answer(vm, is_equal)
 }
 
 fn call_handle(vm: Vm) -> Result<c_int> {

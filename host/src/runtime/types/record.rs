@@ -44,6 +44,7 @@ pub(crate) enum Container {
     String,
     StringView,
     Vector(Ty),
+    BitVector,
     UniquePtr(Ty),
     SharedPtr(Ty),
     /// `std::complex` and `std::array`, which convert as their one field does.
@@ -227,6 +228,7 @@ impl RecordType {
             Standard::String => Container::String,
             Standard::StringView => Container::StringView,
             Standard::Vector(element) => Container::Vector(import(element)),
+            Standard::BitVector => Container::BitVector,
             Standard::UniquePtr(target) => Container::UniquePtr(import(target)),
             Standard::SharedPtr(target) => Container::SharedPtr(import(target)),
             Standard::Complex | Standard::Array => Container::Wrapper(import(self.definition().fields.first()?.ty)),
