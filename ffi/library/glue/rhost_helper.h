@@ -32,6 +32,8 @@ typedef struct rhost_state {
   rhost_call *call;
   /* How many arguments the script passed. */
   int given;
+  /* The parameter at which rhost's own conversions failed, or all ones. */
+  unsigned refused;
   /* `freearg` has begun. */
   int is_clean;
   /* In C++, the `rhost_guard`. */
@@ -40,6 +42,7 @@ typedef struct rhost_state {
 
 #define RHOST_CALL (rhost_frame->rhost.call)
 #define RHOST_GIVEN(index) (rhost_frame->rhost.given >= (index))
+#define RHOST_REACHES(parameter) (rhost_frame->rhost.refused > (parameter))
 
 typedef int (*rhost_steps)(lua_State *, void *frame);
 

@@ -1,7 +1,8 @@
 //! Drivers: the author's typemaps, `%exception` and `%contract`, run around a call that rhost makes.
 //!
-//! The order is SWIG's: `arginit`, `default`, each `checkfn`, `in`, `check`, the call, `out`, `argout`, `freearg`,
-//! `newfree`, `ret`. Whatever has no C code is left to rhost, through the hooks of `rhost_bindings.h`.
+//! The order is SWIG's: `arginit`, `default`, each `in` that takes no input, each `checkfn`, `in`, `check`, the call,
+//! `out`, `argout`, `freearg`, `newfree`, `ret`. Whatever has no C code is left to rhost, through the hooks of
+//! `rhost_bindings.h`.
 
 use std::fmt::Write;
 
@@ -36,8 +37,9 @@ impl Builder {
         if wrapping.newfree.is_some() && is_text(scope, function.result.ty) {
             function.result.transfer = Transfer::None;
         }
+        let has_freearg = wrapping.matches.iter().any(|found| found.method == "freearg");
         match source {
-            Ok(source) => function.driver = Some(Box::new(Driver { piece: self.add(source) })),
+            Ok(source) => function.driver = Some(Box::new(Driver { piece: self.add(source), has_freearg })),
             Err(problem) => _ = function.unavailable.get_or_insert(problem),
         }
     }
@@ -135,7 +137,7 @@ impl<'a> Generator<'a> {
         let before = self.before_call();
         let argument_locals = self.expander.locals.len();
         let after = [self.call(), self.push_result(), self.push_outputs()].concat();
-        let freearg = self.each("freearg");
+        let freearg: String = (0..self.function.params.len()).filter_map(|at| self.free_argument(at)).collect();
         let last = self.after_results();
         if let Some(problem) = self.expander.problem {
             return Err(problem);
@@ -161,9 +163,9 @@ impl<'a> Generator<'a> {
         self.wrapping.matches.iter().find(|found| found.method == method && found.first == at)
     }
 
-    fn is_covered(&self, method: &str, at: usize) -> bool {
-        let covers = |found: &Match| found.method == method && (found.first..found.first + found.count).contains(&at);
-        self.wrapping.matches.iter().any(covers)
+    fn covering(&self, method: &str, at: usize) -> Option<&'a Match> {
+        let covers = |found: &&Match| found.method == method && (found.first..found.first + found.count).contains(&at);
+        self.wrapping.matches.iter().find(covers)
     }
 
     /// The index on Lua's stack of a parameter's first argument.
@@ -196,17 +198,33 @@ impl<'a> Generator<'a> {
 
     fn before_call(&mut self) -> String {
         let mut code = self.each("arginit") + &self.each("default");
-        let (mut checks, mut conversions) = (String::new(), String::new());
+        let [mut inputless, mut checks, mut conversions] = [const { String::new() }; 3];
+        let stop_if_refused = |at: usize| format!("if (!RHOST_REACHES({at})) return 0;");
         for (at, param) in self.function.params.iter().enumerate() {
             match &param.role {
+                Role::Custom(custom) if self.is_inputless(at) => inputless += &self.convert(at, custom),
                 Role::Custom(custom) => {
                     checks += &self.check_function(at);
-                    conversions += &self.convert(at, custom);
+                    conversions += &(stop_if_refused(at) + &self.convert(at, custom));
                 }
                 _ => code += &self.arguments[at].read(),
             }
         }
-        code + &checks + &conversions + &self.each("check") + &self.contracts("require")
+        conversions += &stop_if_refused(self.function.params.len());
+        code + &inputless + &checks + &conversions + &self.each("check") + &self.contracts("require")
+    }
+
+    /// Whether a `numinputs=0` typemap fills the parameter in. It runs before anything can fail, so a `freearg` may
+    /// follow the pointer that it sets.
+    fn is_inputless(&self, at: usize) -> bool {
+        let covering = self.covering("in", at);
+        covering.is_some_and(|found| self.function.params[found.first].inputs() == 0)
+    }
+
+    /// Nothing was done for a parameter after one that rhost refused, so nothing is undone.
+    fn free_argument(&mut self, at: usize) -> Option<String> {
+        let code = self.expand("freearg", at)?;
+        Some(if self.is_inputless(at) { code } else { format!("if (RHOST_REACHES({at})) {{{code}}}") })
     }
 
     fn check_function(&mut self, at: usize) -> String {
@@ -225,7 +243,7 @@ impl<'a> Generator<'a> {
     fn convert(&mut self, at: usize, custom: &CustomInput) -> String {
         let code = match self.expand("in", at) {
             Some(code) => code,
-            None if self.is_covered("in", at) => return String::new(),
+            None if self.covering("in", at).is_some() => return String::new(),
             None => self.convert_by_type(at),
         };
         if !custom.is_optional || custom.inputs == 0 {
@@ -317,7 +335,7 @@ impl<'a> Generator<'a> {
         let mut code = String::new();
         for (at, param) in self.function.params.iter().enumerate() {
             code += &self.expand("argout", at).unwrap_or_default();
-            if param.is_output() && !self.is_covered("argout", at) {
+            if param.is_output() && self.covering("argout", at).is_none() {
                 _ = write!(code, "SWIG_arg += rhost_push_output(L, RHOST_CALL, {at});");
             }
         }
@@ -355,8 +373,9 @@ fn assemble(mut writer: Writer, frame: &Frame, steps: &str, freearg: &str, last:
         writer.line("fail: return lua_error(L); }");
     }
     writer.line(&format!(
-        "static int {driver}(lua_State *L, rhost_call *call, int given) {{ \
-         struct {layout} frame = {{{{call, given, 0}}, L}}; return rhost_drive(L, &frame.rhost, &frame, {run}, {cleanup}); }}"
+        "static int {driver}(lua_State *L, rhost_call *call, int given, unsigned refused) {{ \
+         struct {layout} frame = {{{{call, given, refused, 0}}, L}}; \
+         return rhost_drive(L, &frame.rhost, &frame, {run}, {cleanup}); }}"
     ));
     writer.finish(&driver)
 }

@@ -52,8 +52,11 @@ pub struct Import {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Driver {
-    /// An `int f(lua_State *, rhost_call *, int arguments)`, which gives the number of results, or -1 for an error.
+    /// An `int f(lua_State *, rhost_call *, int arguments, unsigned refused)`, which gives the number of results, or -1
+    /// for an error. `refused` is all ones, or the parameter at which rhost's own conversions failed.
     pub piece: PieceId,
+    /// It must run even when an argument is refused: it then converts those before, and cleans up.
+    pub has_freearg: bool,
 }
 
 /// A parameter that a typemap with a C body fills in.

@@ -16,6 +16,7 @@ impl Call<'_> {
         let (vm, callable, parameters) = (self.vm, self.callable, self.parameters);
         for (position, parameter) in parameters.list.iter().enumerate() {
             self.convert_argument(position, parameter).map_err(|fault| callable.blame(parameter, fault))?;
+            self.converted = position + 1;
         }
         if parameters.has_arrays {
             self.convert_arrays()?;

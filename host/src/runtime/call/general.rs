@@ -4,6 +4,7 @@ use std::ffi::c_int;
 use std::rc::Rc;
 
 use rhost_ffi::call::{Convention, FRAME_ALIGN};
+use rhost_ffi::model::Driver;
 use smallvec::SmallVec;
 
 use super::plan::{Plan, Target, virtual_code};
@@ -33,6 +34,8 @@ pub(crate) struct Call<'a> {
     pub(super) consumed: SmallVec<[Pin; 2]>,
     /// For the object that a constructor makes or the function returns, until a handle has it.
     pub(super) storage: Option<Storage>,
+    /// How many parameters have had their arguments accepted.
+    pub(super) converted: usize,
     has_returned: bool,
     /// A callback's error, to be raised once the results are safe.
     deferred: Option<Fault>,
@@ -112,22 +115,39 @@ fn call_c(vm: Vm, callable: &'static Callable, plan: &Plan, fixed: &Rc<Conventio
         notes: SmallVec::new(),
         consumed: SmallVec::new(),
         storage: None,
+        converted: 0,
         has_returned: false,
         deferred: None,
     };
-    call.convert_arguments()?;
-    if callable.function.variadic.is_some() {
-        variadic::convert_extra(&call, arguments)?;
-    }
     let results = match &callable.function.driver {
-        Some(driver) => glue::drive(&mut call, driver),
-        None => call.invoke_catching(plan.may_throw).and_then(|()| call.push_results()),
+        Some(driver) => call.drive(driver, arguments),
+        None => {
+            call.convert_all(arguments)?;
+            call.invoke_catching(plan.may_throw).and_then(|()| call.push_results())
+        }
     };
     let finished = if call.has_returned { call.finish() } else { Ok(()) };
     call.deferred.take().map_or(results, Err).and_then(|results| finished.map(|()| results))
 }
 
 impl Call<'_> {
+    #[inline(always)]
+    fn convert_all(&mut self, arguments: Index) -> Result<()> {
+        self.convert_arguments()?;
+        if self.callable.function.variadic.is_some() { variadic::convert_extra(self, arguments) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn drive(&mut self, driver: &Driver, arguments: Index) -> Result<c_int> {
+        // After a refusal the driver reads slots that were never filled.
+        self.frame.zero(self.convention.frame_size());
+        if let Err(refusal) = self.convert_all(arguments) {
+            glue::clean_up_after_refusal(self, driver, self.converted);
+            return Err(refusal);
+        }
+        glue::drive(self, driver)
+    }
+
     /// Where a parameter's C value is. For a reference, or an object that travels by address, that is a pointer.
     #[inline]
     pub fn slot(&self, position: usize) -> Memory {

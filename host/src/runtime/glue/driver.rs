@@ -17,7 +17,7 @@ use crate::runtime::memory::Memory;
 use crate::runtime::object::Handle;
 use crate::runtime::types::{Kind, Ty};
 
-type Code = unsafe extern "C-unwind" fn(*mut lua_State, *mut c_void, given: c_int) -> c_int;
+type Code = unsafe extern "C-unwind" fn(*mut lua_State, *mut c_void, given: c_int, refused: c_uint) -> c_int;
 type Steps = unsafe extern "C-unwind" fn(*mut lua_State, *mut c_void) -> c_int;
 
 /// The helper's `rhost_call`.
@@ -41,16 +41,29 @@ pub(super) fn find(name: &str) -> Option<*const c_void> {
 
 /// Returns how many results are on top of the stack.
 pub(crate) fn drive(call: &mut Call, driver: &Driver) -> Result<c_int> {
+    pin_custom_arguments(call)?;
+    run_driver(call, driver, c_uint::MAX)
+}
+
+/// Gives `freearg` its turn when rhost has refused the argument for a parameter. That refusal is the error to report.
+#[cold]
+pub(crate) fn clean_up_after_refusal(call: &mut Call, driver: &Driver, parameter: usize) {
+    if driver.has_freearg && pin_custom_arguments(call).is_ok() {
+        let _ = run_driver(call, driver, parameter as c_uint);
+    }
+}
+
+fn run_driver(call: &mut Call, driver: &Driver, refused: c_uint) -> Result<c_int> {
     let (vm, callable, given) = (call.vm, call.callable, call.given);
     let unavailable = |reason| Fault::new(format!("{} is unavailable: {reason}", callable.name()));
     let module = callable.module.ok_or_else(|| unavailable("it has no module".to_owned()))?;
     let code = super::address(vm, module, driver.piece).map_err(unavailable)?;
-    pin_custom_arguments(call)?;
     vm.reserve(2 * ffi::LUA_MINSTACK as usize)?;
     let (mut running, mut results) = (Running { call, has_returned: false }, 0);
     // SAFETY: a driver has this type, and uses `running` only until it returns.
     let mut run = || unsafe {
-        results = std::mem::transmute::<NonNull<c_void>, Code>(code)(vm.state(), (&raw mut running).cast(), given);
+        let code = std::mem::transmute::<NonNull<c_void>, Code>(code);
+        results = code(vm.state(), (&raw mut running).cast(), given, refused);
     };
     if module.interface().is_cxx {
         cxx::availability()?;

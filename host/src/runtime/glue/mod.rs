@@ -19,7 +19,7 @@ use rhost_ffi::helper::{Library, Options};
 use rhost_ffi::model::PieceId;
 use rustc_hash::FxHashMap;
 
-pub(crate) use driver::drive;
+pub(crate) use driver::{clean_up_after_refusal, drive};
 
 use super::fault::{Fault, Result};
 use super::lua::{Index, Value};
