@@ -34,6 +34,10 @@ typedef struct rhost_state {
   int given;
   /* The parameter at which rhost's own conversions failed, or all ones. */
   unsigned refused;
+  /* 2n + 1 once the `in` typemap of parameter n has begun, and 2n + 2 once it has ended. */
+  unsigned stage;
+  /* The steps ended by `SWIG_fail`. */
+  int has_failed;
   /* `freearg` has begun. */
   int is_clean;
   /* In C++, the `rhost_guard`. */
@@ -43,6 +47,13 @@ typedef struct rhost_state {
 #define RHOST_CALL (rhost_frame->rhost.call)
 #define RHOST_GIVEN(index) (rhost_frame->rhost.given >= (index))
 #define RHOST_REACHES(parameter) (rhost_frame->rhost.refused > (parameter))
+#define RHOST_STAGE (rhost_frame->rhost.stage)
+#define RHOST_IS_SET(variable) rhost_has_bits((const char *)&(variable), sizeof(variable))
+
+static inline int rhost_has_bits(const char *bytes, size_t count) {
+  while (count > 0 && !bytes[count - 1]) count--;
+  return count > 0;
+}
 
 typedef int (*rhost_steps)(lua_State *, void *frame);
 

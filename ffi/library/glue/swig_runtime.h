@@ -57,6 +57,8 @@ typedef struct swig_type_info {
   const char *str;
   void *clientdata;
   unsigned rhost_type;
+  /* From DYNAMIC_CAST: adjusts a pointer to a more derived type, and gives that type or NULL. */
+  struct swig_type_info *(*dcast)(void **);
 } swig_type_info;
 
 /* The module's descriptors, which end at one with no name. */
@@ -77,6 +79,21 @@ static inline swig_type_info *SWIG_TypeQuery(const char *name) {
   return NULL;
 }
 #define SWIG_MangledTypeQuery SWIG_TypeQuery
+
+/* A module knows only its own descriptors. */
+typedef swig_type_info swig_module_info;
+#define SWIG_GetModule(L) rhost_first_type()
+#define SWIG_TypeQueryModule(first, last, name) ((void)(first), SWIG_TypeQuery(name))
+#define SWIG_MangledTypeQueryModule SWIG_TypeQueryModule
+
+typedef swig_type_info *(*swig_dycast_func)(void **);
+
+static inline swig_type_info *SWIG_TypeDynamicCast(swig_type_info *type, void **pointer) {
+  swig_type_info *derived;
+  while (type && type->dcast && (derived = type->dcast(pointer)) && derived != type) type = derived;
+  return type;
+}
+
 #define SWIG_TypeName(type) ((type)->name)
 #define SWIG_TypePrettyName(type) ((type) ? (type)->str : NULL)
 
@@ -128,6 +145,7 @@ static inline int SWIG_Lua_dostring(lua_State *L, const char *text) {
 
 /* With no descriptor, a pointer of any type is meant. Type 0 is `void`. */
 static inline int SWIG_Lua_ConvertPtr(lua_State *L, int index, void **pointer, swig_type_info *type, int flags) {
+  if (lua_isnone(L, index)) return SWIG_ERROR;
   return rhost_pointer(L, RHOST_MODULE, index, type ? type->rhost_type : 0, flags, pointer);
 }
 

@@ -100,6 +100,11 @@ static int NAME(TYPE candidate) {
 %}
 %enddef
 
+/* Names the function that SWIG_TypeDynamicCast calls for a descriptor. */
+%define DYNAMIC_CAST(DESCRIPTOR, FUNCTION)
+%init %{ DESCRIPTOR->dcast = (swig_dycast_func)FUNCTION; %}
+%enddef
+
 /* Match rules for %rename. */
 #define %$not "not"
 #define %$isenum "match"="enum"

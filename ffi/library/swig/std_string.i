@@ -3,7 +3,13 @@
 #include <string>
 %}
 
-%rhost_converted(std::string, const std::string &)
+/* The bodies are for another string class that these are applied to. */
+%typemap(in, role="", checkfn="lua_isstring") std::string
+    { size_t size; const char *text = lua_tolstring(L, $input, &size); $1.assign(text, size); }
+%typemap(in, role="", checkfn="lua_isstring") const std::string & ($*1_ltype copy)
+    { size_t size; const char *text = lua_tolstring(L, $input, &size); copy.assign(text, size); $1 = &copy; }
+%typemap(out, role="") std::string "lua_pushlstring(L, $1.data(), $1.size()); SWIG_arg++;";
+%typemap(out, role="") const std::string & "lua_pushlstring(L, $1->data(), $1->size()); SWIG_arg++;";
 %typecheck(SWIG_TYPECHECK_STRING, role="") std::string, const std::string & "$1 = lua_isstring(L, $input);";
 
 %typemap(in, role="in, cell") std::string *INPUT, std::string &INPUT "";

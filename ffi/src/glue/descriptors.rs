@@ -64,11 +64,11 @@ impl Descriptors {
         for (index, (name, &ty)) in self.0.iter().enumerate() {
             let is_handle = matches!(types.resolve(ty), Type::Pointer(_) | Type::MemberPointer { .. });
             let handle = if is_handle { ty } else { types.pointer_to(ty) };
-            _ = writeln!(entries, "  {{{}, {}, 0, {}}},", quote(name), quote(&types.spell(ty)), handle.0);
+            _ = writeln!(entries, "  {{{}, {}, 0, {}, 0}},", quote(name), quote(&types.spell(ty)), handle.0);
             _ = writeln!(macros, "#define {PREFIX}{name} (&rhost_types[{index}])");
         }
         format!(
-            "static swig_type_info rhost_types[] = {{\n{entries}  {{0, 0, 0, 0}}\n}};\n\
+            "static swig_type_info rhost_types[] = {{\n{entries}  {{0, 0, 0, 0, 0}}\n}};\n\
              static swig_type_info *rhost_first_type(void) {{ return rhost_types; }}\n{macros}"
         )
     }

@@ -6,6 +6,7 @@
 
 use std::fmt::Write;
 
+use super::cleanup::{Filling, Freearg, staged};
 use super::expand::{Expander, Operand, Variables};
 use super::frame::{Frame, Variable};
 use super::local::hoist;
@@ -137,7 +138,8 @@ impl<'a> Generator<'a> {
         let before = self.before_call();
         let argument_locals = self.expander.locals.len();
         let after = [self.call(), self.push_result(), self.push_outputs()].concat();
-        let freearg: String = (0..self.function.params.len()).filter_map(|at| self.free_argument(at)).collect();
+        let cleanups: Vec<Freearg> = (0..self.function.params.len()).filter_map(|at| self.freearg(at)).collect();
+        let freearg: String = cleanups.iter().map(|cleanup| cleanup.code.as_str()).collect();
         let last = self.after_results();
         if let Some(problem) = self.expander.problem {
             return Err(problem);
@@ -156,7 +158,9 @@ impl<'a> Generator<'a> {
             result => frame.variables.extend(result),
         }
         let steps = [frame.initializers(), definitions, before, after].concat();
-        Ok(assemble(self.expander.writer.clone(), &frame, &steps, &freearg, &last))
+        let locals: Vec<&str> = frame.locals.iter().map(|local| local.name.as_str()).collect();
+        let early: String = cleanups.iter().map(|cleanup| cleanup.after_early_end(&steps, &locals)).collect();
+        Ok(assemble(self.expander.writer.clone(), &frame, &steps, &(freearg + &last), &early))
     }
 
     fn find(&self, method: &str, at: usize) -> Option<&'a Match> {
@@ -205,7 +209,7 @@ impl<'a> Generator<'a> {
                 Role::Custom(custom) if self.is_inputless(at) => inputless += &self.convert(at, custom),
                 Role::Custom(custom) => {
                     checks += &self.check_function(at);
-                    conversions += &(stop_if_refused(at) + &self.convert(at, custom));
+                    conversions += &(stop_if_refused(at) + &staged(at, &self.convert(at, custom)));
                 }
                 _ => code += &self.arguments[at].read(),
             }
@@ -221,10 +225,15 @@ impl<'a> Generator<'a> {
         covering.is_some_and(|found| self.function.params[found.first].inputs() == 0)
     }
 
-    /// Nothing was done for a parameter after one that rhost refused, so nothing is undone.
-    fn free_argument(&mut self, at: usize) -> Option<String> {
-        let code = self.expand("freearg", at)?;
-        Some(if self.is_inputless(at) { code } else { format!("if (RHOST_REACHES({at})) {{{code}}}") })
+    fn freearg(&mut self, at: usize) -> Option<Freearg> {
+        let (code, count) = (self.expand("freearg", at)?, self.find("freearg", at)?.count);
+        let plain = self.arguments.iter().skip(at).take(count).filter(|argument| argument.is_plain());
+        let filling = match self.function.params[at].role {
+            _ if self.is_inputless(at) => Filling::Inputless,
+            Role::Custom(_) => Filling::Typemap,
+            _ => Filling::BuiltIn,
+        };
+        Some(Freearg { code, parameter: at, arguments: plain.map(|argument| argument.name.clone()).collect(), filling })
     }
 
     fn check_function(&mut self, at: usize) -> String {
@@ -357,16 +366,16 @@ impl<'a> Generator<'a> {
     }
 }
 
-/// `freearg` stands twice: where SWIG has it, and in a function for when the steps end early.
-fn assemble(mut writer: Writer, frame: &Frame, steps: &str, freearg: &str, last: &str) -> String {
+/// `freearg` stands twice: at the start of `last`, where SWIG has it, and in a function for when the steps end early.
+fn assemble(mut writer: Writer, frame: &Frame, steps: &str, last: &str, freearg: &str) -> String {
     let [layout, run, clean, driver] = ["frame", "steps", "cleanup", "driver"].map(|part| writer.name(part));
     let head =
         format!("(lua_State *L, void *rhost_data) {{ struct {layout} *rhost_frame = (struct {layout} *)rhost_data;");
     let (freearg, last) = (frame.reach(freearg), frame.reach(last));
     writer.line(&format!("struct {layout} {{ rhost_state rhost; lua_State *L;{} }};", frame.members()));
     writer.line(&format!("static int {run}{head} int SWIG_arg = 0; {{ {}", frame.reach(steps)));
-    writer.line(&format!("rhost_frame->rhost.is_clean = 1; {freearg}{last} return SWIG_arg; }}"));
-    writer.line("fail: return lua_error(L); }");
+    writer.line(&format!("rhost_frame->rhost.is_clean = 1; {last} return SWIG_arg; }}"));
+    writer.line("fail: rhost_frame->rhost.has_failed = 1; return lua_error(L); }");
     let cleanup = if freearg.is_empty() { "0" } else { &clean };
     if !freearg.is_empty() {
         writer.line(&format!("static int {clean}{head} int SWIG_arg = 0; {{{freearg}}} return 0;"));
@@ -374,7 +383,7 @@ fn assemble(mut writer: Writer, frame: &Frame, steps: &str, freearg: &str, last:
     }
     writer.line(&format!(
         "static int {driver}(lua_State *L, rhost_call *call, int given, unsigned refused) {{ \
-         struct {layout} frame = {{{{call, given, refused, 0}}, L}}; \
+         struct {layout} frame = {{{{call, given, refused}}, L}}; \
          return rhost_drive(L, &frame.rhost, &frame, {run}, {cleanup}); }}"
     ));
     writer.finish(&driver)

@@ -67,7 +67,12 @@ impl Lowering<'_> {
     /// As [`Self::c_code`], with the braces that the code was written in.
     pub fn c_block(&self, context: &Context, code: &ast::Code) -> glue::Code {
         match code.delimiter {
-            Delimiter::Braces => self.c_code(context, &format!("{{{}\n}}", code.text), code.location),
+            Delimiter::Braces => {
+                // A directive must start its line, so the brace goes on the one above.
+                let gap = if code.text.starts_with('#') { "\n" } else { "" };
+                let block = self.c_code(context, &format!("{{{gap}{}\n}}", code.text), code.location);
+                glue::Code { line: block.line.saturating_sub(gap.len() as u32), ..block }
+            }
             _ => self.c_code(context, &code.text, code.location),
         }
     }
@@ -78,7 +83,7 @@ impl Lowering<'_> {
 
     pub fn insert(&mut self, context: &Context, section: &str, code: &ast::Code) {
         let c_section = section_named(section);
-        if self.is_importing || (c_section.is_none() && section != "lua") {
+        if self.is_importing || (c_section.is_none() && !matches!(section, "lua" | "luacode")) {
             return;
         }
         let mut code = code.clone();

@@ -7,10 +7,10 @@ use super::lowering::{Context, Lowering};
 use super::select::{Kind, Subject};
 use crate::glue::{Target, Typemap};
 use crate::model::{
-    Address, Callee, Export, Form, Function, FunctionId, Member, Property, Type, TypeId, Variable, VariableId,
-    VisibleField,
+    Address, Callee, Export, Form, Function, FunctionId, Member, Property, RecordId, Type, TypeId, Variable,
+    VariableId, VisibleField,
 };
-use crate::semantics::{Declared, DeclaredField, DeclaredVariable, Parameter, ScopeId};
+use crate::semantics::{Declared, DeclaredField, DeclaredVariable, Parameter};
 use crate::syntax::{MacroKind, Symbol};
 
 /// A variable or field that is reached through code.
@@ -46,7 +46,8 @@ impl Lowering<'_> {
         // SWIG does not know that a type which only C code defines is a struct, so its own typemaps apply.
         let variable = self.sema.session.intern(subject.name);
         let is_shown = self.classes.get(&record).is_some_and(|state| state.is_shown());
-        if !is_shown && ["in", "out"].iter().any(|method| self.custom_typemap(method, ty, variable).is_some()) {
+        let has_typemap = ["in", "out"].iter().any(|method| self.custom_typemap(method, ty, variable).is_some());
+        if !is_shown && (has_typemap || self.is_applied_class(ty, variable)) {
             return ty;
         }
         let name = self.sema.types[record].name.clone();
@@ -70,6 +71,15 @@ impl Lowering<'_> {
         self.typemaps.has_custom.then(|| self.typemaps.find(&self.sema.types, method, (ty, Some(name)))?.custom())?
     }
 
+    /// Whether `%apply` makes a class pass for a number or a string, which takes C++'s own conversions.
+    fn is_applied_class(&mut self, ty: TypeId, name: Symbol) -> bool {
+        let types = &self.sema.types;
+        let is_class =
+            types.as_record(ty).is_some_and(|it| types[it].standard.is_none() && !self.sema.is_undeclared(it));
+        let typemap = (is_class && self.is_cxx()).then(|| self.typemaps.find(types, "out", (ty, Some(name)))).flatten();
+        typemap.is_some_and(|typemap| typemap.role.is_some() && typemap.fallback().is_some())
+    }
+
     /// A pattern with the variable's qualified name comes first.
     fn variable_typemap(&mut self, method: &str, ty: TypeId, name: Symbol, qualified: &str) -> Option<Rc<Typemap>> {
         let full_name = self.sema.session.interner.get(qualified);
@@ -84,10 +94,20 @@ impl Lowering<'_> {
         let has_handler = self.feature_code(subject, "exceptvar").is_some()
             || (self.is_enabled(subject, "allowexcept") && self.feature_code(subject, "except").is_some());
         has_handler
+            || self.is_applied_class(ty, name) && self.accessor_type(subject, ty) == ty
             || self.typemaps.has_custom && {
                 let passed = self.accessor_type(subject, ty);
                 ["in", "out", "check"].iter().any(|method| self.custom_typemap(method, passed, name).is_some())
             }
+    }
+
+    /// Whether a `check` typemap guards the object whenever one of its fields is used.
+    fn is_object_checked(&mut self, class: RecordId) -> bool {
+        self.typemaps.has_custom && {
+            let object = self.sema.types.intern(Type::Record(class));
+            let (pointer, name) = (self.sema.types.pointer_to(object), self.sema.session.intern("self"));
+            self.custom_typemap("check", pointer, name).is_some()
+        }
     }
 
     fn form(&mut self, name: Symbol, written: TypeId, ty: TypeId) -> Form {
@@ -127,7 +147,9 @@ impl Lowering<'_> {
         let ty = reconcile(&self.sema.types, field.written, field.ty);
         let doc = self.documentation(&subject, declared.doc.as_deref());
         let assignment = self.custom_typemap("memberin", field.written, field.name);
-        let is_plain = assignment.is_none() && !self.has_code_around(&subject, field.name, field.written);
+        let is_plain = assignment.is_none()
+            && !self.has_code_around(&subject, field.name, field.written)
+            && !self.is_object_checked(class);
         let member = match &field.field {
             Ok(real) if is_plain => Member::Field(VisibleField {
                 ty,
@@ -157,9 +179,7 @@ impl Lowering<'_> {
 
     pub fn variable(&mut self, context: &Context, declared: &Declared, variable: &DeclaredVariable) {
         let entity = self.sema.variable(variable.entity).clone();
-        let is_defined_apart =
-            context.class.is_none() && entity.scope != context.scope && entity.scope != ScopeId::GLOBAL;
-        if is_defined_apart || (self.is_importing && context.class.is_none()) {
+        if self.is_importing && context.class.is_none() {
             return;
         }
         let name = self.text(variable.name).to_owned();

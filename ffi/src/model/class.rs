@@ -32,6 +32,8 @@ pub struct Class {
     pub compiled_initializer: Option<String>,
     /// The class stands for a block of these (`%array_class`, `%pointer_class`), and converts to a pointer to one.
     pub element: Option<TypeId>,
+    /// The interface gives its body. Otherwise it is opaque to Lua, whatever the headers say of it.
+    pub is_defined: bool,
     /// `%types`: pointers to this class are accepted, unchanged, as pointers to these.
     pub converts_to: Vec<TypeId>,
     /// For a record with no layout: a `size_t[2]` that holds its size and alignment.

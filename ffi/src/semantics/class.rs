@@ -26,11 +26,13 @@ impl Semantics<'_> {
     }
 
     fn tagged_record(&self, home: ScopeId, tag: Symbol) -> Option<RecordId> {
+        let alias = self.macro_alias(tag).filter(|_| !self.context.in_truth);
+        let tag = alias.as_ref().and_then(ast::Name::as_identifier).unwrap_or(tag);
         let by_typedef = || match self.declared_in(home, tag) {
             Some(Binding::Type(ty)) if self.is_cxx || !self.context.in_truth => self.types.as_record(*ty),
             _ => None,
         };
-        let by_tag = self.tags.get(&(home, tag)).and_then(|ty| self.types.as_record(*ty));
+        let by_tag = self.tag_in(home, tag).and_then(|ty| self.types.as_record(ty));
         by_tag.filter(|&record| !self.is_undeclared(record)).or_else(by_typedef).or(by_tag)
     }
 
@@ -70,6 +72,10 @@ impl Semantics<'_> {
         let tag = written.name.as_ref().and_then(ast::Name::as_identifier);
         let by_tag = tag.and_then(|tag| self.tagged_record(home, tag));
         let by_declarator = naming.known.and_then(|ty| self.types.as_record(ty));
+        if !self.context.in_truth {
+            // The name may be a typedef of an instance that nothing has needed yet.
+            by_tag.into_iter().chain(by_declarator).for_each(|record| self.complete_record(record));
+        }
         let is_defined = |record: &RecordId| self.info(*record).state == State::Defined;
         let known = by_tag.filter(is_defined).or(by_declarator.filter(is_defined)).or(by_tag).or(by_declarator);
         let record = known.unwrap_or_else(|| {

@@ -192,7 +192,7 @@ impl Semantics<'_> {
         let mut known = match self.declared_in(home, name) {
             Some(Binding::Type(ty)) if is_typedef => *ty,
             Some(Binding::Variable(variable)) if !is_typedef => self.variable(*variable).ty,
-            None if is_typedef => *self.tags.get(&(home, name)).filter(|&&tag| self.stands_for_typedef(tag))?,
+            None if is_typedef => self.tag_in(home, name).filter(|&tag| self.stands_for_typedef(tag))?,
             _ => self.find_field(self.class_of(home).filter(|&it| self.info(it).state == State::Defined)?, name)?.ty,
         };
         let mut written = &declarator.ty;
@@ -254,9 +254,7 @@ impl Semantics<'_> {
         let known = match self.declared_in(home, name) {
             Some(Binding::Type(known)) => Some(*known),
             None if is_standard => self.builtin_name(name),
-            None if self.is_cxx => {
-                self.tags.get(&(home, name)).copied().filter(|&tag| tag != self.types.strip(written))
-            }
+            None if self.is_cxx => self.tag_in(home, name).filter(|&tag| tag != self.types.strip(written)),
             _ => None,
         };
         if let Some(ty) = known.filter(|&known| !self.is_unknown(known)) {

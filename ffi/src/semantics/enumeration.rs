@@ -52,11 +52,11 @@ impl Semantics<'_> {
         let as_enum = |ty: TypeId| if let Type::Enum(id) = *self.types.resolve(ty) { Some(id) } else { None };
         let by_tag = tag.and_then(|tag| {
             let forward = self.forward_enums.get(&tag).filter(|_| home == ScopeId::GLOBAL);
-            self.tags.get(&(home, tag)).and_then(|ty| as_enum(*ty)).or_else(|| as_enum(*forward?))
+            self.tag_in(home, tag).and_then(as_enum).or_else(|| as_enum(*forward?))
         });
         let by_enumerator = || {
             let first = written.enumerators.as_ref().filter(|_| tag.is_none())?.first()?;
-            if let Binding::Enumerator(id, _) = self.names.get(&(home, first.name))? { Some(*id) } else { None }
+            if let Binding::Enumerator(id, _) = self.declared_in(home, first.name)? { Some(*id) } else { None }
         };
         let known = by_tag.or_else(|| as_enum(naming.known?)).or_else(by_enumerator);
         let known = known.filter(|id| self.enums.contains_key(id));
@@ -149,7 +149,7 @@ impl Semantics<'_> {
     fn true_enumerator(&mut self, scope: ScopeId, name: Symbol) -> Option<Evaluated> {
         let constant = match self.evaluate_macro(name) {
             Some(Ok(constant)) => constant,
-            _ => match self.names.get(&(scope, name))? {
+            _ => match self.names.get(&(self.true_home(scope, name), name))? {
                 Binding::Enumerator(_, value) => value.clone().ok()?,
                 Binding::Variable(variable) => self.variable(*variable).constant.clone()?,
                 _ => return None,

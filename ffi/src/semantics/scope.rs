@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::record::State;
 use super::template::{Argument, TemplateId};
 use super::{Constant, FunctionRef, Semantics, VariableRef};
 use crate::model::{EnumId, RecordId, TypeId};
@@ -20,6 +21,8 @@ pub(super) struct Scope {
     pub kind: ScopeKind,
     /// The namespaces whose names are visible here: inline, unnamed, or from `using namespace`.
     pub nominated: Vec<ScopeId>,
+    /// How many of those a compiler sees. They come first.
+    pub truly_nominated: usize,
 }
 
 #[derive(Debug, Default)]
@@ -65,7 +68,7 @@ impl Semantics<'_> {
     }
 
     pub(super) fn new_scope(&mut self, parent: ScopeId, kind: ScopeKind) -> ScopeId {
-        self.scopes.push(Scope { parent, kind, nominated: Vec::new() });
+        self.scopes.push(Scope { parent, kind, ..Scope::default() });
         ScopeId(self.scopes.len() as u32 - 1)
     }
 
@@ -136,15 +139,51 @@ impl Semantics<'_> {
     }
 
     pub(super) fn nominate(&mut self, scope: ScopeId, namespace: ScopeId) {
-        let nominated = &mut self.scopes[scope.0 as usize].nominated;
-        if !nominated.contains(&namespace) {
-            nominated.push(namespace);
+        let scope = &mut self.scopes[scope.0 as usize];
+        if !scope.nominated.contains(&namespace) {
+            scope.nominated.push(namespace);
+            scope.truly_nominated += usize::from(self.context.in_truth);
         }
+    }
+
+    /// Where a compiler finds the `name` that the interface declares in `scope`. An interface may leave out an inline
+    /// namespace, one that its code is `using`, or the base that a member comes from.
+    pub(super) fn true_home(&self, scope: ScopeId, name: Symbol) -> ScopeId {
+        if self.context.in_truth || !self.is_cxx {
+            return scope;
+        }
+        let is_declared = |ty: &TypeId| self.types.as_record(*ty).is_none_or(|record| !self.is_undeclared(record));
+        let mut seen = vec![scope];
+        let mut next = 0;
+        while let Some(&here) = seen.get(next) {
+            if self.names.contains_key(&(here, name)) || self.tags.get(&(here, name)).is_some_and(is_declared) {
+                return here;
+            }
+            let Scope { kind, nominated, truly_nominated, .. } = self.scope(here);
+            let further = match *kind {
+                ScopeKind::Class(class) if self.info(class).state == State::Defined => {
+                    self.info(class).bases.iter().map(|base| self.info(base.record).scope).collect()
+                }
+                _ => nominated[..*truly_nominated].to_vec(),
+            };
+            for scope in further {
+                if !seen.contains(&scope) {
+                    seen.push(scope);
+                }
+            }
+            next += 1;
+        }
+        scope
+    }
+
+    /// The record or enum that an earlier declaration has given this tag.
+    pub(super) fn tag_in(&self, scope: ScopeId, tag: Symbol) -> Option<TypeId> {
+        self.tags.get(&(self.true_home(scope, tag), tag)).copied()
     }
 
     /// What an earlier declaration of `name` in `scope`, or in one of its named inline namespaces, has bound.
     pub(super) fn declared_in(&self, scope: ScopeId, name: Symbol) -> Option<&Binding> {
-        self.names.get(&(scope, name)).or_else(|| {
+        self.names.get(&(self.true_home(scope, name), name)).or_else(|| {
             let is_inline = |inner: &&ScopeId| {
                 let Scope { parent, kind, .. } = self.scope(**inner);
                 *parent == scope && matches!(kind, ScopeKind::Namespace { is_inline: true, name: Some(_), .. })

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::lua::{Index, Value};
+use super::lua::{Index, Value, Yield};
 use super::object::Handle;
 use super::state::Vm;
 
@@ -20,6 +20,8 @@ enum Cause {
     Message { path: String, text: String },
     /// A Lua error value, which waits at this index: code that passes a fault on leaves the stack alone.
     Raised(Index),
+    /// No error: the interface's C code yields.
+    Yield(Yield),
 }
 
 impl Fault {
@@ -31,6 +33,11 @@ impl Fault {
     #[cold]
     pub fn raised(index: Index) -> Fault {
         Fault(Box::new(Cause::Raised(index)))
+    }
+
+    #[cold]
+    pub fn yielding(request: Yield) -> Fault {
+        Fault(Box::new(Cause::Yield(request)))
     }
 
     #[cold]
@@ -77,11 +84,22 @@ impl Fault {
         match &*self.0 {
             Cause::Message { path, text } if path.is_empty() => text.clone(),
             Cause::Message { path, text } => format!("at {}: {text}", shorten(path)),
+            Cause::Yield(_) => "the interface's code cannot yield here".to_owned(),
             Cause::Raised(index) => match vm.value(*index).as_bytes() {
                 Some(bytes) => String::from_utf8_lossy(bytes).into_owned(),
                 None => format!("an error of type {}", vm.value(*index).type_name()),
             },
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub fn push_unless_yielding(self, vm: Vm) -> Option<Yield> {
+        if let Cause::Yield(request) = *self.0 {
+            return Some(request);
+        }
+        self.push(vm);
+        None
     }
 
     /// Leaves the error value on top of the stack. If memory has run out, that error takes its place.
@@ -91,7 +109,7 @@ impl Fault {
         let pushed = match *self.0 {
             Cause::Raised(index) if index == vm.top() => return,
             Cause::Raised(index) => vm.push(vm.value(index)),
-            Cause::Message { .. } => match vm.script_place() {
+            Cause::Message { .. } | Cause::Yield(_) => match vm.script_place() {
                 Some(place) => vm.push_str(&format!("{place}: {}", self.text(vm))),
                 None => vm.push_str(&self.text(vm)),
             },

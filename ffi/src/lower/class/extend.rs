@@ -24,6 +24,8 @@ pub struct Extensions {
     /// The first `indexed` records, by name.
     tags: FxHashMap<String, RecordId>,
     indexed: usize,
+    /// The types of members that have only a name that SWIG makes up, by that name.
+    pub unnamed_members: FxHashMap<String, RecordId>,
     /// From `%types`.
     pub conversions: Vec<(RecordId, TypeId, Option<PieceId>)>,
     /// A header's other names for a class.
@@ -53,6 +55,11 @@ impl Lowering<'_> {
         }
     }
 
+    /// `Outer_member`, SWIG's name for the type of a member that is an unnamed struct or union.
+    fn unnamed_member_class(&self, name: &ast::Name) -> Option<RecordId> {
+        self.extensions.unnamed_members.get(&self.spell(name)).copied()
+    }
+
     pub fn extend_directive(
         &mut self,
         context: &Context,
@@ -61,7 +68,7 @@ impl Lowering<'_> {
         location: Location,
     ) {
         let class = match name {
-            Some(name) => self.record_named(context, name),
+            Some(name) => self.record_named(context, name).or_else(|| self.unnamed_member_class(name)),
             None => context.class,
         };
         if let Some(class) = class.filter(|class| self.classes.contains_key(class)) {

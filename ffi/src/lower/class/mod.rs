@@ -115,6 +115,9 @@ impl Lowering<'_> {
         let state = self.class_state(&subject, lua_name.clone(), inner, record, declared);
         let inner = state.context.clone();
         self.classes.insert(record.id, state);
+        if record.tag.or(record.typedef_name).is_none() && given_name.is_none() {
+            self.extensions.unnamed_members.insert(names.own.clone(), record.id);
+        }
         if names.lua.is_some() {
             self.export_class(&subject, record.id, lua_name, &outside);
         }
@@ -212,7 +215,7 @@ impl Lowering<'_> {
         state.refuses_destructor = refuses_defaults || self.is_enabled(subject, "nodefaultdtor");
         state.wants_implicit = self.is_enabled(subject, "copyctor");
         state.class.is_director = self.sema.types[record.id].is_dynamic && self.is_enabled(subject, "director");
-        state.class.is_imported = self.is_importing;
+        (state.class.is_defined, state.class.is_imported) = (true, self.is_importing);
         state.class.place = self.place(declared.location);
         state.class.doc = self.documentation(subject, declared.doc.as_deref());
         if record.template_arguments.is_empty() {
@@ -263,7 +266,10 @@ impl Lowering<'_> {
             && self.named_rename(&subject).is_some_and(|name| name.starts_with("$ignore"));
         let state = self.state(class);
         state.class.is_director |= is_director;
-        state.refuses_destructor |= is_hidden_destructor;
+        if subject.kind == Kind::Destructor {
+            // `%nodefaultdtor` is only about a destructor that the interface does not declare.
+            state.refuses_destructor = is_hidden_destructor;
+        }
         state.has_allocator |= name == "operator new" || name == "operator delete";
     }
 

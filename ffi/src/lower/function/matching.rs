@@ -4,9 +4,9 @@
 
 use std::rc::Rc;
 
-use super::Shape;
 use super::attribute::{Frame, Intent};
 use super::role::{self, Site};
+use super::{Implementation, Receiver, Shape};
 use crate::glue::{self, Match, Wrapping};
 use crate::lower::lowering::Lowering;
 use crate::lower::select::Subject;
@@ -193,7 +193,9 @@ impl Lowering<'_> {
         function: &mut Function,
         plan: &mut Plan,
     ) -> Result<(), String> {
-        let first = shape.first();
+        // As in SWIG, a method's object is matched like any parameter.
+        let is_intrinsic = matches!(shape.implementation, Implementation::Intrinsic(..));
+        let first = if shape.receiver == Receiver::Object && !is_intrinsic { 0 } else { shape.first() };
         let outputs = self.hits("argout", slots, first, plan);
         let mut add = Vec::new();
         for (index, count, typemap) in self.hits("in", slots, first, plan) {

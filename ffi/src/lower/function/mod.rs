@@ -153,6 +153,11 @@ impl Lowering<'_> {
         shape.doc = declared.doc.as_deref().map(str::to_owned);
         if self.unit.is_header {
             redeclaration::add_defaults(&mut shape.params, &self.sema.function(entity).prototype.params);
+        } else if self.sema.function(entity).is_true {
+            // SWIG leaves an omitted argument to the compiler, so the header's default is the one that counts.
+            for (param, real) in shape.params.iter_mut().zip(&self.sema.function(entity).prototype.params) {
+                param.default = param.default.take().map(|written| real.default.clone().unwrap_or(written));
+            }
         }
         if let Some(owner) = self.sema.function(entity).owner.filter(|_| written.kind.has_this()) {
             let receiver =

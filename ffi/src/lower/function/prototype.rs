@@ -1,9 +1,11 @@
 //! A function's true parameter and result types, where the interface and the compiler may disagree.
 
+use rustc_hash::FxHashSet;
+
 use super::{Implementation, Receiver, Shape};
 use crate::lower::lowering::Lowering;
 use crate::lower::select::Subject;
-use crate::model::{Function, Param, Role, Type, TypeId, Types, Variadic};
+use crate::model::{Function, Param, RecordId, Role, Type, TypeId, Types, Variadic};
 use crate::semantics::{ANY_LENGTH, Parameter, Prototype};
 use crate::syntax::ast::Directive;
 
@@ -17,12 +19,22 @@ pub fn reconcile(types: &Types, written: TypeId, truth: TypeId) -> TypeId {
     let is_float = |ty: TypeId| matches!(types.resolve(ty), Type::Float(_));
     let is_misread = match (types.resolve(*seen), types.resolve(*real)) {
         (Type::Function(_), Type::Function(_)) => true,
+        // C++ would adjust the pointer.
+        (&Type::Record(seen), &Type::Record(real)) => has_base(types, seen, real) || has_base(types, real, seen),
         _ if is_number(*seen) && is_number(*real) => {
             types.layout(*seen) != types.layout(*real) || is_float(*seen) != is_float(*real)
         }
         _ => false,
     };
     if is_misread { truth } else { written }
+}
+
+fn has_base(types: &Types, derived: RecordId, wanted: RecordId) -> bool {
+    let (mut seen, mut pending) = (FxHashSet::default(), vec![derived]);
+    while let Some(class) = pending.pop() {
+        pending.extend(types[class].bases.iter().map(|base| base.record).filter(|&base| seen.insert(base)));
+    }
+    seen.contains(&wanted)
 }
 
 impl Lowering<'_> {

@@ -76,7 +76,11 @@ impl Preprocessor<'_> {
             });
         }
         let language = if self.session.options.cxx { "cxx" } else { "c" };
-        let tool: &[&str] = if self.is_swig() { &["swig"] } else { &["gcc", "types"] };
+        let tool: &[&str] = match self.mode {
+            _ if self.is_swig() => &["swig"],
+            super::state::Mode::Truth => &["gcc", "types", "wrapper"],
+            _ => &["gcc", "types"],
+        };
         for name in [std::env::consts::OS, std::env::consts::ARCH, language].iter().chain(tool) {
             let path = format!("c/predefined/{name}.h");
             if let Some(text) = library::file(&path) {

@@ -39,6 +39,8 @@ pub fn find(name: &str, swig: bool, cxx: bool) -> Option<(String, Cow<'static, s
     if let Some(path) = name.strip_prefix("rhost/") {
         return at(path.to_owned());
     }
+    // SWIG keeps some of its library in a folder for the language.
+    let name = name.strip_prefix("lua/").filter(|name| swig && name.ends_with(".i")).unwrap_or(name);
     let folders = [("swig", swig), ("cxx", cxx), ("c", true)];
     let found =
         folders.into_iter().filter(|&(_, applies)| applies).find_map(|(folder, _)| at(format!("{folder}/{name}")));

@@ -30,7 +30,7 @@ functions! {
     lua_sethook lua_seti lua_setiuservalue lua_setlocal lua_setmetatable lua_settable lua_settop lua_setupvalue
     lua_status lua_stringtonumber lua_toboolean lua_tocfunction lua_toclose lua_tointegerx lua_tolstring lua_tonumberx
     lua_topointer lua_tothread lua_touserdata lua_type lua_typename lua_upvalueid lua_upvaluejoin lua_version
-    lua_warning lua_xmove lua_yieldk luaL_addgsub luaL_addlstring luaL_addstring luaL_addvalue luaL_argerror
+    lua_warning lua_xmove luaL_addgsub luaL_addlstring luaL_addstring luaL_addvalue luaL_argerror
     luaL_buffinit luaL_buffinitsize luaL_callmeta luaL_checkany luaL_checkinteger luaL_checklstring luaL_checknumber
     luaL_checkoption luaL_checkstack luaL_checktype luaL_checkudata luaL_error luaL_execresult luaL_fileresult
     luaL_getmetafield luaL_getsubtable luaL_gsub luaL_len luaL_loadbufferx luaL_loadfilex luaL_loadstring

@@ -6,6 +6,7 @@
 mod driver;
 mod lua_api;
 mod values;
+mod yielding;
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::hash_map::Entry;
@@ -50,8 +51,9 @@ fn load(vm: Vm, module: &'static Module) -> std::result::Result<Loaded, Box<dyn 
     let mut library = unsafe { Library::load(module.interface(), &options) }?;
     // SAFETY: the linker's symbols are those that the interface declares.
     unsafe { library.supply(|name| module.linker.find(name)) };
+    let sources = [lua_api::find, driver::find, values::find, yielding::find];
     // SAFETY: each of these has the type that the header gives it.
-    let key = unsafe { library.bind(|name| lua_api::find(name).or(driver::find(name)).or(values::find(name))) }?;
+    let key = unsafe { library.bind(|name| sources.iter().find_map(|find| find(name))) }?;
     if let Some(init) = init_of(module) {
         // The rest of the code may rely on it.
         library.piece(init).map_err(|reason| format!("it needs %init, and {reason}"))?;
@@ -113,8 +115,9 @@ pub(crate) fn call_native(vm: Vm, module: &'static Module, name: &'static str, c
 }
 
 fn check_count(vm: Vm, name: &str, results: c_int) -> Result<c_int> {
+    let noted = yielding::take_noted();
     match (0..=vm.top()).contains(&results) {
-        true => Ok(results),
+        true => noted.filter(|noted| noted.results == results).map_or(Ok(results), |noted| Err(Fault::yielding(noted))),
         false => Err(Fault::new(format!("{name}: its code counts more results than it pushes"))),
     }
 }

@@ -47,6 +47,14 @@ impl Stack {
     }
 }
 
+/// The arguments of a `lua_yieldk` that waits until Rust's frames are gone. Its values are on top of the stack.
+#[derive(Clone, Copy)]
+pub(crate) struct Yield {
+    pub results: c_int,
+    pub context: ffi::lua_KContext,
+    pub continuation: Option<ffi::lua_KFunction>,
+}
+
 /// The body of a `lua_CFunction`.
 ///
 /// # Safety
@@ -60,18 +68,22 @@ pub(crate) unsafe fn entry(
     // SAFETY: the caller's promise.
     let vm = Vm { stack: unsafe { Stack::new(state) }, runtime };
     // Only the count comes out, as a `Result` would be copied through memory, which stalls the processor.
-    let mut results = None;
+    let (mut results, mut yielding) = (None, None);
     let outcome = catch_unwind(AssertUnwindSafe(
         #[inline(always)]
         || match body(vm) {
             Ok(count) => results = Some(count),
-            Err(fault) => fault.push(vm),
+            Err(fault) => yielding = fault.push_unless_yielding(vm),
         },
     ));
     if let Some(count) = results {
         return count;
     }
     outcome.unwrap_or_else(|panic| describe_panic(panic).push(vm));
+    if let Some(Yield { results, context, continuation }) = yielding {
+        // SAFETY: the values are on top, and the fault is gone.
+        return unsafe { ffi::lua_yieldk(state, results, context, continuation) };
+    }
     // SAFETY: the error value is on top, and the fault is gone.
     unsafe { ffi::lua_error(state) }
 }

@@ -6,7 +6,7 @@ mod layout;
 mod stack;
 mod table;
 
-pub(crate) use boundary::{describe_panic, entry};
+pub(crate) use boundary::{Yield, describe_panic, entry};
 pub(crate) use collector::WarningHandler;
 pub(crate) use layout::{Value, ValueKind, check_layout};
 pub(crate) use stack::{Index, Stack};

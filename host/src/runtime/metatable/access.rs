@@ -74,8 +74,13 @@ fn index_slowly(vm: Vm, handle: &'static Handle, key: Value) -> Result<()> {
     if key.as_str() == Some("__disown") {
         return vm.push(vm.runtime.anchored().disown).map(drop);
     }
-    if let Some(get) = method(vm, handle, "__getitem")?
-        && (key.as_bytes().is_none() || takes_names(vm, get)?)
+    if let Some(get) = method(vm, handle, "__index")? {
+        return call(vm, get, &[vm.value(1), key], 1);
+    }
+    let is_name = key.as_bytes().is_some();
+    if let Some(get) =
+        if is_name { method(vm, handle, "__getitem") } else { forwarded_method(vm, handle, "__getitem") }?
+        && (!is_name || takes_names(vm, get)?)
     {
         return call(vm, get, &[vm.value(1), key], 1);
     }
@@ -151,6 +156,23 @@ pub(super) fn method(vm: Vm, handle: &Handle, name: &str) -> Result<Option<Value
     record_of(handle).filter(|record| record.class().is_some()).map_or(Ok(None), |record| record.method(vm, name))
 }
 
+/// As [`method`], but it may also be that of the object which `operator->` leads to.
+pub(super) fn forwarded_method(vm: Vm, handle: &'static Handle, name: &str) -> Result<Option<Value>> {
+    let own = method(vm, handle, name)?;
+    if own.is_some() || method(vm, handle, "__deref__")?.is_none() {
+        return Ok(own);
+    }
+    let key = vm.value(vm.push_str(name)?);
+    let Ok(Some((owner, accessor @ Accessor::Method(_)))) = find_member(vm, handle, key) else { return Ok(None) };
+    read_member(vm, handle, owner, accessor, key).map(|()| Some(vm.peek()))
+}
+
+/// Lua gives the operand of `#`, `-` and `~` twice, so a metamethod written for SWIG may have a parameter for that.
+pub(super) fn call_unary(vm: Vm, function: Value) -> Result<c_int> {
+    let takes_two = Callable::behind(function).is_some_and(|callable| !callable.parameters(vm).accepts_count(1));
+    call(vm, function, &[vm.value(1); 2][..1 + usize::from(takes_two)], 1).map(|()| 1)
+}
+
 pub(super) fn call(vm: Vm, function: Value, arguments: &[Value], results: c_int) -> Result<()> {
     let function = vm.push(function)?;
     arguments.iter().try_for_each(|argument| vm.push(*argument).map(drop))?;
@@ -194,7 +216,7 @@ fn assign_slowly(vm: Vm, handle: &'static Handle, key: Value) -> Result<()> {
         let name = || format!("{}.{}", handle.view.ty.name(), key.as_str().unwrap_or_default());
         return write_member(vm, owner, accessor, key).map_err(|fault| fault.context(name()));
     }
-    if let Some(set) = method(vm, handle, "__setitem")? {
+    if let Some(set) = method(vm, handle, "__newindex")?.or(forwarded_method(vm, handle, "__setitem")?) {
         return call(vm, set, &[vm.value(1), key, vm.value(3)], 0);
     }
     handle.check()?;
@@ -244,7 +266,7 @@ pub(super) fn length(vm: Vm) -> Result<c_int> {
     let handle = this(vm)?;
     handle.check()?;
     if let Some(length) = method(vm, handle, "__len")? {
-        return call(vm, length, &[vm.value(1)], 1).map(|()| 1);
+        return call_unary(vm, length);
     }
     let length = match record_of(handle).and_then(|record| record.container(vm)) {
         Some(Container::Vector(element)) => Vector::at(vm, handle.view.address, element)?.length(),

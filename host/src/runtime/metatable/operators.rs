@@ -2,8 +2,8 @@
 
 use std::ffi::c_int;
 
-use super::access::{call, method, this};
-use crate::runtime::call::call_pointer;
+use super::access::{call, call_unary, forwarded_method, method, this};
+use crate::runtime::call::{Callable, call_pointer};
 use crate::runtime::fault::{Fault, Result, describe};
 use crate::runtime::lua::Value;
 use crate::runtime::object::{Cause, Handle, State};
@@ -43,7 +43,7 @@ fn apply(vm: Vm, name: &str, operands: &[Value]) -> Result<c_int> {
         let types: Vec<String> = operands.iter().map(|operand| describe(*operand)).collect();
         return Err(Fault::new(format!("there is no operator {name} for {}", types.join(" and "))));
     };
-    call(vm, operator, operands, 1).map(|()| 1)
+    if operands.len() == 1 { call_unary(vm, operator) } else { call(vm, operator, operands, 1).map(|()| 1) }
 }
 
 fn answer(vm: Vm, truth: bool) -> Result<c_int> {
@@ -101,7 +101,11 @@ fn equal(vm: Vm) -> Result<c_int> {
 
 fn call_handle(vm: Vm) -> Result<c_int> {
     let handle = this(vm)?;
-    match method(vm, handle, "__call")? {
+    let arguments = vm.top();
+    let operator = forwarded_method(vm, handle, "__call")?;
+    // Nothing is allocated between here and its being pushed again.
+    vm.truncate(arguments);
+    match operator {
         Some(operator) => vm.call_with_arguments(operator),
         None => call_pointer(vm, handle),
     }
@@ -112,7 +116,7 @@ fn to_string(vm: Vm) -> Result<c_int> {
     if handle.is_released() {
         return vm.push_str(&format!("{handle} (released)")).map(|_| 1);
     }
-    match method(vm, handle, "__tostring")? {
+    match forwarded_method(vm, handle, "__tostring")? {
         Some(operator) => call(vm, operator, &[vm.value(1)], 1)?,
         None => _ = vm.push_str(&handle.to_string())?,
     }
@@ -122,6 +126,10 @@ fn to_string(vm: Vm) -> Result<c_int> {
 /// An object that something else still keeps or uses is left to the collector.
 fn close(vm: Vm) -> Result<c_int> {
     let handle = this(vm)?;
+    if let Some(own) = method(vm, handle, "__close")?.filter(|_| !handle.is_released()) {
+        let takes_error = Callable::behind(own).is_some_and(|own| own.parameters(vm).accepts_count(2));
+        return call(vm, own, &[vm.value(1), vm.value(2)][..1 + usize::from(takes_error)], 0).map(|()| 0);
+    }
     if handle.state() == State::Owned && handle.object().check_releasable(0).is_ok() {
         handle.object().release(vm, Cause::Scope)?;
     }

@@ -25,7 +25,7 @@ pub(crate) fn class_table(vm: Vm, source: Source) -> Result<Value> {
     }
     let (entries, label) =
         source.class().map_or((&NO_STATICS, &source.record().name), |class| (&class.statics, &class.name));
-    Scope { module: source.module, entries, label: label.clone(), class: Some(source), displaced: None }.push(vm)?;
+    Scope { class: Some(source), ..Scope::new(source.module, entries, label.clone()) }.push(vm)?;
     let table = vm.pop_for_ever()?;
     source.module.class_tables.borrow_mut().insert(source.id, table);
     Ok(table)

@@ -79,7 +79,7 @@ impl Module {
         let is_kept = former.kind() == ValueKind::Function || vm.raw_field(loaded, &interface.name)?.is_table();
         let displaced = is_kept.then(|| vm.push(former).and_then(|_| vm.pop_for_ever())).transpose()?;
         let label = interface.name.clone();
-        let table = Scope { module: self, entries: &interface.exports, label, class: None, displaced }.push(vm)?;
+        let table = Scope { displaced, ..Scope::new(self, &interface.exports, label) }.push(vm)?;
         for (holder, name) in [(loaded, interface.dotted_name()), (globals, interface.name.clone())] {
             vm.push(table)?;
             vm.pop_into_field(holder, &name)?;

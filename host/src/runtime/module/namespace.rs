@@ -3,9 +3,11 @@
 //! It starts empty. A function, class or constant is bound on first use and then stored in it, so that later uses cost
 //! nothing; a variable is never stored, so that every use reaches C.
 
+use std::cell::RefCell;
 use std::ffi::c_int;
 
 use rhost_ffi::model::{Export, Namespace, Value as Constant, Variable};
+use rustc_hash::FxHashSet;
 
 use super::functions::push_functions;
 use super::{Module, Origin, class};
@@ -24,6 +26,8 @@ pub(crate) struct Scope {
     /// What a module has displaced. A table, such as Lua's own `math` for `math.h`, answers for other names; a function,
     /// such as `assert`, for calls.
     pub displaced: Option<Value>,
+    /// The exports that have been stored in the table or assigned to. If one is missing there, the script removed it.
+    pub settled: RefCell<FxHashSet<*const Export>>,
 }
 
 /// An export, with the module that has it: a class inherits its bases' static members.
@@ -34,6 +38,10 @@ struct Found {
 }
 
 impl Scope {
+    pub(super) fn new(module: &'static Module, entries: &'static Namespace, label: String) -> Scope {
+        Scope { module, entries, label, class: None, displaced: None, settled: RefCell::default() }
+    }
+
     pub(super) fn push(self, vm: Vm) -> Result<Value> {
         let scope = vm.runtime.keep(self);
         let table = vm.push_table(0, 0)?;
@@ -96,15 +104,32 @@ impl Scope {
             let member = self.ty(vm).and_then(|ty| ty.as_record()).map_or(Ok(None), |record| record.member(vm, key))?;
             return vm.push(if let Some(Accessor::Method(method)) = member { *method } else { Value::NIL }).map(|_| 1);
         };
+        if self.settled.borrow().contains(&std::ptr::from_ref(found.export)) && self.is_own(vm, table)? {
+            return vm.push(Value::NIL).map(|_| 1);
+        }
         self.push_export(vm, found, name)?;
         let is_variable = match found.export {
             Export::Constant(constant) => constant.is_read_only,
             export => matches!(export, Export::Variable(_) | Export::Property(_)),
         };
         if table.is_table() && !is_variable {
-            vm.raw_set(table, key, vm.peek())?;
+            self.settle(vm, table, found.export, vm.peek())?;
         }
         Ok(1)
+    }
+
+    /// A script may give the metatable to another table.
+    fn is_own(&self, vm: Vm, table: Value) -> Result<bool> {
+        Ok(matches!(Origin::of(vm, table)?, Some(Origin::Scope(scope)) if std::ptr::eq(*scope, self)))
+    }
+
+    /// Stores `value` for the export whose name is the second argument.
+    fn settle(&self, vm: Vm, table: Value, export: &'static Export, value: Value) -> Result<()> {
+        vm.raw_set(table, vm.value(2), value)?;
+        if self.is_own(vm, table)? {
+            self.settled.borrow_mut().insert(export);
+        }
+        Ok(())
     }
 
     fn push_export(&self, vm: Vm, Found { module, export }: Found, name: &str) -> Result<()> {
@@ -117,9 +142,7 @@ impl Scope {
             }
             Export::Property(property) => vm.call(module.callable(vm, property.getter).push(vm)?, Some(1)),
             Export::Class(id) => vm.push(class::class_table(vm, Source { module, id: *id })?).map(drop),
-            Export::Namespace(entries) => {
-                Scope { module, entries, label: name.to_owned(), class: None, displaced: None }.push(vm).map(drop)
-            }
+            Export::Namespace(entries) => Scope::new(module, entries, name.to_owned()).push(vm).map(drop),
             Export::Unavailable(remark) => {
                 let (name, place) = (self.full_name(name), interface.describe_place(remark.place));
                 Err(Fault::new(format!("{name} ({place}) is unavailable: {}", remark.message)))
@@ -142,6 +165,7 @@ impl Scope {
                 })
             }
             Some(Found { export: Export::Constant(constant), .. }) if constant.is_read_only => Err(read_only()),
+            Some(Found { export, .. }) if table.is_table() => self.settle(vm, table, export, vm.value(3)),
             _ if table.is_table() => vm.raw_set(table, key, vm.value(3)),
             _ => Err(Fault::expected("a module", table)),
         };

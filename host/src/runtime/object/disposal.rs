@@ -42,12 +42,17 @@ impl Disposal {
             Deleter::Never => Some(Disposal::Never),
             Deleter::Function(id) => Some(Disposal::by_function(vm, source.module, id)),
         };
+        let is_hidden = module.is_some()
+            && record.definition().standard.is_none()
+            && !sources.iter().any(|source| source.class().is_some_and(|class| class.is_defined));
         sources.into_iter().find_map(declared).unwrap_or_else(|| {
             let lifecycle = record.lifecycle();
             let is_known = ty.known_layout().is_some() || matches!(lifecycle.destroy, Special::Call(_));
             match lifecycle.destroy {
                 _ if !is_known && record.element(vm).is_none() => Disposal::Unknown(ty),
                 Special::Unavailable(_) => Disposal::Unknown(ty),
+                // A layout that only a header gives is no sign that `free` is the way to end it.
+                Special::Trivial if is_hidden => Disposal::Unknown(ty),
                 _ => Disposal::of_copy(vm, ty),
             }
         })

@@ -1,0 +1,1 @@
+/* Nothing to do: SWIGWORDSIZE64 is predefined. */
