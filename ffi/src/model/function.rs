@@ -75,6 +75,8 @@ pub struct Param {
     pub form: Form,
     /// For a parameter written `T name[N]`: an argument must hold at least `N` elements.
     pub declared_length: Option<u64>,
+    /// The parameter that says how many elements C will use here: the `n` of `T name[n]`, or from GCC's `access`.
+    pub counted_by: Option<u32>,
     /// Used when the script leaves the argument out. A default that rhost cannot evaluate makes a shorter overload.
     pub default: Option<DefaultValue>,
     pub transfer: Transfer,

@@ -5,7 +5,7 @@ use super::scope::Binding;
 use super::{FunctionAttributes, Prototype, ScopeId, Semantics};
 use crate::model::{FloatKind, IntegerKind, Layout, Type, TypeId};
 use crate::syntax::Symbol;
-use crate::syntax::ast::{Attribute, ExpressionKind};
+use crate::syntax::ast::{Attribute, Declarator, ExpressionKind, TypeKind};
 
 /// What `aligned` means with no argument.
 const BIGGEST_ALIGNMENT: u64 = 16;
@@ -159,7 +159,7 @@ impl Semantics<'_> {
         &mut self,
         scope: ScopeId,
         prototype: &Prototype,
-        attributes: &[Attribute],
+        declarator: &Declarator,
     ) -> FunctionAttributes {
         let params = &prototype.signature.params;
         let position = |this: &mut Self, argument| {
@@ -168,7 +168,17 @@ impl Semantics<'_> {
             (index < params.len() as u64).then_some(index as u32)
         };
         let mut found = FunctionAttributes::default();
-        for attribute in attributes {
+        let written = declarator.ty.as_function().map_or(&[][..], |signature| &signature.params);
+        for (param, index) in written.iter().zip(0..).filter(|_| written.len() == params.len()) {
+            found.nonnull.extend(self.has_attribute(&param.attributes, "nonnull").then_some(index));
+            if let TypeKind::Array { length: Some(length), .. } = &*param.ty.kind
+                && let Some(name) = length.as_identifier()
+            {
+                let count = written[..index as usize].iter().position(|earlier| earlier.name == Some(name));
+                found.counts.extend(count.map(|count| (index, count as u32)));
+            }
+        }
+        for attribute in &declarator.attributes {
             match (self.text(attribute.name), &attribute.arguments[..]) {
                 ("nonnull", []) => {
                     let is_pointer =
@@ -176,6 +186,9 @@ impl Semantics<'_> {
                     found.nonnull.extend((0..params.len() as u32).filter(is_pointer));
                 }
                 ("nonnull", positions) => found.nonnull.extend(positions.iter().filter_map(|it| position(self, it))),
+                ("access", [_, pointer, count]) if !matches!(self.first_word(attribute), Some("none")) => {
+                    found.counts.extend(position(self, pointer).zip(position(self, count)));
+                }
                 ("format", [_, format, _]) if matches!(self.first_word(attribute), Some("printf" | "gnu_printf")) => {
                     found.printf_format = position(self, format);
                 }

@@ -94,6 +94,8 @@ pub struct FunctionEntity {
 #[derive(Clone, Debug, Default)]
 pub struct FunctionAttributes {
     pub nonnull: Vec<u32>,
+    /// A pointer parameter, and the one that says how many elements C uses there.
+    pub counts: Vec<(u32, u32)>,
     pub printf_format: Option<u32>,
     /// The function named in `malloc(deallocator)`.
     pub deallocator: Option<FunctionRef>,

@@ -14,6 +14,9 @@ use crate::model::{RecordId, Signature, Type, TypeId};
 use crate::syntax::ast::{self, Access, Body, DeclaratorKind, Exceptions, Name, Storage, Word};
 use crate::syntax::{Location, Symbol};
 
+/// A scope, a name in it, and parameter types.
+pub(super) type SignatureKey = (ScopeId, Symbol, Vec<TypeId>);
+
 impl Semantics<'_> {
     pub(super) fn declare_function(&mut self, entry: Entry) -> Result<Option<DeclaredKind>, String> {
         let Entry { site, specifiers, declarator, .. } = entry;
@@ -181,6 +184,11 @@ impl Semantics<'_> {
         let is_defining = self.class_of(home).is_some_and(|class| self.info(class).state == State::Defining);
         let is_strict = self.context.in_truth || is_defining;
         let alias = self.macro_alias(key).filter(|_| !is_strict).as_ref().and_then(Name::as_identifier);
+        if is_strict && self.is_cxx {
+            let index = self.signature_key(home, key, written);
+            let candidates = self.by_parameters.get(&index).cloned().unwrap_or_default();
+            return candidates.into_iter().find(|&function| self.has_same_parameters(function, written));
+        }
         let binding = match is_strict || key != written.name {
             true => self.names.get(&(home, key)).cloned(),
             false => alias.into_iter().chain([key]).find_map(|name| self.find_member(home, name, Want::Any)),
@@ -189,16 +197,28 @@ impl Semantics<'_> {
         if !self.is_cxx {
             return functions.first().copied();
         }
-        functions
-            .retain(|&function| self.function(function).scope == home || !is_strict && self.function(function).is_true);
+        functions.retain(|&function| self.function(function).scope == home || self.function(function).is_true);
         functions.sort_by_key(|&function| self.function(function).scope != home);
         let exact = functions.iter().copied().find(|&function| self.has_same_parameters(function, written));
-        if exact.is_some() || is_strict || !templates.is_empty() {
+        if exact.is_some() || !templates.is_empty() {
             return exact;
         }
         let distances =
             functions.into_iter().filter_map(|function| Some((self.distance(function, written)?, function)));
         distances.min_by_key(|&(distance, _)| distance).map(|(_, function)| function)
+    }
+
+    fn signature_key(&mut self, home: ScopeId, key: Symbol, prototype: &Prototype) -> SignatureKey {
+        (home, key, prototype.signature.params.iter().map(|&param| self.bare(param)).collect())
+    }
+
+    fn index_by_parameters(&mut self, function: FunctionRef) {
+        if self.is_cxx {
+            let FunctionEntity { scope, prototype, .. } = self.function(function).clone();
+            let key = self.overload_key(prototype.kind, prototype.name);
+            let index = self.signature_key(scope, key, &prototype);
+            self.by_parameters.entry(index).or_default().push(function);
+        }
     }
 
     pub(super) fn has_same_parameters(&mut self, function: FunctionRef, written: &Prototype) -> bool {
@@ -324,6 +344,7 @@ impl Semantics<'_> {
         let key = self.overload_key(kind, name);
         if let Some(overloads) = self.overloads_mut(scope, key) {
             overloads.functions.push(function);
+            self.index_by_parameters(function);
         }
         if let Some(class) = owner.filter(|&class| self.info(class).state == State::Defining) {
             self.info_mut(class).methods.push(function);
@@ -333,7 +354,7 @@ impl Semantics<'_> {
     /// Adds what one more declaration says. The interface cannot alter a true function, only fill in what is unknown.
     pub(super) fn merge_function(&mut self, entry: Entry, function: FunctionRef, written: &Prototype) {
         let Entry { site, specifiers, declarator, .. } = entry;
-        let attributes = self.function_attributes(site.scope, written, &declarator.attributes);
+        let attributes = self.function_attributes(site.scope, written, declarator);
         let unknowns = |it: &Signature| it.params.iter().chain([&it.result]).filter(|&&ty| self.is_unknown(ty)).count();
         let known = &self.function(function).prototype;
         let is_better = written.has_prototype
@@ -348,6 +369,7 @@ impl Semantics<'_> {
         }
         let count = entity.prototype.params.len() as u32;
         entity.attributes.nonnull.extend(attributes.nonnull.into_iter().filter(|&index| index < count));
+        entity.attributes.counts.extend(attributes.counts.into_iter().filter(|&(a, b)| a.max(b) < count));
         entity.attributes.printf_format =
             entity.attributes.printf_format.or(attributes.printf_format.filter(|&it| it < count));
         entity.attributes.deallocator = entity.attributes.deallocator.or(attributes.deallocator);

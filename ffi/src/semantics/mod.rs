@@ -77,6 +77,8 @@ pub struct Semantics<'s> {
     foreseen: FxHashMap<(ScopeId, Symbol), Expression>,
     renamed_symbols: FxHashMap<Symbol, Symbol>,
     functions: Vec<FunctionEntity>,
+    /// Finds a redeclaration at once, however many overloads a name such as `operator==` has.
+    by_parameters: FxHashMap<function::SignatureKey, Vec<FunctionRef>>,
     variables: Vec<VariableEntity>,
     templates: Vec<Template>,
     /// By [`RecordId`]. A record that a caller added to `types` has `foreign_record`.
@@ -143,6 +145,7 @@ impl<'s> Semantics<'s> {
             foreseen: FxHashMap::default(),
             renamed_symbols: FxHashMap::default(),
             functions: Vec::new(),
+            by_parameters: FxHashMap::default(),
             variables: Vec::new(),
             templates: Vec::new(),
             records: Vec::new(),

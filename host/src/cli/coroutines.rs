@@ -15,11 +15,21 @@ use mlua::{Function, Lua, Table};
 /// The main thread, then each coroutine that the one before it resumed. Lua nests at most 200.
 static THREADS: [AtomicPtr<lua_State>; 256] = [const { AtomicPtr::new(null_mut()) }; 256];
 static DEPTH: AtomicUsize = AtomicUsize::new(0);
+/// Where callbacks from other threads run. Nothing resumes it.
+static CALLBACK_THREAD: AtomicPtr<lua_State> = AtomicPtr::new(null_mut());
 static LUA_RESUME: OnceLock<ffi::lua_CFunction> = OnceLock::new();
 
 /// The running threads, innermost first. There are none once the VM has closed. Async-signal-safe.
 pub fn running() -> impl Iterator<Item = *mut lua_State> {
-    THREADS.iter().take(DEPTH.load(Acquire)).rev().map(|thread| thread.load(Relaxed))
+    let depth = DEPTH.load(Acquire);
+    // SAFETY: the thread lives as long as the VM, zeros are a valid record, and this only reads.
+    let is_busy = |thread: &*mut lua_State| unsafe { ffi::lua_getstack(*thread, 0, &mut std::mem::zeroed()) != 0 };
+    let callback = Some(CALLBACK_THREAD.load(Relaxed)).filter(|thread| depth > 0 && !thread.is_null()).filter(is_busy);
+    callback.into_iter().chain(THREADS.iter().take(depth).rev().map(|thread| thread.load(Relaxed)))
+}
+
+pub fn track_callbacks(lua: &Lua) -> mlua::Result<()> {
+    crate::runtime::callback_thread(lua).map(|thread| CALLBACK_THREAD.store(thread, Relaxed))
 }
 
 /// Starts to follow the process's one VM, which must be new.

@@ -41,6 +41,7 @@ impl Session {
         let mut builder = Host::builder().allow_compiler(!bindings.no_cc).allow_thread_callbacks(true);
         (builder.track_origins, builder.shared_inputs) = (track_origins, bindings.inputs());
         let host = builder.attach(lua)?;
+        coroutines::track_callbacks(host.lua())?;
         let allocator = use_plain_allocator(host.lua())?;
         Ok(Self { host, pristine, allocator })
     }

@@ -54,6 +54,13 @@ pub(crate) fn bind(lua: &Lua, interface: Arc<Interface>, linker: Linker) -> mlua
     })
 }
 
+/// The Lua thread on which callbacks from other threads run.
+pub(crate) fn callback_thread(lua: &Lua) -> mlua::Result<*mut mlua::ffi::lua_State> {
+    let found: mlua::LightUserData =
+        enter(lua, (), |vm| vm.push(lua::Value::light(vm.runtime.callbacks.spare_thread())).map(|_| 1))?;
+    Ok(found.0.cast())
+}
+
 /// Tells why a script could not use a function or variable, and runs none of the interface's code.
 pub(crate) fn prober(
     lua: &Lua,

@@ -1,4 +1,5 @@
 /* Crashes, exits and hangs on request. */
+#include <pthread.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -41,6 +42,17 @@ void spin_deaf(void) {
   sigfillset(&all);
   sigprocmask(SIG_BLOCK, &all, NULL);
   spin();
+}
+
+static void *work(void *job) {
+  ((void (*)(void))job)();
+  return NULL;
+}
+
+void on_worker(void (*job)(void)) {
+  pthread_t worker;
+  pthread_create(&worker, NULL, work, job);
+  pthread_join(worker, NULL);
 }
 
 void nap(void) { sleep(1); }

@@ -19,6 +19,7 @@ void leave_at_once(int status);
 int descend(int depth);
 void spin(void);
 void spin_deaf(void);
+void on_worker(void (*job)(void));
 void nap(void);
 void send_self(int signal);
 void close_all(void);

@@ -14,6 +14,7 @@ fn a_crash_names_the_signal_the_function_and_the_line() {
     for (call, signal, name, function) in [
         ("rough.fault()", libc::SIGSEGV, "SIGSEGV", "fault"),
         ("rough.give_up()", libc::SIGABRT, "SIGABRT", "give_up"),
+        ("rough.on_worker(function() rough.fault() end)", libc::SIGSEGV, "SIGSEGV", "fault"),
         ("rough.descend(0)", libc::SIGSEGV, "SIGSEGV", "descend"),
         ("local alias = rough.fault; coroutine.wrap(function() alias() end)()", libc::SIGSEGV, "SIGSEGV", "fault"),
     ] {
@@ -74,6 +75,7 @@ fn ctrl_c_unwinds_the_script_and_closes_the_vm() {
     for busy in [
         "print() while true do end",
         "print() while true do rough.nap() end",
+        "rough.on_worker(function() print() while true do end end)",
         "coroutine.resume(coroutine.create(function() print() while true do end end)) print 'went on'",
     ] {
         let (mut child, stdout) = start(&scratch, &format!("door = rough.door_open(4)\n{busy}"));

@@ -30,3 +30,7 @@ fails(function() m.count_set { true, {} } end, "[2]")
 fails(function() flags:resize(math.maxinteger) end, "memory")
 flags:clear()
 fails(function() return flags:back() end, "empty")
+
+local walked = {}
+for index, flag in pairs(m.Flags { true, false }) do walked[#walked + 1] = { index, flag } end
+eq(walked, { { 0, true }, { 1, false } })

@@ -195,7 +195,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// GCC's `nonnull`, `format` and `malloc`.
+    /// GCC's `nonnull`, `access`, `format` and `malloc`.
     fn follow_attributes(&mut self, entity: FunctionRef, function: &mut Function) {
         let entity = self.sema.function(entity);
         let (attributes, first) = (entity.attributes.clone(), u32::from(entity.prototype.kind.has_this()));
@@ -204,6 +204,12 @@ impl Lowering<'_> {
             if let Some(param) = param.filter(|param| param.inputs() > 0 && self.sema.types.pointee(param.ty).is_some())
             {
                 param.is_nonnull = true;
+            }
+        }
+        for (array, count) in attributes.counts.into_iter().filter(|_| first == 0) {
+            let is_plain = |index: u32| function.params.get(index as usize).is_some_and(|it| it.role == Role::Value);
+            if is_plain(array) && is_plain(count) {
+                function.params[array as usize].counted_by = Some(count);
             }
         }
         if let Some(variadic) = &mut function.variadic {

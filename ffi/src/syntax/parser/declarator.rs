@@ -125,7 +125,7 @@ impl Parser<'_> {
         loop {
             self.attributes(&mut shape.attributes)?;
             let step = match self.token.symbol {
-                sym::LEFT_BRACKET => Step::Array(self.array_suffix()?),
+                sym::LEFT_BRACKET => Step::Array(self.array_suffix(&mut shape.attributes)?),
                 sym::LEFT_PAREN if form == Form::Pattern && !(is_nested && is_first) => return Ok(()),
                 sym::LEFT_PAREN => {
                     let may_initialize = form == Form::Variable && self.is_cxx && !is_nested;
@@ -231,9 +231,16 @@ impl Parser<'_> {
     }
 
     /// `array-suffix: '[' ('static' | qualifier)* ('*' | expression)? ']'`
-    fn array_suffix(&mut self) -> Parse<Option<Expression>> {
+    ///
+    /// `static` promises an array, and so is noted as the attribute `nonnull`.
+    fn array_suffix(&mut self, attributes: &mut Vec<Attribute>) -> Parse<Option<Expression>> {
         self.advance();
-        while self.eat(sym::STATIC) || self.qualifier(&mut Qualifiers::default()) {}
+        while self.qualifier(&mut Qualifiers::default()) {}
+        let location = self.location();
+        if self.eat(sym::STATIC) {
+            attributes.push(Attribute { name: self.session.intern("nonnull"), arguments: Vec::new(), location });
+        }
+        while self.qualifier(&mut Qualifiers::default()) {}
         if self.at(sym::STAR) && self.peek(1).is(sym::RIGHT_BRACKET) {
             self.advance();
         }

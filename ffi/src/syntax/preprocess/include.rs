@@ -114,7 +114,13 @@ impl Preprocessor<'_> {
     /// Reports a file that could not be read.
     pub(super) fn fail(&mut self, failure: Failure, name: &str, location: Location) -> Option<FileId> {
         self.output.incomplete = true;
-        self.report(failure.diagnostic(name, location));
+        let is_cxx_header = !self.session.options.cxx && library::find(name, false, true).is_some();
+        let error = failure.diagnostic(name, location);
+        self.report(if is_cxx_header {
+            error.with_note("it is a C++ header, so this input needs --c++")
+        } else {
+            error
+        });
         None
     }
 

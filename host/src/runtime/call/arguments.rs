@@ -3,12 +3,13 @@
 use rhost_ffi::model::{Constraint, Role, Transfer};
 
 use super::{Call, Parameter};
-use crate::runtime::convert::{self, Scratch, sequence_length};
+use crate::runtime::convert::{self, Scratch, scalar, sequence_length};
 use crate::runtime::cxx::{Storage, lifecycle};
 use crate::runtime::fault::{Fault, Result};
 use crate::runtime::lua::{Index, Value};
 use crate::runtime::memory::Memory;
 use crate::runtime::object::{Handle, State};
+use crate::runtime::types::Pointer;
 
 impl Call<'_> {
     #[inline(always)]
@@ -66,6 +67,9 @@ impl Call<'_> {
             if (parameter.is_lasting || model.is_scoped) && Handle::of(vm.value(argument)).is_none() {
                 self.make_lasting(parameter, argument)?;
             }
+            if let Some(count) = model.counted_by {
+                self.check_count(pointer, argument, count as usize)?;
+            }
             if let Some(length) = model.declared_length
                 && self.check_declared_length(parameter, argument, length as usize, slot)?
             {
@@ -86,6 +90,27 @@ impl Call<'_> {
             vm.set(argument, vm.pop());
         }
         Ok(())
+    }
+
+    /// Refuses an array that is known to be shorter than the argument for the parameter `count` says.
+    fn check_count(&self, pointer: &Pointer, argument: Index, count: usize) -> Result<()> {
+        let (vm, value) = (self.vm, self.vm.value(argument));
+        let Some(counter) = self.parameters.list.get(count) else { return Ok(()) };
+        let wanted = counter.argument.and_then(|argument| scalar::exact_integer(vm.value(argument)));
+        let stride = pointer.target.size().max(1);
+        let given = match (Handle::of(value), value.as_bytes()) {
+            (Some(handle), _) => handle.view.extent().map(|extent| extent / stride),
+            (_, Some(bytes)) => Some(bytes.len() + 1),
+            _ if value.is_table() && !pointer.target.is_void() => Some(sequence_length(vm, value)?.max(1)),
+            _ => None,
+        };
+        match given.zip(wanted).filter(|&(given, wanted)| wanted > given as i64) {
+            Some((given, wanted)) => {
+                let name = counter.model.name.as_deref().unwrap_or("its count");
+                Err(Fault::new(format!("it has room for {given} elements, and {name} says {wanted}")))
+            }
+            None => Ok(()),
+        }
     }
 
     /// C may use all of a `T name[N]`. Returns true if it has written the argument: a string, padded to that length.

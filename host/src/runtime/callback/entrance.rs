@@ -186,7 +186,10 @@ impl Entrance {
         }
         call.is_suspended.set(true);
         let (vm, top) = (call.vm, call.vm.top());
-        if guard(vm, body) || call.error.get() != 0 || vm.top() == top {
+        if guard(vm, |vm| body(vm).map_err(|fault| fault.context(call.name)))
+            || call.error.get() != 0
+            || vm.top() == top
+        {
             vm.truncate(top);
         } else {
             vm.collapse(top + 1);

@@ -68,6 +68,10 @@ impl Callbacks {
         unsafe { Stack::new(self.threads.get()[0]) }
     }
 
+    pub fn spare_thread(&self) -> *mut lua_State {
+        self.threads.get()[1]
+    }
+
     pub fn keep_for_c(&self, value: Box<dyn Any>) {
         self.kept_for_c.borrow_mut().push(value);
     }

@@ -1,14 +1,14 @@
 //! The C++ standard library's types, both ways.
 
-use rhost_ffi::call::cxx::Control;
-use rhost_ffi::model::Type;
+use rhost_ffi::call::cxx::{self, Control};
+use rhost_ffi::model::{Layout, Type};
 
 use super::scratch::Entry;
 use super::{Scratch, push_elements, sequence_length};
 use crate::runtime::cxx::{BitVector, StdString, Vector, lifecycle, share};
 use crate::runtime::fault::{Fault, Result};
 use crate::runtime::lua::{Index, Value};
-use crate::runtime::memory::Memory;
+use crate::runtime::memory::{Memory, no_memory};
 use crate::runtime::object::{Cause, Disposal, Handle, Object, State, View};
 use crate::runtime::state::Vm;
 use crate::runtime::types::{Container, Kind, Pointer, Text, Ty};
@@ -47,7 +47,7 @@ impl Scratch {
             (Container::Wrapper(inner), _) => self.write(inner, index, to),
             (Container::UniquePtr(_) | Container::SharedPtr(_), _) if value.is_nil() => Ok(()),
             (Container::UniquePtr(target), _) => {
-                let (handle, address) = owned_target(vm, target, value)?;
+                let (handle, address) = owned_target(vm, ty, target, value)?;
                 let object = handle.object();
                 if !object.can_pass_to_c() {
                     return Err(Fault::new(format!(
@@ -60,7 +60,7 @@ impl Scratch {
                 Ok(())
             }
             (Container::SharedPtr(target), _) => {
-                let (handle, address) = target_of(vm, target, value)?;
+                let (handle, address) = target_of(vm, ty, target, value)?;
                 self.borrow(handle)?;
                 let control = share(vm, handle.object())?;
                 to.write(address);
@@ -115,7 +115,7 @@ impl Scratch {
         let memory = self.allocate(ty.layout(vm)?, 1)?;
         let container = ty.container(vm).filter(|_| !value.is_nil());
         let Some(Container::UniquePtr(target) | Container::SharedPtr(target)) = container else { return Ok(memory) };
-        let (handle, address) = target_of(vm, target, value)?;
+        let (handle, address) = target_of(vm, ty, target, value)?;
         self.borrow(handle)?;
         memory.write(address);
         if let Some(Container::SharedPtr(_)) = container {
@@ -140,13 +140,27 @@ impl Scratch {
                 Some(_) => continue,
                 None => break,
             };
-            if object.state() == State::Owned {
+            if object.state() == State::Owned && object.handle.view.ty.as_record().is_none() {
+                slot.write(copy_to_new(object.handle.view.ty.layout(self.vm)?, address)?);
+                object.release(self.vm, cause)?;
+            } else if object.state() == State::Owned {
                 slot.write(address);
                 hand_over(self.vm, object, cause)?;
             }
         }
         Ok(())
     }
+}
+
+/// A number that a script made is from `malloc`, and a `unique_ptr` will `delete` what it is given.
+fn copy_to_new(layout: Layout, from: Memory) -> Result<Memory> {
+    cxx::availability()?;
+    let copy = Memory::new(cxx::operator_new(layout.size as usize, layout.align as usize));
+    if copy.is_null() {
+        return Err(no_memory(layout.size as usize));
+    }
+    copy.copy_from(from, layout.size as usize);
+    Ok(copy)
 }
 
 /// A director's handle must go on working, since its overrides receive it.
@@ -157,15 +171,26 @@ fn hand_over(vm: Vm, object: &'static Object, cause: Cause) -> Result<()> {
     object.begin_consumption(vm, cause).and(object.end_consumption(vm, false))
 }
 
-fn target_of(vm: Vm, target: Ty, value: Value) -> Result<(&'static Handle, Memory)> {
-    let pointer = Pointer { is_const: true, ..Pointer::to(target) };
+fn holds_const(smart: Ty) -> bool {
+    smart.as_record().is_some_and(|record| record.holds_const())
+}
+
+/// Replaces the handle on top with a const view of it, if that is what the smart pointer gives.
+fn restrict_to(vm: Vm, smart: Ty) -> Result<()> {
+    let index = vm.top();
+    let Some(handle) = Handle::of(vm.peek()).filter(|_| holds_const(smart)) else { return Ok(()) };
+    vm.push_part(View { is_const: true, ..handle.view }, handle.object()).map(|()| vm.collapse(index))
+}
+
+fn target_of(vm: Vm, smart: Ty, target: Ty, value: Value) -> Result<(&'static Handle, Memory)> {
+    let pointer = Pointer { is_const: holds_const(smart), ..Pointer::to(target) };
     let found = Handle::of(value)
         .map(|handle| Ok::<_, Fault>(handle.address_as(vm, &pointer)?.map(|address| (handle, address))));
     found.transpose()?.flatten().ok_or_else(|| Fault::expected(Pointer::to(target).name(), value))
 }
 
-fn owned_target(vm: Vm, target: Ty, value: Value) -> Result<(&'static Handle, Memory)> {
-    let (handle, address) = target_of(vm, target, value)?;
+fn owned_target(vm: Vm, smart: Ty, target: Ty, value: Value) -> Result<(&'static Handle, Memory)> {
+    let (handle, address) = target_of(vm, smart, target, value)?;
     if handle.state() != State::Owned || handle.view.count().is_some() {
         return Err(Fault::new(format!(
             "Lua does not own this {}, so a unique_ptr cannot take it",
@@ -222,8 +247,12 @@ pub(super) fn push_container(
             vm.push_pointer(&Pointer::to(target), from.read(), owner)?;
             let lent = Handle::of(vm.peek()).filter(|lent| lent.object().state() == State::Borrowed);
             lent.zip(owner).map_or(Ok(()), |(lent, owner)| lent.object().depend_on(vm, owner))?;
+            restrict_to(vm, ty)?;
         }
-        Container::SharedPtr(target) => push_shared(vm, target, from.read(), from.at(size_of::<usize>()).read())?,
+        Container::SharedPtr(target) => {
+            push_shared(vm, target, from.read(), from.at(size_of::<usize>()).read())?;
+            restrict_to(vm, ty)?;
+        }
         Container::Wrapper(inner) => super::push(vm, inner, from)?,
         Container::Vector(element) => {
             let vector = Vector::at(vm, from, element)?;
@@ -246,7 +275,7 @@ pub(crate) fn push_moved(vm: Vm, ty: Ty, from: Memory) -> Result<()> {
         Some(Container::UniquePtr(target)) if !from.read::<Memory>().is_null() => {
             let view = View::new(from.read(), target);
             from.write(Memory::NULL);
-            vm.take_over(view, Disposal::of_made(vm, target))
+            vm.take_over(view, Disposal::of_unique(vm, target)).and_then(|()| restrict_to(vm, ty))
         }
         Some(Container::Vector(element)) if element.container(vm).is_some() && !element.is_string_class() => {
             let vector = Vector::at(vm, from, element)?;

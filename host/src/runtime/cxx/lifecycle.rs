@@ -314,7 +314,7 @@ pub(crate) fn destroy(vm: Vm, ty: Ty, this: Memory) -> Result<()> {
         Way::Container(Container::UniquePtr(target)) if !this.read::<Memory>().is_null() => {
             let object = this.read();
             this.write(Memory::NULL);
-            Disposal::of_made(vm, target).run(vm, object)
+            Disposal::of_unique(vm, target).run(vm, object)
         }
         Way::Container(Container::SharedPtr(_)) => Disposal::Shared(this.at(WORD).read()).run(vm, Memory::NULL),
         Way::Trivial | Way::Container(_) => Ok(()),

@@ -172,8 +172,13 @@ impl Operation {
     }
 
     pub(super) fn read_bytes(self) -> Result<()> {
-        let (_, view) = self.subject()?;
         let count = if self.count_of_parameters() > 1 { self.count(1)? } else { 1 };
+        let takes_strings = self.parameter(0)?.ty.as_pointer().is_some_and(|pointer| pointer.target.is_void());
+        if let Some(bytes) = self.value(0).as_bytes().filter(|_| takes_strings) {
+            let too_few = || self.fail(format_args!("{count} bytes are out of bounds for a string of {}", bytes.len()));
+            return self.vm.push_bytes(bytes.get(..count).ok_or_else(too_few)?).map(drop);
+        }
+        let (_, view) = self.subject()?;
         let size = self.product(count, stride_of(self.vm, view.ty)?)?;
         self.check_size(&view, size)?;
         self.vm.push_bytes(view.address.bytes(size)).map(drop)

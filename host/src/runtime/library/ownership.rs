@@ -87,6 +87,6 @@ pub(super) fn free(vm: Vm) -> Result<c_int> {
     let object = handle.object();
     let disposal = object.disposal().filter(|_| object.state() == State::Owned);
     disposal.ok_or_else(|| format!("this {} is borrowed: Lua does not own it", handle.type_name()))?.check(vm)?;
-    object.check_releasable(0)?;
+    object.check_freeable()?;
     object.release(vm, Cause::Free).map(|()| 0)
 }

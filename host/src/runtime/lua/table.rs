@@ -136,6 +136,25 @@ impl Stack {
         self.push(table).map(|_| 2)
     }
 
+    /// As [`return_pairs`](Self::return_pairs) for a list, but in order and with keys from 0.
+    pub fn return_pairs_from_zero(self, list: Value, count: usize) -> Result<c_int> {
+        unsafe extern "C-unwind" fn next(state: *mut ffi::lua_State) -> c_int {
+            // SAFETY: plain API use, with nothing to drop if it raises.
+            unsafe {
+                ffi::luaL_checktype(state, 1, ffi::LUA_TTABLE);
+                let index = ffi::luaL_optinteger(state, 2, -1).saturating_add(1);
+                if index >= ffi::lua_tointeger(state, ffi::lua_upvalueindex(1)) {
+                    return 0;
+                }
+                ffi::lua_pushinteger(state, index);
+                ffi::lua_rawgeti(state, 1, index + 1);
+                2
+            }
+        }
+        self.push_closure(next, Value::integer(count as i64))?;
+        self.push(list).map(|_| 2)
+    }
+
     pub fn registry(self) -> Result<Value> {
         self.reserve(1)?;
         // SAFETY: there is room.

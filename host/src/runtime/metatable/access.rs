@@ -268,13 +268,16 @@ pub(super) fn length(vm: Vm) -> Result<c_int> {
     if let Some(length) = method(vm, handle, "__len")? {
         return call_unary(vm, length);
     }
-    let length = match record_of(handle).and_then(|record| record.container(vm)) {
+    vm.push(Value::integer(count_elements(vm, handle)? as i64)).map(|_| 1)
+}
+
+fn count_elements(vm: Vm, handle: &Handle) -> Result<usize> {
+    Ok(match record_of(handle).and_then(|record| record.container(vm)) {
         Some(Container::Vector(element)) => Vector::at(vm, handle.view.address, element)?.length(),
         Some(Container::BitVector) => BitVector::at(handle.view.address)?.length(),
         Some(Container::Wrapper(inner)) if let Kind::Array(array) = inner.kind => array.length.unwrap_or(0),
         _ => handle.elements(vm).1,
-    };
-    vm.push(Value::integer(length as i64)).map(|_| 1)
+    })
 }
 
 /// Walks a snapshot of the fields or elements.
@@ -283,11 +286,12 @@ pub(super) fn pairs(vm: Vm) -> Result<c_int> {
     let _pin = handle.object().pin();
     let record = record_of(handle);
     if record.is_some_and(|record| record.container(vm).is_some() || record.element(vm).is_some()) {
+        let starts_at_zero = method(vm, handle, "__getitem")?.is_some();
         convert::push_plain(vm, handle)?;
-        return if vm.peek().is_table() {
-            vm.return_pairs(vm.peek())
-        } else {
-            Err(format!("a {} has no pairs", handle.type_name()).into())
+        return match vm.peek() {
+            list if !list.is_table() => Err(format!("a {} has no pairs", handle.type_name()).into()),
+            list if starts_at_zero => vm.return_pairs_from_zero(list, count_elements(vm, handle)?),
+            list => vm.return_pairs(list),
         };
     }
     let snapshot = vm.push_table(0, 0)?;

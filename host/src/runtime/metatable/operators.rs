@@ -130,7 +130,7 @@ fn close(vm: Vm) -> Result<c_int> {
         let takes_error = Callable::behind(own).is_some_and(|own| own.parameters(vm).accepts_count(2));
         return call(vm, own, &[vm.value(1), vm.value(2)][..1 + usize::from(takes_error)], 0).map(|()| 0);
     }
-    if handle.state() == State::Owned && handle.object().check_releasable(0).is_ok() {
+    if handle.state() == State::Owned && handle.object().check_freeable().is_ok() {
         handle.object().release(vm, Cause::Scope)?;
     }
     Ok(0)

@@ -19,6 +19,8 @@ pub(crate) enum Disposal {
     Elements(Ty, usize),
     /// Destroy it, then free it as its class allocates.
     Delete(Ty),
+    /// `operator delete`, for a number or pointer with this alignment.
+    DeleteScalar(usize),
     /// A C function of one pointer.
     Function(&'static Callable),
     /// The function given to `rhost.own`, which the root keeps.
@@ -68,6 +70,14 @@ impl Disposal {
         })
     }
 
+    /// For what a `unique_ptr` held.
+    pub fn of_unique(vm: Vm, ty: Ty) -> Disposal {
+        match ty.as_record() {
+            Some(_) => Disposal::of_made(vm, ty),
+            None => Disposal::DeleteScalar(ty.known_layout().map_or(1, |layout| layout.align as usize)),
+        }
+    }
+
     /// For a copy that rhost took. A C struct's copy shares what the original points to, so its destructor must not run.
     pub fn of_copy(vm: Vm, ty: Ty) -> Disposal {
         if lifecycle::needs_destroying(vm, ty) || cxx::uses_operator_new(ty) {
@@ -97,7 +107,7 @@ impl Disposal {
             Disposal::Delete(ty) | Disposal::Elements(ty, _) => {
                 ty.as_record().is_some_and(|record| matches!(record.lifecycle().destroy, Special::Call(_)))
             }
-            Disposal::Free | Disposal::Closure(_) => false,
+            Disposal::Free | Disposal::DeleteScalar(_) | Disposal::Closure(_) => false,
         }
     }
 
@@ -125,6 +135,11 @@ impl Disposal {
                 let destroyed = lifecycle::destroy(vm, ty, address);
                 cxx::free_object(ty, address);
                 destroyed?;
+            }
+            Disposal::DeleteScalar(align) => {
+                rhost_ffi::call::cxx::availability()?;
+                // SAFETY: it came from `new`, and is disposed of once.
+                unsafe { rhost_ffi::call::cxx::operator_delete(address.as_ptr(), align) };
             }
             Disposal::Function(destructor) => destructor.call_with_pointer(vm, address)?,
             // SAFETY: the object held one use, and is disposed of once.

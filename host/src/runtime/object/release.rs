@@ -87,6 +87,27 @@ impl Object {
         if self.pins.get() <= own_pins && !self.has_links() { Ok(()) } else { self.check_links(own_pins) }
     }
 
+    /// Also fails if a running call could reach it through the pointers that the script stored in an argument.
+    pub fn check_freeable(&'static self) -> Result<()> {
+        self.check_releasable(0)?;
+        if !self.has_links() {
+            return Ok(());
+        }
+        let (mut pending, mut seen) = (vec![self], FxHashSet::default());
+        while let Some(object) = pending.pop() {
+            if object.pins.get() > 0 {
+                let (name, holder) = (self.handle.type_name(), object.handle.type_name());
+                return Err(format!(
+                    "this {name} cannot be released while a running call has a {holder} that leads to it"
+                )
+                .into());
+            }
+            let holders = object.users().into_iter().filter(|link| matches!(link.bond, Bond::Field(_)));
+            pending.extend(holders.map(|link| link.user).filter(|holder| seen.insert(std::ptr::from_ref(*holder))));
+        }
+        Ok(())
+    }
+
     fn check_links(&'static self, own_pins: u32) -> Result<()> {
         let name = self.handle.type_name();
         if self.is_in_use(own_pins) {

@@ -222,6 +222,14 @@ impl RecordType {
         self.container.get().or_else(|| self.import_container(vm, standard))
     }
 
+    /// Whether this is a smart pointer to const.
+    pub fn holds_const(&self) -> bool {
+        let (Some(Standard::UniquePtr(held)) | Some(Standard::SharedPtr(held))) = self.definition().standard else {
+            return false;
+        };
+        self.source().module.interface().types.is_const(held)
+    }
+
     fn import_container(&self, vm: Vm, standard: Standard) -> Option<Container> {
         let import = |id| vm.import_type(self.source().module, id).ty;
         self.container.set(Some(match standard {

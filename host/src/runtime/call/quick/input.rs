@@ -51,7 +51,8 @@ impl Input {
     pub fn new(vm: Vm, parameter: &'static Parameter, offset: usize) -> Option<Input> {
         let (model, ty) = (parameter.model, parameter.ty);
         let is_kept = parameter.is_lasting && !is_consumed_handle(parameter);
-        if is_kept || model.is_scoped || model.constraint.is_some() || model.declared_length.is_some() {
+        let has_length = model.declared_length.is_some() || model.counted_by.is_some();
+        if is_kept || model.is_scoped || model.constraint.is_some() || has_length {
             return None;
         }
         let step = match &ty.kind {
