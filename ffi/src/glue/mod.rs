@@ -4,7 +4,6 @@
 //! Every piece is a separate text, so that one which does not compile can be left out. The text relies on the headers
 //! in `library/glue`.
 
-mod cleanup;
 mod contract;
 mod descriptors;
 mod driver;

@@ -10,6 +10,9 @@ use crate::model::{Type, TypeId};
 use crate::syntax::ast::{self, Access, Declaration, Declarator, Item, ItemKind, Specifiers, Storage, Tag, TypeKind};
 use crate::syntax::{Location, Symbol};
 
+/// Every use of a type walks its chain.
+const MAX_TYPEDEF_CHAIN: usize = 400;
+
 /// Where a declaration stands.
 #[derive(Clone, Copy)]
 pub(super) struct Site {
@@ -262,6 +265,14 @@ impl Semantics<'_> {
         }
 
         let mut target = written;
+        let renamed = |ty: &TypeId| match self.types[*ty] {
+            Type::Qualified { inner, .. } | Type::Alias { target: inner, .. } => Some(inner),
+            _ => None,
+        };
+        if std::iter::successors(Some(written), renamed).nth(MAX_TYPEDEF_CHAIN).is_some() {
+            let reason = format!("it ends a chain of more than {MAX_TYPEDEF_CHAIN} typedefs");
+            target = self.failed_type(&declarator.ty, &reason);
+        }
         if let Some(kind) = character_type(self.text(name))
             .filter(|kind| self.integer_kind(written).is_some_and(|it| it.size() == kind.size()))
         {

@@ -26,6 +26,7 @@ mod layout;
 mod lookup;
 mod mangle;
 mod operand;
+mod recognize;
 mod record;
 mod resolve;
 mod scope;
@@ -78,7 +79,7 @@ pub struct Semantics<'s> {
     renamed_symbols: FxHashMap<Symbol, Symbol>,
     functions: Vec<FunctionEntity>,
     /// Finds a redeclaration at once, however many overloads a name such as `operator==` has.
-    by_parameters: FxHashMap<function::SignatureKey, Vec<FunctionRef>>,
+    by_parameters: FxHashMap<recognize::SignatureKey, Vec<FunctionRef>>,
     variables: Vec<VariableEntity>,
     templates: Vec<Template>,
     /// By [`RecordId`]. A record that a caller added to `types` has `foreign_record`.

@@ -68,6 +68,10 @@ fn repeated_bases_are_limited() {
 fn long_chains_are_read() {
     let pointers = chain(20_000, |old, new| format!("typedef P{old} *P{new};"));
     assert_eq!(last_size(&format!("typedef int P0; {pointers} struct S {{ P20000 p; void f(P20000); }};")), Ok(8));
+    let names = chain(401, |old, new| format!("typedef N{old} N{new};"));
+    assert_eq!(last_size(&format!("typedef int N0; {names} struct S {{ N399 n; }};")), Ok(4));
+    let refusal = last_size(&format!("typedef int N0; {names} struct S {{ N401 n; }};")).unwrap_err();
+    assert!(refusal.contains("more than 400 typedefs"), "{refusal}");
     let doubling = chain(100, |old, new| format!("typedef void (*F{new})(F{old}, F{old});"));
     assert!(
         last_size(&format!("typedef int F0; {doubling} struct S {{ std::vector<F100> *v; void f(F100); }};")).is_ok()

@@ -3,7 +3,7 @@
 //! After `SWIG_fail` they all do, as in SWIG. SWIG runs none after a raised error or a `return`, so an interface may
 //! count on that: its `freearg` may not expect an argument that was never filled in, or one that its code has freed.
 
-use super::text::{Kind, mentions, solid_tokens};
+use crate::glue::text::{Kind, Token, mentions, solid_tokens};
 
 /// One `freearg` typemap, expanded.
 pub(super) struct Freearg {
@@ -62,7 +62,7 @@ impl Freearg {
 fn releases<'a>(code: &'a str, is_variable: &impl Fn(&str) -> bool) -> Vec<(&'a str, &'a str)> {
     let tokens: Vec<_> = solid_tokens(code).collect();
     let statements = tokens.split(|token| matches!(token.text, ";" | "{" | "}"));
-    let release = |statement: &[super::text::Token<'a>]| {
+    let release = |statement: &[Token<'a>]| {
         let last = statement.iter().rposition(|token| token.text != ")")?;
         let variable = Some(statement[last].text).filter(|name| is_variable(name))?;
         let is_verb = |at: &usize| {
