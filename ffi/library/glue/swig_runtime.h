@@ -72,10 +72,19 @@ static inline int rhost_is_same_name(const char *left, const char *right) {
   }
 }
 
+/* Whether `mangled` is `_p_a__Name` and `name` is `a::Name *`. A typedef is known only by its mangled name. */
+static inline int rhost_is_pointer_named(const char *mangled, const char *name) {
+  if (strncmp(mangled, "_p_", 3)) return 0;
+  for (mangled += 3; *mangled && *mangled == (*name == ':' ? '_' : *name); mangled++) name++;
+  return !*mangled && rhost_is_same_name(name, "*");
+}
+
 static inline swig_type_info *SWIG_TypeQuery(const char *name) {
   swig_type_info *type;
   for (type = rhost_first_type(); type->name; type++)
     if (!strcmp(type->name, name) || rhost_is_same_name(type->str, name)) return type;
+  for (type = rhost_first_type(); type->name; type++)
+    if (rhost_is_pointer_named(type->name, name)) return type;
   return NULL;
 }
 #define SWIG_MangledTypeQuery SWIG_TypeQuery

@@ -227,9 +227,22 @@ typedef struct { TYPE element; } NAME;
 %rhost_converted(SWIGTYPE, SWIGTYPE *, SWIGTYPE [ANY], SWIGTYPE [])
 #ifdef __cplusplus
 %rhost_converted(SWIGTYPE &, SWIGTYPE &&, SWIGTYPE *const &, SWIGTYPE (CLASS::*), const enum SWIGTYPE &)
-%rhost_converted(const bool &, const char &, const signed char &, const unsigned char &, const short &,
-    const unsigned short &, const int &, const unsigned int &, const long &, const unsigned long &,
-    const long long &, const unsigned long long &, const float &, const double &)
+%rhost_converted(const bool &, const char &)
+
+%define %rhost_number_reference(TYPE, KIND, LUA_TYPE)
+%typemap(in, role="", checkfn="lua_isnumber") const TYPE & ($*1_ltype copy)
+    { copy = ($*1_ltype)lua_to##KIND(L, $input); $1 = &copy; }
+%typemap(out, role="") const TYPE & { lua_push##KIND(L, (LUA_TYPE)*$1); SWIG_arg++; }
+%enddef
+
+%rhost_converted(const signed char &, const unsigned char &, const short &, const unsigned short &, const long long &,
+    const unsigned long long &)
+%rhost_number_reference(int, integer, lua_Integer)
+%rhost_number_reference(unsigned int, integer, lua_Integer)
+%rhost_number_reference(long, integer, lua_Integer)
+%rhost_number_reference(unsigned long, integer, lua_Integer)
+%rhost_number_reference(float, number, lua_Number)
+%rhost_number_reference(double, number, lua_Number)
 %typemap(in, role="moved") SWIGTYPE && "";
 #endif
 

@@ -174,13 +174,18 @@ impl Semantics<'_> {
     fn begin_definition(&mut self, inside: ScopeId, record: RecordId, written: &ast::Record, mut bases: Vec<BaseInfo>) {
         let attributes = &written.attributes;
         let min_align = self.alignment(inside, attributes);
-        let is_stand_in = self.info(record).is_true && !self.context.in_truth && !has_data(written);
+        // The standard headers are not read, so they may define what seems to be the interface's own class.
+        let home = self.scope(self.scope(self.info(record).scope).parent);
+        let sees_std = home.nominated[..home.truly_nominated].iter().any(|&namespace| self.is_std(namespace));
+        let is_stand_in = (self.info(record).is_true || sees_std) && !self.context.in_truth && !has_data(written);
+        let is_standard = self.is_in_std(self.info(record).scope) && !self.context.in_truth;
         let is_circular =
             bases.iter().any(|base| base.record == record || self.all_bases(base.record).contains(&record));
         let problem = (min_align.clone().err())
             .or_else(|| is_circular.then(|| "it is a base of itself".to_owned()))
             .or_else(|| self.refused_attribute(attributes, &["ms_struct", "scalar_storage_order"]))
             .or_else(|| written.is_damaged.then(|| "one of its members could not be read".to_owned()))
+            .or_else(|| is_standard.then(|| "it is a class of the standard library that is not built in".to_owned()))
             .or_else(|| is_stand_in.then(|| "only the interface defines it, and gives no member".to_owned()));
         let packing = Packing {
             is_packed: self.has_attribute(attributes, "packed"),

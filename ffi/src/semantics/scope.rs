@@ -107,7 +107,7 @@ impl Semantics<'_> {
             && matches!(kind, ScopeKind::Namespace { name: Some(name), .. } if self.text(*name) == "std")
     }
 
-    pub(super) fn is_in_std(&self, scope: ScopeId) -> bool {
+    pub fn is_in_std(&self, scope: ScopeId) -> bool {
         self.enclosing(scope).any(|outer| self.is_std(outer))
     }
 

@@ -8,6 +8,8 @@ struct Id { int number; Id(int number = 0) : number(number) {} operator int() co
 %apply std::string { Text };
 %apply const std::string & { const Text & };
 %apply int { Id };
+%apply const int & { const Id & };
+%typemap(in) (const Lease *, int) { $1 = 0; $2 = 0; }
 %typemap(check) Lease *self { if ($1->is_over) { lua_pushstring(L, "the lease is over"); SWIG_fail; } }
 %typemap(out) long {
 %#ifdef NOT_DEFINED
@@ -24,7 +26,8 @@ struct Id { int number; Id(int number = 0) : number(number) {} operator int() co
 }
 %inline %{
 Text joined(Text left, const Text &right) { return (left + right).c_str(); }
-struct Lease { Id id; bool is_over = false; int days() { return 30; } };
+struct Lease { Id id; bool is_over = false; int days() { return 30; } int plus(int more) const { return more; } };
+int twice(const Id &id) { return 2 * id; }
 long successor(long number) { return number; }
 struct Shape { virtual ~Shape() {} };
 struct Square : Shape { int side = 3; };

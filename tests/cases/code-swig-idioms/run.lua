@@ -5,7 +5,7 @@ eq({ m.joined("a", "b"), m.successor(1), m.shape().side, m.hidden }, { "ab", 2, 
 
 local lease = m.Lease()
 lease.id = 4
-eq({ lease.id, lease:days() }, { 4, 30 })
+eq({ lease.id, lease:days(), lease:plus(1), m.twice(3) }, { 4, 30, 1, 6 })
 lease.is_over = true
 fails(function() return lease:days() end, "the lease is over")
 fails(function() return lease.id end, "the lease is over")

@@ -2,6 +2,7 @@
 %module m
 %{
 #include "lib.hpp"
+#include <random>
 using namespace depot;
 %}
 %nodefaultdtor Crate;
@@ -20,6 +21,9 @@ struct Crate {
 Label *sample();
 int code_of(Crate *crate);
 namespace yard { struct Gate { Gate(); int height; }; }
+namespace std { class minstd_rand { public: minstd_rand(unsigned seed); unsigned operator()(); }; }
+%typemap(out) void *untyped { SWIG_NewPointerObj(L, $1, SWIG_TypeQuery("Label *"), 0); SWIG_arg++; }
+%inline %{ void *untyped() { static Label label; return &label; } %}
 struct Span { float left, right; };
 struct Nominal { int kept; };
 int kept_of(Nominal *nominal);

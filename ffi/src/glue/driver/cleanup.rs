@@ -3,7 +3,10 @@
 //! After `SWIG_fail` they all do, as in SWIG. SWIG runs none after a raised error or a `return`, so an interface may
 //! count on that: its `freearg` may not expect an argument that was never filled in, or one that its code has freed.
 
-use crate::glue::text::{Kind, Token, mentions, solid_tokens};
+use crate::glue::text::{Kind, mentions, solid_tokens};
+
+/// The statements that leave a wrapper without `freearg` in SWIG start with these.
+const EXITS: [&str; 5] = ["return", "lua_error", "luaL_error", "luaL_argerror", "luaL_typeerror"];
 
 /// One `freearg` typemap, expanded.
 pub(super) struct Freearg {
@@ -31,11 +34,10 @@ pub(super) fn staged(parameter: usize, conversion: &str) -> String {
 }
 
 impl Freearg {
-    /// `steps` is the driver's other code, and `locals` the names that it shares with this.
-    pub fn after_early_end(&self, steps: &str, locals: &[&str]) -> String {
+    /// `locals` are the names that it may share with the driver's other code.
+    pub fn after_early_end(&self, locals: &[&str]) -> String {
         let (parameter, begun) = (self.parameter, 2 * self.parameter + 1);
         let is_due = match self.filling {
-            _ if self.is_repeated_in(steps, locals) => "0".to_owned(),
             Filling::BuiltIn | Filling::Inputless => "1".to_owned(),
             Filling::Typemap if locals.iter().any(|local| mentions(&self.code, local)) => {
                 format!("RHOST_STAGE >= {begun}")
@@ -49,27 +51,34 @@ impl Freearg {
             if self.filling == Filling::Inputless { "1".to_owned() } else { format!("RHOST_REACHES({parameter})") };
         format!("if ({is_reached} && (rhost_frame->rhost.has_failed || {is_due})) {{{}}}", self.code)
     }
-
-    /// Whether `steps` releases one of its variables just as it does.
-    fn is_repeated_in(&self, steps: &str, locals: &[&str]) -> bool {
-        let is_variable = |name: &str| self.arguments.iter().any(|it| it == name) || locals.contains(&name);
-        let own = releases(&self.code, &is_variable);
-        releases(steps, &is_variable).iter().any(|release| own.contains(release))
-    }
 }
 
-/// The function and variable of each `f(variable)` or `delete variable` that is a statement by itself.
-fn releases<'a>(code: &'a str, is_variable: &impl Fn(&str) -> bool) -> Vec<(&'a str, &'a str)> {
-    let tokens: Vec<_> = solid_tokens(code).collect();
-    let statements = tokens.split(|token| matches!(token.text, ";" | "{" | "}"));
-    let release = |statement: &[Token<'a>]| {
-        let last = statement.iter().rposition(|token| token.text != ")")?;
-        let variable = Some(statement[last].text).filter(|name| is_variable(name))?;
-        let is_verb = |at: &usize| {
-            let is_call = statement[*at].kind == Kind::Word && statement[at + 1].text == "(";
-            statement[*at].text == "delete" || is_call && !matches!(statement[*at].text, "if" | "for" | "while")
-        };
-        Some((statement[(0..last).rev().find(is_verb)?].text, variable))
-    };
-    statements.filter_map(release).collect()
+/// Notes each exit from `steps` that follows a release in its block, as in `free($1); return luaL_error(...);`.
+pub(super) fn note_frees_by_hand(steps: &str, freearg: &str) -> String {
+    if freearg.is_empty() {
+        return steps.to_owned();
+    }
+    let is_release = |name: &str| name.to_lowercase().contains("free") || mentions(freearg, name);
+    let tokens: Vec<_> = solid_tokens(steps).collect();
+    // For each open block, whether it has released something.
+    let mut blocks = vec![false];
+    let (mut noted, mut copied) = (String::new(), 0);
+    for pair in tokens.windows(2) {
+        let (token, next) = (pair[0], pair[1]);
+        let is_call =
+            token.kind == Kind::Word && next.text == "(" && !matches!(token.text, "if" | "for" | "while" | "sizeof");
+        let mut has_released = token.text == "delete" || is_call && is_release(token.text);
+        match token.text {
+            "{" => blocks.push(false),
+            "}" if blocks.len() > 1 => has_released = blocks.pop() == Some(true),
+            _ => {}
+        }
+        let Some(block) = blocks.last_mut() else { break };
+        *block |= has_released;
+        if *block && matches!(token.text, ";" | "}") && EXITS.contains(&next.text) {
+            noted += &steps[std::mem::replace(&mut copied, next.start)..next.start];
+            noted += "rhost_frame->rhost.is_clean = 1; ";
+        }
+    }
+    noted + &steps[copied..]
 }

@@ -9,7 +9,7 @@ mod inputs;
 
 use std::fmt::Write;
 
-use self::cleanup::Freearg;
+use self::cleanup::{Freearg, note_frees_by_hand};
 use super::expand::{Expander, Operand, Variables};
 use super::frame::{Frame, Variable};
 use super::local::hoist;
@@ -160,9 +160,9 @@ impl<'a> Generator<'a> {
             Some(result) if result.is_plain() && !mentions(&freearg, "result") => definitions += &result.definition(),
             result => frame.variables.extend(result),
         }
-        let steps = [frame.initializers(), definitions, before, after].concat();
+        let steps = note_frees_by_hand(&[frame.initializers(), definitions, before, after].concat(), &freearg);
         let locals: Vec<&str> = frame.locals.iter().map(|local| local.name.as_str()).collect();
-        let early: String = cleanups.iter().map(|cleanup| cleanup.after_early_end(&steps, &locals)).collect();
+        let early: String = cleanups.iter().map(|cleanup| cleanup.after_early_end(&locals)).collect();
         Ok(assemble(self.expander.writer.clone(), &frame, &steps, &(freearg + &last), &early))
     }
 

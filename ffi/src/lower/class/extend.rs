@@ -198,7 +198,7 @@ impl Lowering<'_> {
             _ => None,
         };
         let body = body.map(|code| Body { name: c_name.clone(), code, has_self, omitted: Vec::new() });
-        // A container that the runtime does not know, such as a vector of bool, runs the body.
+        // A container that the runtime does not know, such as a vector with its own allocator, runs the body.
         let intrinsic =
             self.next_intrinsic.take().filter(|_| body.is_none() || self.sema.types[class].standard.is_some());
         let implementation = match (intrinsic, body) {

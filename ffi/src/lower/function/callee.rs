@@ -328,7 +328,9 @@ impl Lowering<'_> {
         let known = self.sema.function(entity);
         let is_macro = !known.is_true && self.is_macro(known.prototype.name, MacroKind::Function);
         let is_defined_here = self.is_defined_here(entity);
-        let is_loose = !known.is_true && self.may_have_unseen_names();
+        // Only a helper is sure to be linked with the standard library.
+        let is_standard = !self.unit.is_header && self.sema.is_in_std(known.scope);
+        let is_loose = (!known.is_true || is_standard) && self.may_have_unseen_names();
         let needs_piece = is_macro || is_loose || known.has_body || known.is_inline || exported.is_none();
         (Callee::Direct(Address { exported, piece: None, prefers_piece: is_macro || is_defined_here }), needs_piece)
     }

@@ -178,9 +178,22 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    fn hits(&mut self, method: &str, slots: &[Slot], first: usize, plan: &Plan) -> Vec<Hit> {
+    /// A method's object takes any `check`. Another typemap must name `self`, as it replaces rhost's checks.
+    fn object_hit(&mut self, method: &str, slots: &[Slot], shape: &Shape) -> Option<Hit> {
+        let is_matched =
+            shape.receiver == Receiver::Object && !matches!(shape.implementation, Implementation::Intrinsic(..));
+        let &(ty, name) = slots.first().filter(|_| is_matched)?;
+        let typemap = match method {
+            "check" => self.typemaps.find(&self.sema.types, method, (ty, name)),
+            _ => self.typemaps.find_named(&self.sema.types, method, ty, name?),
+        };
+        Some((0, 1, typemap?))
+    }
+
+    fn hits(&mut self, method: &str, slots: &[Slot], shape: &Shape, plan: &Plan) -> Vec<Hit> {
+        let (first, on_object) = (shape.first(), self.object_hit(method, slots, shape));
         let hits = self.typemaps.scan(&self.sema.types, method, &slots[first..]).into_iter();
-        let hits = hits.map(|(index, count, typemap)| (index + first, count, typemap));
+        let hits = on_object.into_iter().chain(hits.map(|(index, count, typemap)| (index + first, count, typemap)));
         hits.filter(|&(index, count, _)| method == "check" || !plan.is_shaped[index..index + count].contains(&true))
             .collect()
     }
@@ -193,12 +206,9 @@ impl Lowering<'_> {
         function: &mut Function,
         plan: &mut Plan,
     ) -> Result<(), String> {
-        // As in SWIG, a method's object is matched like any parameter.
-        let is_intrinsic = matches!(shape.implementation, Implementation::Intrinsic(..));
-        let first = if shape.receiver == Receiver::Object && !is_intrinsic { 0 } else { shape.first() };
-        let outputs = self.hits("argout", slots, first, plan);
+        let outputs = self.hits("argout", slots, shape, plan);
         let mut add = Vec::new();
-        for (index, count, typemap) in self.hits("in", slots, first, plan) {
+        for (index, count, typemap) in self.hits("in", slots, shape, plan) {
             let output = outputs.iter().find(|hit| hit.0 == index).map(|hit| &hit.2);
             let has_custom_output = output.is_some_and(|output| output.role.is_none());
             let is_output = typemap.role.iter().flatten().any(|attribute| attribute.word == "out");
@@ -227,7 +237,7 @@ impl Lowering<'_> {
             outputs.into_iter().filter_map(|(index, count, typemap)| Some(("argout", index, count, typemap.custom()?))),
         );
         for method in ["default", "arginit", "check", "freearg", "typecheck"] {
-            for (index, count, typemap) in self.hits(method, slots, first, plan) {
+            for (index, count, typemap) in self.hits(method, slots, shape, plan) {
                 let has_custom_input = add.iter().any(|&(known, at, ..)| known == "in" && at == index);
                 let body = typemap.custom().or_else(|| typemap.fallback().filter(|_| has_custom_input));
                 match body {

@@ -59,6 +59,7 @@ fn run_driver(call: &mut Call, driver: &Driver, refused: c_uint) -> Result<c_int
     let module = callable.module.ok_or_else(|| unavailable("it has no module".to_owned()))?;
     let code = super::address(vm, module, driver.piece).map_err(unavailable)?;
     vm.reserve(2 * ffi::LUA_MINSTACK as usize)?;
+    super::yielding::take_noted();
     let (mut running, mut results) = (Running { call, has_returned: false }, 0);
     // SAFETY: a driver has this type, and uses `running` only until it returns.
     let mut run = || unsafe {
@@ -124,7 +125,10 @@ impl Running<'_, '_> {
         let call = &mut *self.call;
         for (slot, parameter) in call.callable.parameters(call.vm).list.iter().enumerate() {
             let is_reference = parameter.ty.as_pointer().is_some_and(|pointer| pointer.is_reference());
-            if (is_reference || parameter.ty.is_passed_by_address()) && call.slot(slot).read::<Memory>().is_null() {
+            let is_object = slot == 0 && call.callable.function.is_method;
+            if (is_reference || is_object || parameter.ty.is_passed_by_address())
+                && call.slot(slot).read::<Memory>().is_null()
+            {
                 return Err(call.callable.blame(parameter, Fault::new("its typemap gave no object")));
             }
         }

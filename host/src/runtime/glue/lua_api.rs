@@ -19,11 +19,11 @@ macro_rules! functions {
 }
 
 functions! {
-    lua_absindex lua_arith lua_callk lua_checkstack lua_close lua_closeslot lua_closethread lua_compare lua_concat
+    lua_absindex lua_arith lua_checkstack lua_close lua_closeslot lua_closethread lua_compare lua_concat
     lua_copy lua_createtable lua_dump lua_error lua_gc lua_getallocf lua_getfield lua_getglobal lua_gethook
     lua_gethookcount lua_gethookmask lua_geti lua_getinfo lua_getiuservalue lua_getlocal lua_getmetatable lua_getstack
     lua_gettable lua_gettop lua_getupvalue lua_iscfunction lua_isinteger lua_isnumber lua_isstring lua_isuserdata
-    lua_isyieldable lua_len lua_load lua_newstate lua_newthread lua_newuserdatauv lua_next lua_pcallk lua_pushboolean
+    lua_isyieldable lua_len lua_load lua_newstate lua_newthread lua_newuserdatauv lua_next lua_pushboolean
     lua_pushcclosure lua_pushfstring lua_pushinteger lua_pushlightuserdata lua_pushlstring lua_pushnil lua_pushnumber
     lua_pushstring lua_pushthread lua_pushvalue lua_pushvfstring lua_rawequal lua_rawget lua_rawgeti lua_rawgetp
     lua_rawlen lua_rawset lua_rawseti lua_rawsetp lua_resetthread lua_resume lua_rotate lua_setfield lua_setglobal

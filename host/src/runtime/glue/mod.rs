@@ -109,15 +109,21 @@ unsafe fn run_code(
 
 /// Calls a `%native` function in place of the one that Lua called, so that its errors name the script's line.
 pub(crate) fn call_native(vm: Vm, module: &'static Module, name: &'static str, code: Memory) -> Result<c_int> {
+    yielding::take_noted();
     // SAFETY: `%native` says that this is a `lua_CFunction`.
     let results = unsafe { run_code(vm, module, name, |state| transmute::<Memory, lua_CFunction>(code)(state)) }?;
     check_count(vm, name, results)
 }
 
 fn check_count(vm: Vm, name: &str, results: c_int) -> Result<c_int> {
-    let noted = yielding::take_noted();
+    if let Some((request, top)) =
+        yielding::take_noted().filter(|(request, top)| (request.results..=vm.top()).contains(top))
+    {
+        vm.truncate(top);
+        return Err(Fault::yielding(request));
+    }
     match (0..=vm.top()).contains(&results) {
-        true => noted.filter(|noted| noted.results == results).map_or(Ok(results), |noted| Err(Fault::yielding(noted))),
+        true => Ok(results),
         false => Err(Fault::new(format!("{name}: its code counts more results than it pushes"))),
     }
 }

@@ -8,18 +8,30 @@ use std::ffi::{c_int, c_void};
 
 use mlua::ffi::{self, lua_KContext, lua_KFunction, lua_State};
 
-use crate::runtime::lua::{Stack, Yield};
+use crate::runtime::lua::{Index, Stack, Yield};
 
 thread_local! {
-    static NOTED: Cell<Option<Yield>> = const { Cell::new(None) };
+    /// With the top of the stack at the time.
+    static NOTED: Cell<Option<(Yield, Index)>> = const { Cell::new(None) };
 }
 
 pub(super) fn find(name: &str) -> Option<*const c_void> {
-    (name == "lua_yieldk").then_some(yield_later as _)
+    Some(match name {
+        "lua_yieldk" => yield_later as _,
+        "lua_callk" => call as _,
+        "lua_pcallk" => protected_call as _,
+        _ => return None,
+    })
 }
 
-pub(super) fn take_noted() -> Option<Yield> {
+pub(super) fn take_noted() -> Option<(Yield, Index)> {
     NOTED.take()
+}
+
+/// False if Lua called the interface's function itself, so that a yield skips only C frames.
+fn has_rust_beneath(stack: Stack) -> bool {
+    let own_code = has_rust_beneath as *const () as usize;
+    stack.value(0).as_c_closure().is_some_and(|(code, _)| file_of(code) == file_of(own_code))
 }
 
 unsafe extern "C-unwind" fn yield_later(
@@ -29,13 +41,43 @@ unsafe extern "C-unwind" fn yield_later(
     continuation: Option<lua_KFunction>,
 ) -> c_int {
     // SAFETY: the helper calls this from a C function, with its state.
-    let function = unsafe { Stack::new(state) }.value(0);
-    if function.as_c_closure().is_some_and(|(code, _)| file_of(code) == file_of(yield_later as *const () as usize)) {
-        NOTED.set(Some(Yield { results, context, continuation }));
+    let stack = unsafe { Stack::new(state) };
+    if has_rust_beneath(stack) {
+        NOTED.set(Some((Yield { results, context, continuation }, stack.top())));
         return results;
     }
-    // SAFETY: Lua called the interface's function itself, so only C frames are skipped.
+    // SAFETY: only C frames are skipped.
     unsafe { ffi::lua_yieldk(state, results, context, continuation) }
+}
+
+/// With no continuation, Lua refuses a yield from the function that is called.
+unsafe extern "C-unwind" fn call(
+    state: *mut lua_State,
+    arguments: c_int,
+    results: c_int,
+    context: lua_KContext,
+    continuation: Option<lua_KFunction>,
+) {
+    // SAFETY: these are the helper's arguments for the same function, and this frame has nothing to drop.
+    unsafe {
+        let continuation = continuation.filter(|_| !has_rust_beneath(Stack::new(state)));
+        ffi::lua_callk(state, arguments, results, context, continuation)
+    }
+}
+
+unsafe extern "C-unwind" fn protected_call(
+    state: *mut lua_State,
+    arguments: c_int,
+    results: c_int,
+    handler: c_int,
+    context: lua_KContext,
+    continuation: Option<lua_KFunction>,
+) -> c_int {
+    // SAFETY: as in `call`.
+    unsafe {
+        let continuation = continuation.filter(|_| !has_rust_beneath(Stack::new(state)));
+        ffi::lua_pcallk(state, arguments, results, handler, context, continuation)
+    }
 }
 
 /// Where the executable or library that holds this code is loaded.
