@@ -1,19 +1,13 @@
 //! The call itself, and the C++ exceptions that may come out of it.
 
-use std::ffi::c_int;
-
 use rhost_ffi::call::cxx::{self, Exception};
 
 use super::Callable;
+use super::errno::errno;
 use crate::runtime::convert;
 use crate::runtime::fault::{Fault, Result};
 use crate::runtime::memory::Memory;
 use crate::runtime::state::Vm;
-
-#[inline(always)]
-fn errno() -> c_int {
-    std::io::Error::last_os_error().raw_os_error().unwrap_or(0)
-}
 
 /// Makes a `call`. The outer error is an exception, after which there are no results; the inner one
 /// is a callback's, after which there are. Unless `catches`, an exception unwinds through here.

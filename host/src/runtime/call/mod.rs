@@ -5,6 +5,7 @@
 
 mod arguments;
 mod arrays;
+mod errno;
 mod exception;
 mod general;
 mod overload;

@@ -7,7 +7,7 @@ use rhost_ffi::model::{
 };
 
 use super::Callable;
-use crate::runtime::convert::{Scratch, rank};
+use crate::runtime::convert::{IntegerBits, Scratch, rank};
 use crate::runtime::fault::{Fault, Result};
 use crate::runtime::lua::{Index, Value};
 use crate::runtime::object::Disposal;
@@ -85,7 +85,9 @@ impl Parameter {
             Kind::Integer(integer) if integer.face == Face::Boolean => {
                 vm.push(Value::boolean(number.as_number() != Some(0.0)))
             }
-            Kind::Integer(integer) => integer.push(vm, integer.wrap(whole)).map(|()| vm.top()),
+            Kind::Integer(integer) => {
+                integer.push(vm, IntegerBits::of(integer).extend(whole as u64)).map(|()| vm.top())
+            }
             Kind::Record(_) if ty.is_string_class() => vm.push_str(""),
             Kind::Record(_) if ty.container(vm).is_some_and(|container| container.is_smart_pointer()) => {
                 vm.push(Value::NIL)

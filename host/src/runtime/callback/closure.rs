@@ -42,13 +42,16 @@ struct LuaHandler {
 impl Handler for LuaHandler {
     fn handle(&self, frame: *mut u8) {
         let (frame, mut has_result) = (Memory::new(frame), false);
-        self.entrance.enter(|vm| {
-            let Some((object, function)) = self.occupant.get() else { return Ok(()) };
-            let _pin = object.pin();
-            self.signature.call(vm, vm.push(function)?, frame, 0, object)?;
-            has_result = true;
-            Ok(())
-        });
+        self.entrance.enter(
+            #[inline(always)]
+            |vm| {
+                let Some((object, function)) = self.occupant.get() else { return Ok(()) };
+                let _pin = object.pin();
+                self.signature.call(vm, vm.push(function)?, frame, 0, object)?;
+                has_result = true;
+                Ok(())
+            },
+        );
         if !has_result {
             self.reply.give_nothing(frame);
         }

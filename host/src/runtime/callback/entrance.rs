@@ -108,11 +108,9 @@ impl Vm {
         INNERMOST.set(&call);
         call.open_gate();
         let result = body();
-        call.reclaim_gate();
-        (
-            result,
-            if self.runtime.callbacks.is_armed.get() { self.callback_error(name, call.error.get()) } else { Ok(()) },
-        )
+        let error = call.error.get();
+        drop(call);
+        (result, if self.runtime.callbacks.is_armed.get() { self.callback_error(name, error) } else { Ok(()) })
     }
 
     #[inline]
@@ -186,8 +184,11 @@ impl Entrance {
         }
         call.is_suspended.set(true);
         let (vm, top) = (call.vm, call.vm.top());
-        if guard(vm, |vm| body(vm).map_err(|fault| fault.context(call.name)))
-            || call.error.get() != 0
+        if guard(
+            vm,
+            #[inline(always)]
+            |vm| body(vm).map_err(|fault| fault.context(call.name)),
+        ) || call.error.get() != 0
             || vm.top() == top
         {
             vm.truncate(top);
@@ -239,6 +240,10 @@ impl Entrance {
 /// False if `body` failed; its error is then on top of the stack.
 #[inline(always)]
 fn guard(vm: Vm, body: impl FnOnce(Vm) -> Result<()>) -> bool {
-    let outcome = catch_unwind(AssertUnwindSafe(|| body(vm))).unwrap_or_else(|panic| Err(describe_panic(panic)));
+    let outcome = catch_unwind(AssertUnwindSafe(
+        #[inline(always)]
+        || body(vm),
+    ))
+    .unwrap_or_else(|panic| Err(describe_panic(panic)));
     outcome.map_err(|fault| fault.push(vm)).is_ok()
 }

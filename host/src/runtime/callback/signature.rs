@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rhost_ffi::call::Convention;
 
-use crate::runtime::convert::{self, Scratch};
+use crate::runtime::convert::{self, Scratch, Word};
 use crate::runtime::cxx::StdString;
 use crate::runtime::fault::Result;
 use crate::runtime::lua::{Index, Value};
@@ -14,12 +14,18 @@ use crate::runtime::state::Vm;
 use crate::runtime::types::{Container, Kind, Ty};
 
 pub(crate) struct Signature {
-    /// Each with its offset in the frame.
-    params: Vec<(Ty, usize)>,
+    params: Vec<Param>,
     result: Ty,
     pub reply: Reply,
     /// Weak keys: from a Lua function to its closure's handle.
     pub(super) closures: Value,
+}
+
+struct Param {
+    ty: Ty,
+    /// In the frame.
+    offset: usize,
+    word: Option<Word>,
 }
 
 /// What a closure needs in order to return to C, even after the VM has closed.
@@ -65,8 +71,9 @@ impl Signature {
         }
         let result_size = if result.is_void() { 0 } else { result.layout(vm)?.size as usize };
         vm.push_weak_table("k")?;
+        let param = |(index, &ty)| Param { ty, offset: convention.offset(index), word: Word::of(ty) };
         Ok(vm.runtime.keep(Signature {
-            params: params.iter().enumerate().map(|(index, param)| (*param, convention.offset(index))).collect(),
+            params: params.iter().enumerate().map(param).collect(),
             result,
             reply: Reply { convention, result_size, is_string: is_string(result), empty_referent },
             closures: vm.pop_for_ever()?,
@@ -77,8 +84,11 @@ impl Signature {
     /// is left on top. `keeper` keeps alive whatever a returned pointer points to.
     #[inline(always)]
     pub fn call(&self, vm: Vm, function: Index, frame: Memory, first: usize, keeper: &'static Object) -> Result<()> {
-        for (ty, offset) in &self.params[first..] {
-            convert::push_argument(vm, ty, frame.at(*offset))?;
+        for Param { ty, offset, word } in &self.params[first..] {
+            match word {
+                Some(word) => vm.push(word.value(frame.at(*offset).read())).map(drop)?,
+                None => convert::push_argument(vm, ty, frame.at(*offset))?,
+            }
         }
         vm.call(function, Some(1))?;
         match &self.result.kind {

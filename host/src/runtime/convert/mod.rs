@@ -12,6 +12,7 @@ mod standard;
 mod store;
 mod table_out;
 mod text;
+mod word;
 mod write;
 mod write_back;
 
@@ -25,6 +26,7 @@ pub(crate) use standard::{is_lua_value, push_moved};
 pub(crate) use store::{store, store_field};
 pub(crate) use table_out::push_plain;
 pub(crate) use text::{encode, push_text};
+pub(crate) use word::{IntegerBits, Number, Word};
 
 /// How deep tables may nest, either way.
 pub(crate) const MAX_DEPTH: usize = 200;

@@ -42,13 +42,8 @@ fn push_copy(vm: Vm, ty: Ty, from: Memory) -> Result<()> {
 }
 
 /// As [`push`], from a word of a call's frame.
-#[inline]
 pub(crate) fn push_argument(vm: Vm, ty: Ty, slot: Memory) -> Result<()> {
-    match scalar::try_read(ty, slot) {
-        Some(value) => vm.push(value).map(drop),
-        None if ty.is_passed_by_address() => push_moved(vm, ty, slot.read()),
-        None => push(vm, ty, slot),
-    }
+    if ty.is_passed_by_address() { push_moved(vm, ty, slot.read()) } else { push(vm, ty, slot) }
 }
 
 /// What a pointer or reference gives: nil, a string, a handle, or the value behind a const reference.

@@ -102,13 +102,6 @@ impl Integer {
         }
     }
 
-    /// The low bits of `word` as this type, as C converts.
-    #[inline]
-    pub fn wrap(&self, word: i64) -> i64 {
-        let unused = 64 - 8 * u32::from(self.size);
-        if self.is_signed { word << unused >> unused } else { ((word as u64) << unused >> unused) as i64 }
-    }
-
     pub fn load_bits(&self, from: Memory, bits: Bits) -> i64 {
         let width = u32::from(bits.width).clamp(1, 64);
         let aligned = ((load_bytes(from, bits) >> bits.shift) as u64) << (64 - width);

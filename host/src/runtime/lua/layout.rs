@@ -134,6 +134,12 @@ impl Value {
         Value { bits: value.to_bits(), tag: FLOAT }
     }
 
+    /// An integer or a float with these bits.
+    #[inline]
+    pub fn number(bits: u64, is_float: bool) -> Value {
+        Value { bits, tag: if is_float { FLOAT } else { INTEGER } }
+    }
+
     pub fn light<T>(pointer: *const T) -> Value {
         Value { bits: pointer as u64, tag: LIGHT_USERDATA }
     }

@@ -9,33 +9,36 @@ mod run;
 use std::rc::Rc;
 
 use rhost_ffi::call::{Convention, REGISTER_FRAME_WORDS};
-use rhost_ffi::model::{Direction, FloatKind, Role, Transfer};
+use rhost_ffi::model::{Direction, Role, Transfer};
 
 use self::input::Input;
 use self::run::{Entry, Level};
 use super::plan::{Plan, Target};
 use super::{Callable, Parameter};
-use crate::runtime::convert::{self, scalar};
+use crate::runtime::convert::{self, Number, Word};
 use crate::runtime::cxx;
 use crate::runtime::state::{Runtime, Vm};
-use crate::runtime::types::{Face, Integer, Kind, Pointer, Ty};
+use crate::runtime::types::{Kind, Pointer, Ty};
 
 /// As many as there are argument registers.
 const MAX_INPUTS: usize = 14;
 const MAX_OUTPUTS: usize = 4;
 
+/// Nested, with a tag of its own, so that the commonest cases cost a comparison and not a jump table.
+#[repr(u8)]
 enum Returned {
     Nothing,
-    Integer(Integer),
-    Double,
+    Number(Number),
+    Converted(Converted),
+}
+
+enum Converted {
     /// A small C struct.
     Struct(Ty),
     /// A pointer to a C struct, which Lua is to own.
     Owned(&'static Parameter, &'static Pointer),
     /// Anything else, and whether a floating-point register holds it.
-    Other {
-        is_float: bool,
-    },
+    Other { is_float: bool },
 }
 
 /// What a call reads is in here and not behind pointers, since each load that waits for another is felt.
@@ -49,7 +52,7 @@ pub(super) struct Quick {
     /// The function takes the one handle that it is given.
     consumes: bool,
     /// The type of each output, and the offset of the pointer to its cell.
-    outputs: Box<[(Ty, usize)]>,
+    outputs: Box<[(Word, usize)]>,
     returned: Returned,
     target: Target,
     convention: Rc<Convention>,
@@ -68,14 +71,13 @@ impl Quick {
         }
         let (mut inputs, mut arity, mut outputs) = (<[Input; MAX_INPUTS]>::default(), 0, Vec::new());
         for (position, parameter) in parameters.list.iter().enumerate() {
-            let is_small_number = scalar::is_immediate(parameter.element) && parameter.element.size() <= 8;
             match parameter.model.role {
                 Role::Value => {
                     *inputs.get_mut(arity)? = Input::new(vm, parameter, convention.offset(position))?;
                     arity += 1;
                 }
-                Role::Cell(Direction::Out) if is_small_number && outputs.len() < MAX_OUTPUTS => {
-                    outputs.push((parameter.element, convention.offset(position)));
+                Role::Cell(Direction::Out) if outputs.len() < MAX_OUTPUTS => {
+                    outputs.push((Word::of(parameter.element)?, convention.offset(position)));
                 }
                 _ => return None,
             }
@@ -91,12 +93,13 @@ impl Quick {
         let is_simple = convention.is_simple() && is_scalar;
         let level = match plan.target {
             _ if !is_simple || inputs.iter().any(Input::is_struct) => Level::Full,
-            Target::Code(_) if !plan.may_throw && handles == 0 && outputs.is_empty() => Level::Bare,
-            Target::Code(_) if !plan.may_throw && outputs.is_empty() => Level::Handles,
+            _ if !outputs.is_empty() => Level::Outputs,
+            Target::Code(_) if !plan.may_throw && handles == 0 => Level::Bare,
+            Target::Code(_) if !plan.may_throw => Level::Handles,
             _ => Level::Simple,
         };
         Some(Quick {
-            entry: run::entry_for(level, arity, outputs.len()),
+            entry: run::entry_for(level, arity),
             runtime: vm.runtime,
             name: &function.name,
             returned: Returned::of(vm, result, inputs.iter().any(Input::is_text))?,
@@ -122,9 +125,19 @@ fn is_c_struct(vm: Vm, ty: Ty) -> bool {
 
 impl Returned {
     fn of(vm: Vm, result: &'static Parameter, lends_text: bool) -> Option<Returned> {
+        match Word::of(result.ty) {
+            _ if result.model.role != Role::Value || !result.model.needs.is_empty() => None,
+            _ if result.ty.is_void() => Some(Returned::Nothing),
+            Some(Word::Number(number)) => Some(Returned::Number(number)),
+            _ => Converted::of(vm, result, lends_text).map(Returned::Converted),
+        }
+    }
+}
+
+impl Converted {
+    fn of(vm: Vm, result: &'static Parameter, lends_text: bool) -> Option<Converted> {
         let model = result.model;
         Some(match &result.ty.kind {
-            _ if model.role != Role::Value || !model.needs.is_empty() => return None,
             // A pointer into a string argument would have to be copied.
             Kind::Pointer(pointer) if lends_text && pointer.text.is_none() && model.transfer == Transfer::None => {
                 return None;
@@ -132,14 +145,11 @@ impl Returned {
             Kind::Pointer(pointer)
                 if matches!(model.transfer, Transfer::Owned(_)) && is_c_struct(vm, pointer.target) =>
             {
-                Returned::Owned(result, pointer)
+                Converted::Owned(result, pointer)
             }
             Kind::Record(_) if result.ty.has_pointers(vm) => return None,
-            Kind::Record(_) if is_c_struct(vm, result.ty) => Returned::Struct(result.ty),
-            Kind::Void => Returned::Nothing,
-            Kind::Integer(integer) if integer.face == Face::Number => Returned::Integer(*integer),
-            Kind::Float(FloatKind::Double) => Returned::Double,
-            kind => Returned::Other { is_float: matches!(kind, Kind::Float(_)) },
+            Kind::Record(_) if is_c_struct(vm, result.ty) => Converted::Struct(result.ty),
+            kind => Converted::Other { is_float: matches!(kind, Kind::Float(_)) },
         })
     }
 }

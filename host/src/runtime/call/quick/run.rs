@@ -8,10 +8,10 @@ use mlua::ffi::lua_State;
 use rhost_ffi::call::{Convention, REGISTER_FRAME_WORDS};
 use rhost_ffi::model::Transfer;
 
-use super::{MAX_INPUTS, MAX_OUTPUTS, Quick, Returned};
+use super::{Converted, MAX_INPUTS, MAX_OUTPUTS, Quick, Returned};
 use crate::runtime::call::plan::{Target, virtual_code};
 use crate::runtime::call::{exception, general, results};
-use crate::runtime::convert::{self, scalar};
+use crate::runtime::convert;
 use crate::runtime::cxx::Storage;
 use crate::runtime::fault::{Fault, Result};
 use crate::runtime::lua::{self, Value};
@@ -28,8 +28,9 @@ pub(super) enum Level {
     /// Numbers and strings.
     Bare,
     Handles,
-    /// Outputs and C++, with a simple convention.
+    /// C++, with a simple convention.
     Simple,
+    Outputs,
     /// Structs by value, and libffi.
     Full,
 }
@@ -37,11 +38,12 @@ pub(super) enum Level {
 const BARE: u8 = Level::Bare as u8;
 const HANDLES: u8 = Level::Handles as u8;
 const SIMPLE: u8 = Level::Simple as u8;
+const OUTPUTS: u8 = Level::Outputs as u8;
 const FULL: u8 = Level::Full as u8;
 /// Stands for any number of arguments.
 const ANY: usize = MAX_INPUTS;
 
-pub(super) fn entry_for(level: Level, arity: usize, outputs: usize) -> Entry {
+pub(super) fn entry_for(level: Level, arity: usize) -> Entry {
     fn for_arity<const LEVEL: u8>(arity: usize) -> Entry {
         let exact: [Entry; 4] = [enter::<LEVEL, 0>, enter::<LEVEL, 1>, enter::<LEVEL, 2>, enter::<LEVEL, 3>];
         exact.get(arity).copied().unwrap_or(enter::<LEVEL, ANY>)
@@ -49,9 +51,8 @@ pub(super) fn entry_for(level: Level, arity: usize, outputs: usize) -> Entry {
     match level {
         Level::Bare => for_arity::<BARE>(arity),
         Level::Handles => for_arity::<HANDLES>(arity),
-        // An exact arity is also the most registers that a call loads.
-        Level::Simple if outputs > 0 => enter::<SIMPLE, ANY>,
         Level::Simple => for_arity::<SIMPLE>(arity),
+        Level::Outputs => for_arity::<OUTPUTS>(arity),
         Level::Full => for_arity::<FULL>(arity),
     }
 }
@@ -84,7 +85,7 @@ impl Quick {
         }
         let frame = Memory::new(words.as_mut_ptr());
         let arity = if ARITY == ANY { self.arity.min(ANY) } else { ARITY };
-        let outputs: &[_] = if LEVEL == FULL || LEVEL == SIMPLE && ARITY == ANY { &self.outputs } else { &[] };
+        let outputs: &[_] = if LEVEL >= OUTPUTS { &self.outputs } else { &[] };
         let mut lent = [None; ARITY];
         let is_loaded = vm.with_arguments(
             #[inline(always)]
@@ -129,11 +130,13 @@ impl Quick {
             self.name,
             LEVEL >= SIMPLE && self.may_throw,
             // SAFETY: the frame holds arguments converted to the function's own parameter types, and below the full
-            // level each takes one register.
+            // level each input and output takes one register.
             #[inline(always)]
             || unsafe {
-                if LEVEL < FULL {
+                if LEVEL < OUTPUTS {
                     registers = Convention::call_simple::<ARITY>(code.as_ptr(), frame.as_ptr());
+                } else if LEVEL == OUTPUTS {
+                    registers = Convention::call_simple::<ANY>(code.as_ptr(), frame.as_ptr());
                 } else {
                     self.convention.call(code.as_ptr(), frame.as_ptr());
                     registers = [frame.at(self.convention.result()).read(); 2];
@@ -146,29 +149,40 @@ impl Quick {
         let (callbacks, [word, float]) = (outcome?, registers);
         let count = match &self.returned {
             Returned::Nothing => 0,
-            Returned::Integer(integer) => push(vm, Value::integer(integer.wrap(word as i64))),
-            Returned::Double => push(vm, Value::float(f64::from_bits(float))),
-            Returned::Struct(ty) if LEVEL == FULL => {
-                self.push_struct(vm, ty, frame.at(self.convention.result())).map(|()| 1)?
-            }
-            Returned::Owned(result, pointer)
-                if word != 0
-                    && let Some(disposal) = result.disposal.get() =>
-            {
-                let view = View::through(pointer, Memory::from_address(word as usize));
-                self.push_owned(vm, view, disposal).map(|()| 1)?
-            }
-            other => {
-                let register = if matches!(other, Returned::Other { is_float: true }) { float } else { word };
-                let from = if LEVEL < FULL { Memory::new(&register) } else { frame.at(self.convention.result()) };
-                self.push_other(vm, from).map(|()| 1)?
+            Returned::Number(number) => push(vm, number.value(if number.is_float { float } else { word })),
+            Returned::Converted(converted) => {
+                self.push_converted::<LEVEL>(vm, converted, frame, registers).map(|()| 1)?
             }
         };
         callbacks?;
-        for (index, (ty, _)) in outputs.iter().enumerate() {
-            push(vm, scalar::try_read(ty, cell(frame, index)).unwrap_or(Value::NIL));
+        for (index, (output, _)) in outputs.iter().enumerate() {
+            push(vm, output.value(cell(frame, index).read()));
         }
         Ok(count + outputs.len() as c_int)
+    }
+
+    #[inline(always)]
+    fn push_converted<const LEVEL: u8>(
+        &self,
+        vm: Vm,
+        converted: &Converted,
+        frame: Memory,
+        [word, float]: [u64; 2],
+    ) -> Result<()> {
+        match converted {
+            Converted::Struct(ty) if LEVEL == FULL => self.push_struct(vm, ty, frame.at(self.convention.result())),
+            Converted::Owned(result, pointer)
+                if word != 0
+                    && let Some(disposal) = result.disposal.get() =>
+            {
+                self.push_owned(vm, View::through(pointer, Memory::from_address(word as usize)), disposal)
+            }
+            other => {
+                let register = if matches!(other, Converted::Other { is_float: true }) { float } else { word };
+                let from = if LEVEL < FULL { Memory::new(&register) } else { frame.at(self.convention.result()) };
+                self.push_other(vm, from)
+            }
+        }
     }
 
     /// Releases the handle that C is about to take, if nothing else is involved in its life.
