@@ -69,9 +69,9 @@ impl ActiveCall {
 
     #[inline(always)]
     fn open_gate(&self) {
-        let callbacks = &self.vm.runtime.callbacks;
-        if callbacks.is_armed.get() && callbacks.gate.allows_threads {
-            self.held.set(callbacks.gate.open());
+        let gate = &self.vm.runtime.callbacks.gate;
+        if gate.allows_threads {
+            self.held.set(gate.open());
         }
     }
 
@@ -95,22 +95,36 @@ impl ActiveCall {
 impl Drop for ActiveCall {
     #[inline(always)]
     fn drop(&mut self) {
-        self.reclaim_gate();
+        if rarely(self.held.get() != 0) {
+            self.reclaim_gate();
+        }
         INNERMOST.set(self.outer);
     }
+}
+
+/// Keeps the work for callbacks out of line, so that a program with none runs straight through.
+#[inline(always)]
+fn rarely(condition: bool) -> bool {
+    if condition {
+        std::hint::cold_path();
+    }
+    condition
 }
 
 impl Vm {
     /// Runs C code. The second result is the error of any callback that it made.
     #[inline(always)]
     pub fn run_c<R>(self, name: &'static str, body: impl FnOnce() -> R) -> (R, Result<()>) {
-        let call = ActiveCall::new(self, name);
-        INNERMOST.set(&call);
-        call.open_gate();
-        let result = body();
-        let error = call.error.get();
-        drop(call);
-        (result, if self.runtime.callbacks.is_armed.get() { self.callback_error(name, error) } else { Ok(()) })
+        let is_armed = &self.runtime.callbacks.is_armed;
+        let (result, error) = {
+            let call = ActiveCall::new(self, name);
+            INNERMOST.set(&call);
+            if rarely(is_armed.get()) {
+                call.open_gate();
+            }
+            (body(), call.error.get())
+        };
+        (result, if rarely(is_armed.get()) { self.callback_error(name, error) } else { Ok(()) })
     }
 
     #[inline]
