@@ -51,19 +51,16 @@ pub(crate) struct Callable {
     plan: Cell<Option<&'static Plan>>,
 }
 
+/// Once there is a quick path, the closure is pointed straight at it, which saves each later call a jump.
 unsafe extern "C-unwind" fn run(state: *mut lua_State) -> c_int {
-    #[inline(never)]
-    unsafe fn run_general(state: *mut lua_State, callable: &'static Callable) -> c_int {
-        // SAFETY: `run` has nothing to drop.
-        unsafe { lua::entry(state, callable.runtime, |vm| general::call(vm, callable, None)) }
-    }
-    // SAFETY: Lua calls this closure, whose upvalue is a `Callable`.
+    // SAFETY: Lua calls this closure, whose upvalue is a `Callable`, and there is nothing to drop.
     unsafe {
         let callable = upvalue::<Callable>(state);
-        match callable.quick.get() {
-            Some(quick) => (quick.entry)(state, quick),
-            None => run_general(state, callable),
-        }
+        let Some(quick) = callable.quick.get() else {
+            return lua::entry(state, callable.runtime, |vm| general::call(vm, callable, None));
+        };
+        lua::Stack::new(state).value(0).rewire(quick.entry, quick);
+        (quick.entry)(state)
     }
 }
 
@@ -88,9 +85,14 @@ impl Callable {
 
     /// The callable that a Lua function from [`push`](Self::push) calls.
     pub fn behind(function: Value) -> Option<&'static Callable> {
-        let (_, upvalue) = function.as_c_closure().filter(|(code, _)| *code == run as *const () as usize)?;
-        // SAFETY: only `push` makes closures of `run`.
-        upvalue.as_light().map(|callable| unsafe { &*callable.cast() })
+        let (code, upvalue) = function.as_c_closure()?;
+        let upvalue = upvalue.as_light()?;
+        if code == run as *const () as usize {
+            // SAFETY: only `push` makes closures of `run`.
+            return Some(unsafe { &*upvalue.cast() });
+        }
+        // SAFETY: only `run` makes closures of a quick entry.
+        quick::is_entry(code).then(|| unsafe { (*upvalue.cast::<Quick>()).callable })
     }
 
     pub fn name(&self) -> &str {

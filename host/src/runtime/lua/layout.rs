@@ -285,6 +285,18 @@ impl Value {
         (self.tag == C_CLOSURE).then(|| unsafe { ((*closure).function, (*closure).first_upvalue) })
     }
 
+    /// Gives a C closure another function, and another light userdata as its first upvalue.
+    ///
+    /// # Safety
+    /// This is a live C closure.
+    pub unsafe fn rewire<T>(self, function: ffi::lua_CFunction, upvalue: *const T) {
+        // SAFETY: the caller's promise. Neither is an object, so the collector need not be told.
+        unsafe {
+            let closure = &mut *(self.bits as *mut CClosure);
+            (closure.function, closure.first_upvalue) = (function as usize, Value::light(upvalue));
+        }
+    }
+
     fn as_table<'a>(self) -> Option<&'a Table> {
         // SAFETY: the tag says that this is a live table. Callers use the reference before Lua runs again.
         self.is_table().then(|| unsafe { &*(self.bits as *const Table) })

@@ -8,11 +8,13 @@ mod run;
 
 use std::rc::Rc;
 
+use mlua::ffi::lua_CFunction;
 use rhost_ffi::call::{Convention, REGISTER_FRAME_WORDS};
 use rhost_ffi::model::{Direction, Role, Transfer};
 
 use self::input::Input;
-use self::run::{Entry, Level};
+use self::run::Level;
+pub(super) use self::run::is_entry;
 use super::plan::{Plan, Target};
 use super::{Callable, Parameter};
 use crate::runtime::convert::{self, Number, Word};
@@ -43,7 +45,7 @@ enum Converted {
 
 /// What a call reads is in here and not behind pointers, since each load that waits for another is felt.
 pub(super) struct Quick {
-    pub entry: Entry,
+    pub entry: lua_CFunction,
     runtime: &'static Runtime,
     name: &'static str,
     /// One for each Lua argument, up to `arity`.
@@ -57,7 +59,7 @@ pub(super) struct Quick {
     target: Target,
     convention: Rc<Convention>,
     may_throw: bool,
-    callable: &'static Callable,
+    pub callable: &'static Callable,
 }
 
 impl Quick {

@@ -4,7 +4,7 @@
 use std::ffi::c_int;
 use std::mem::MaybeUninit;
 
-use mlua::ffi::lua_State;
+use mlua::ffi::{lua_CFunction, lua_State};
 use rhost_ffi::call::{Convention, REGISTER_FRAME_WORDS};
 use rhost_ffi::model::Transfer;
 
@@ -17,11 +17,8 @@ use crate::runtime::fault::{Fault, Result};
 use crate::runtime::lua::{self, Value};
 use crate::runtime::memory::Memory;
 use crate::runtime::object::{Cause, Disposal, Handle, View};
-use crate::runtime::state::Vm;
+use crate::runtime::state::{Vm, upvalue};
 use crate::runtime::types::Ty;
-
-/// The body of a `lua_CFunction`, with the contract of [`lua::entry`].
-pub(in crate::runtime::call) type Entry = unsafe fn(*mut lua_State, &'static Quick) -> c_int;
 
 /// Each can do all that the ones before it can.
 pub(super) enum Level {
@@ -43,25 +40,27 @@ const FULL: u8 = Level::Full as u8;
 /// Stands for any number of arguments.
 const ANY: usize = MAX_INPUTS;
 
-pub(super) fn entry_for(level: Level, arity: usize) -> Entry {
-    fn for_arity<const LEVEL: u8>(arity: usize) -> Entry {
-        let exact: [Entry; 4] = [enter::<LEVEL, 0>, enter::<LEVEL, 1>, enter::<LEVEL, 2>, enter::<LEVEL, 3>];
-        exact.get(arity).copied().unwrap_or(enter::<LEVEL, ANY>)
-    }
-    match level {
-        Level::Bare => for_arity::<BARE>(arity),
-        Level::Handles => for_arity::<HANDLES>(arity),
-        Level::Simple => for_arity::<SIMPLE>(arity),
-        Level::Outputs => for_arity::<OUTPUTS>(arity),
-        Level::Full => for_arity::<FULL>(arity),
-    }
+/// By level, then by arity.
+static ENTRIES: [[lua_CFunction; 5]; 5] =
+    [entries::<BARE>(), entries::<HANDLES>(), entries::<SIMPLE>(), entries::<OUTPUTS>(), entries::<FULL>()];
+
+const fn entries<const LEVEL: u8>() -> [lua_CFunction; 5] {
+    [enter::<LEVEL, 0>, enter::<LEVEL, 1>, enter::<LEVEL, 2>, enter::<LEVEL, 3>, enter::<LEVEL, ANY>]
 }
 
-/// # Safety
-/// As for [`lua::entry`].
-unsafe fn enter<const LEVEL: u8, const ARITY: usize>(state: *mut lua_State, quick: &'static Quick) -> c_int {
-    // SAFETY: the caller's promise.
+pub(super) fn entry_for(level: Level, arity: usize) -> lua_CFunction {
+    let entries = &ENTRIES[level as usize];
+    entries[arity.min(entries.len() - 1)]
+}
+
+pub(in crate::runtime::call) fn is_entry(code: usize) -> bool {
+    ENTRIES.as_flattened().iter().any(|entry| *entry as usize == code)
+}
+
+unsafe extern "C-unwind" fn enter<const LEVEL: u8, const ARITY: usize>(state: *mut lua_State) -> c_int {
+    // SAFETY: Lua calls this closure, whose upvalue is a `Quick`, and there is nothing to drop.
     unsafe {
+        let quick = upvalue::<Quick>(state);
         lua::entry(
             state,
             quick.runtime,
