@@ -21,7 +21,10 @@ fn read(request: Request) -> Interface {
 
 fn sample() -> Interface {
     let text = fs::read_to_string(fixtures().join("sample.i")).unwrap();
-    read(Request { is_cxx: true, ..Request::new(Input::Text { name: "sample.i".into(), text }) })
+    let mut sample = read(Request { is_cxx: true, ..Request::new(Input::Text { name: "sample.i".into(), text }) });
+    // A fixture must not record where it was made.
+    sample.helper.as_mut().unwrap().include_folders = vec!["include".into()];
+    sample
 }
 
 fn function_named(interface: &Interface, name: &str) -> usize {
