@@ -198,13 +198,12 @@ impl Entrance {
         }
         call.is_suspended.set(true);
         let (vm, top) = (call.vm, call.vm.top());
-        if guard(
+        let has_succeeded = guard(
             vm,
             #[inline(always)]
             |vm| body(vm).map_err(|fault| fault.context(call.name)),
-        ) || call.error.get() != 0
-            || vm.top() == top
-        {
+        );
+        if has_succeeded || call.error.get() != 0 || vm.top() == top {
             vm.truncate(top);
         } else {
             vm.collapse(top + 1);

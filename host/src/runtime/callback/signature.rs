@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rhost_ffi::call::Convention;
 
-use crate::runtime::convert::{self, Scratch, Word};
+use crate::runtime::convert::{self, Number, Scratch};
 use crate::runtime::cxx::StdString;
 use crate::runtime::fault::Result;
 use crate::runtime::lua::{Index, Value};
@@ -25,7 +25,7 @@ struct Param {
     ty: Ty,
     /// In the frame.
     offset: usize,
-    word: Option<Word>,
+    number: Option<Number>,
 }
 
 /// What a closure needs in order to return to C, even after the VM has closed.
@@ -71,7 +71,7 @@ impl Signature {
         }
         let result_size = if result.is_void() { 0 } else { result.layout(vm)?.size as usize };
         vm.push_weak_table("k")?;
-        let param = |(index, &ty)| Param { ty, offset: convention.offset(index), word: Word::of(ty) };
+        let param = |(index, &ty)| Param { ty, offset: convention.offset(index), number: Number::of(ty) };
         Ok(vm.runtime.keep(Signature {
             params: params.iter().enumerate().map(param).collect(),
             result,
@@ -84,9 +84,9 @@ impl Signature {
     /// is left on top. `keeper` keeps alive whatever a returned pointer points to.
     #[inline(always)]
     pub fn call(&self, vm: Vm, function: Index, frame: Memory, first: usize, keeper: &'static Object) -> Result<()> {
-        for Param { ty, offset, word } in &self.params[first..] {
-            match word {
-                Some(word) => vm.push(word.value(frame.at(*offset).read())).map(drop)?,
+        for Param { ty, offset, number } in &self.params[first..] {
+            match number {
+                Some(number) => vm.push(number.value(frame.at(*offset).read())).map(drop)?,
                 None => convert::push_argument(vm, ty, frame.at(*offset))?,
             }
         }

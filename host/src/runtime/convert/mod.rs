@@ -2,6 +2,7 @@
 //! matching all use. [`Scratch`] takes Lua values to C, and [`push`] brings C values to Lua.
 
 mod inner_pointers;
+mod number;
 mod pointer;
 mod rank;
 mod read;
@@ -12,11 +13,11 @@ mod standard;
 mod store;
 mod table_out;
 mod text;
-mod word;
 mod write;
 mod write_back;
 
 pub(crate) use inner_pointers::{copy_strings, keep_targets};
+pub(crate) use number::{IntegerBits, Number};
 pub(crate) use pointer::push_lasting;
 pub(crate) use rank::rank;
 pub(crate) use read::{push, push_argument, push_elements, push_field, push_member, push_referent};
@@ -26,7 +27,6 @@ pub(crate) use standard::{is_lua_value, push_moved};
 pub(crate) use store::{store, store_field};
 pub(crate) use table_out::push_plain;
 pub(crate) use text::{encode, push_text};
-pub(crate) use word::{IntegerBits, Number, Word};
 
 /// How deep tables may nest, either way.
 pub(crate) const MAX_DEPTH: usize = 200;

@@ -17,7 +17,7 @@ use self::run::Level;
 pub(super) use self::run::is_entry;
 use super::plan::{Plan, Target};
 use super::{Callable, Parameter};
-use crate::runtime::convert::{self, Number, Word};
+use crate::runtime::convert::{self, Number, scalar};
 use crate::runtime::cxx;
 use crate::runtime::state::{Runtime, Vm};
 use crate::runtime::types::{Kind, Pointer, Ty};
@@ -54,7 +54,7 @@ pub(super) struct Quick {
     /// The function takes the one handle that it is given.
     consumes: bool,
     /// The type of each output, and the offset of the pointer to its cell.
-    outputs: Box<[(Word, usize)]>,
+    outputs: Box<[(Ty, usize)]>,
     returned: Returned,
     target: Target,
     convention: Rc<Convention>,
@@ -73,13 +73,14 @@ impl Quick {
         }
         let (mut inputs, mut arity, mut outputs) = (<[Input; MAX_INPUTS]>::default(), 0, Vec::new());
         for (position, parameter) in parameters.list.iter().enumerate() {
+            let is_small_number = scalar::is_immediate(parameter.element) && parameter.element.size() <= 8;
             match parameter.model.role {
                 Role::Value => {
                     *inputs.get_mut(arity)? = Input::new(vm, parameter, convention.offset(position))?;
                     arity += 1;
                 }
-                Role::Cell(Direction::Out) if outputs.len() < MAX_OUTPUTS => {
-                    outputs.push((Word::of(parameter.element)?, convention.offset(position)));
+                Role::Cell(Direction::Out) if is_small_number && outputs.len() < MAX_OUTPUTS => {
+                    outputs.push((parameter.element, convention.offset(position)));
                 }
                 _ => return None,
             }
@@ -127,11 +128,11 @@ fn is_c_struct(vm: Vm, ty: Ty) -> bool {
 
 impl Returned {
     fn of(vm: Vm, result: &'static Parameter, lends_text: bool) -> Option<Returned> {
-        match Word::of(result.ty) {
+        match Number::of(result.ty) {
             _ if result.model.role != Role::Value || !result.model.needs.is_empty() => None,
             _ if result.ty.is_void() => Some(Returned::Nothing),
-            Some(Word::Number(number)) => Some(Returned::Number(number)),
-            _ => Converted::of(vm, result, lends_text).map(Returned::Converted),
+            Some(number) => Some(Returned::Number(number)),
+            None => Converted::of(vm, result, lends_text).map(Returned::Converted),
         }
     }
 }

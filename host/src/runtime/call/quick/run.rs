@@ -11,7 +11,7 @@ use rhost_ffi::model::Transfer;
 use super::{Converted, MAX_INPUTS, MAX_OUTPUTS, Quick, Returned};
 use crate::runtime::call::plan::{Target, virtual_code};
 use crate::runtime::call::{exception, general, results};
-use crate::runtime::convert;
+use crate::runtime::convert::{self, scalar};
 use crate::runtime::cxx::Storage;
 use crate::runtime::fault::{Fault, Result};
 use crate::runtime::lua::{self, Value};
@@ -154,8 +154,8 @@ impl Quick {
             }
         };
         callbacks?;
-        for (index, (output, _)) in outputs.iter().enumerate() {
-            push(vm, output.value(cell(frame, index).read()));
+        for (index, (ty, _)) in outputs.iter().enumerate() {
+            push(vm, scalar::try_read(ty, cell(frame, index)).unwrap_or(Value::NIL));
         }
         Ok(count + outputs.len() as c_int)
     }

@@ -1,4 +1,4 @@
-//! A number or boolean that arrives in a whole word, with what its type says worked out beforehand.
+//! An integer or double that arrives in a whole word, with what its type says worked out beforehand.
 
 use rhost_ffi::model::FloatKind;
 
@@ -36,42 +36,19 @@ pub(crate) struct Number {
 }
 
 impl Number {
+    pub fn of(ty: Ty) -> Option<Number> {
+        match &ty.kind {
+            Kind::Integer(integer) if integer.face == Face::Number => {
+                Some(Number { bits: IntegerBits::of(integer), is_float: false })
+            }
+            Kind::Float(FloatKind::Double) => Some(Number { bits: IntegerBits::ALL, is_float: true }),
+            _ => None,
+        }
+    }
+
     #[inline(always)]
     pub fn value(self, word: u64) -> Value {
         Value::number(self.bits.extend(word) as u64, self.is_float)
-    }
-}
-
-/// Three cases are matched by comparisons. A fourth would bring a jump table, which is slower.
-#[derive(Clone, Copy)]
-#[repr(u8)]
-pub(crate) enum Word {
-    Number(Number),
-    Boolean(IntegerBits),
-    Float,
-}
-
-impl Word {
-    pub fn of(ty: Ty) -> Option<Word> {
-        Some(match &ty.kind {
-            Kind::Integer(integer) => match (integer.face, IntegerBits::of(integer)) {
-                (Face::Number, bits) => Word::Number(Number { bits, is_float: false }),
-                (Face::Boolean, bits) => Word::Boolean(bits),
-                (Face::Character, _) => return None,
-            },
-            Kind::Float(FloatKind::Double) => Word::Number(Number { bits: IntegerBits::ALL, is_float: true }),
-            Kind::Float(FloatKind::Float) => Word::Float,
-            _ => return None,
-        })
-    }
-
-    #[inline(always)]
-    pub fn value(self, word: u64) -> Value {
-        match self {
-            Word::Number(number) => number.value(word),
-            Word::Boolean(bits) => Value::boolean(bits.extend(word) != 0),
-            Word::Float => Value::float(f32::from_bits(word as u32).into()),
-        }
     }
 }
 
