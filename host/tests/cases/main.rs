@@ -1,4 +1,4 @@
-//! Runs the folders in `tests/cases/` and `examples/`, the examples in the manual, and `scripts/`.
+//! Runs the folders in `tests/cases/TOPIC/` and `examples/`, the examples in the manual, and `scripts/`.
 //!
 //! A case is a folder with a `run.lua` that must exit with 0, and any of:
 //!
@@ -12,7 +12,7 @@
 //! | `swig` | The case must pass under SWIG too. Holds linker flags, if any. |
 //! | `valgrind.supp` | Suppressions, for a `data-` or `cxx-` case that leaks on purpose. |
 //!
-//! `RHOST_CASE=TEXT` keeps the cases and pages whose name contains `TEXT`.
+//! `RHOST_CASE=TEXT` keeps the cases and pages whose `TOPIC/NAME` contains `TEXT`.
 #![cfg(feature = "cli")]
 
 mod manual;
@@ -29,14 +29,18 @@ fn name(path: &Path) -> &str {
     path.file_name().unwrap().to_str().unwrap()
 }
 
+fn topic(case: &Path) -> &str {
+    name(case.parent().unwrap())
+}
+
 /// Applies `RHOST_CASE`.
 fn is_selected(path: &Path) -> bool {
-    std::env::var("RHOST_CASE").ok().is_none_or(|text| name(path).contains(&text))
+    std::env::var("RHOST_CASE").ok().is_none_or(|text| format!("{}/{}", topic(path), name(path)).contains(&text))
 }
 
 fn cases(keep: impl Fn(&Path) -> bool) -> Vec<PathBuf> {
-    let roots = ["tests/cases", "examples"].map(repository);
-    let mut cases: Vec<_> = roots.iter().filter(|root| root.exists()).flat_map(|root| entries(root)).collect();
+    let topics = entries(&repository("tests/cases")).into_iter().chain([repository("examples")]);
+    let mut cases: Vec<_> = topics.filter(|topic| topic.is_dir()).flat_map(|topic| entries(&topic)).collect();
     cases.retain(|case| case.join("run.lua").exists() && keep(case));
     assert!(!cases.is_empty(), "found no cases");
     cases.retain(|case| is_selected(case));
