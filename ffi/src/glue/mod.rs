@@ -24,7 +24,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use request::*;
 pub use writer::{PIECE_PREFIX, PIECE_SEPARATOR};
 
-use crate::model::{Helper, Interface, PieceId, Place};
+use crate::model::{Helper, Interface, PieceId, PiecePlan, Place};
 use descriptors::Descriptors;
 use spelling::Marks;
 use text::quote;
@@ -53,13 +53,36 @@ pub struct Builder {
     /// Those not yet emitted are present.
     fragments: FxHashMap<String, Option<Fragment>>,
     pieces: Vec<String>,
-    body_names: FxHashSet<String>,
+    plans: Vec<PiecePlan>,
+    /// What the next piece's plan starts from.
+    pub plan: Planning,
+    /// The piece that defines each `%extend` body's name.
+    body_names: FxHashMap<String, PieceId>,
     descriptors: Descriptors,
+}
+
+/// When the pieces that are being asked for will be compiled.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Planning {
+    /// The group that they join. With none, each is compiled alone.
+    pub group: Option<u32>,
+    pub is_instance: bool,
+}
+
+impl Planning {
+    /// With the interface's own code, which SWIG too compiles as a whole.
+    pub const OWN: Planning = Planning { group: Some(0), is_instance: false };
 }
 
 impl Builder {
     pub fn new(is_cxx: bool) -> Builder {
         Builder { is_cxx, ..Builder::default() }
+    }
+
+    /// Starts a group, for pieces that are never used apart. Gives the plan to restore after the last of them.
+    pub fn begin_group(&mut self) -> Planning {
+        let group = Planning { group: Some(self.pieces.len() as u32 + 1), ..self.plan };
+        std::mem::replace(&mut self.plan, group)
     }
 
     /// Adds one of the author's blocks.
@@ -109,10 +132,10 @@ impl Builder {
         }
     }
 
-    /// Sets the helper of an interface that is otherwise complete, if it has any piece or `%init`.
+    /// Sets the helper of an interface that is otherwise complete, if it has any piece, generic function or `%init`.
     pub fn finish(mut self, interface: &mut Interface, include_folders: Vec<String>, defines: Vec<String>) {
         let init = self.init();
-        if self.pieces.is_empty() {
+        if self.pieces.is_empty() && interface.functions.iter().all(|function| function.generic.is_none()) {
             return;
         }
         self.descriptors.add_mentioned(interface, self.sections.iter().chain(&self.pieces).map(String::as_str));
@@ -130,7 +153,9 @@ impl Builder {
             init,
             include_folders,
             defines,
-            built: None,
+            plans: self.plans,
+            headers: self.includes,
+            ..Helper::default()
         });
     }
 
@@ -152,8 +177,16 @@ impl Builder {
     }
 
     fn add(&mut self, source: String) -> PieceId {
+        let id = PieceId(self.pieces.len() as u32);
+        let words = source.split(|character: char| !character.is_ascii() || !text::is_word_byte(character as u8));
+        let named = words.take_while(|_| !self.body_names.is_empty()).filter_map(|word| self.body_names.get(word));
+        let mut requires: Vec<PieceId> = named.copied().filter(|&other| other != id).collect();
+        requires.sort();
+        requires.dedup();
+        let Planning { group, is_instance } = self.plan;
+        self.plans.push(PiecePlan { group: group.unwrap_or(id.0 + 1), requires, is_instance });
         self.pieces.push(source);
-        PieceId(self.pieces.len() as u32 - 1)
+        id
     }
 }
 

@@ -136,7 +136,10 @@ impl Builder {
         let variables = body_variables(scope.types(), function, body);
         let code = Expander::new(self, scope, &writer).code(&body.code, &variables, true);
         let types = scope.types();
-        let is_first_of_name = body.omitted.is_empty() && self.body_names.insert(body.name.clone());
+        let is_first_of_name = body.omitted.is_empty() && !self.body_names.contains_key(&body.name);
+        if is_first_of_name {
+            self.body_names.insert(body.name.clone(), PieceId(self.pieces.len() as u32));
+        }
         let name = if is_first_of_name && is_identifier(&body.name) { body.name.clone() } else { writer.name("body") };
         let mut params = Vec::new();
         for (at, param) in function.params.iter().enumerate() {

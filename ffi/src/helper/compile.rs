@@ -95,7 +95,10 @@ impl<'a> Job<'a> {
         imports.retain(|import| weakened.contains(&import.symbol));
         let rule = fs::read(folder.join("helper.d")).ok();
         let dependencies = rule.and_then(|rule| Dependencies::of(&rule, folder, &self.include_folders, started));
-        Ok((BuiltHelper { library, failures: build.failures.into_iter().collect(), imports }, dependencies))
+        Ok((
+            BuiltHelper { library, failures: build.failures.into_iter().collect(), imports, ..BuiltHelper::default() },
+            dependencies,
+        ))
     }
 }
 

@@ -44,6 +44,10 @@ pub struct Class {
     pub vtables: Option<Box<Vtables>>,
     /// Lua may override its virtual methods.
     pub is_director: bool,
+    /// An instance of a class template whose members are read from the header when a script first asks for one.
+    pub is_deferred: bool,
+    /// It may have members that rhost could not read, so the compiler is asked about any name that is not found.
+    pub is_open: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Address, CustomInput, Driver, FunctionId, Intrinsic, LuaCode, Place, TypeId, Value};
+use super::{Address, CustomInput, Driver, FunctionId, Generic, Intrinsic, LuaCode, Place, TypeId, Value};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -33,6 +33,8 @@ pub struct Function {
     pub catches: Vec<Catch>,
     /// Present when the interface's own C code (typemaps, `%exception`, `%contract`) runs around the call.
     pub driver: Option<Box<Driver>>,
+    /// Present when it has no callee of its own, and is compiled at each call for the arguments' types.
+    pub generic: Option<Box<Generic>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,6 +1,9 @@
 //! The code inside an interface, as the model refers to it.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
 
 use super::PieceId;
 
@@ -22,6 +25,27 @@ pub struct Helper {
     pub defines: Vec<String>,
     /// What `rhost compile` built, for machines with no compiler.
     pub built: Option<BuiltHelper>,
+    /// When each piece is compiled. A piece with no entry has the default.
+    pub plans: Vec<PiecePlan>,
+    /// The headers that `blocks` includes by their absolute paths.
+    pub headers: Vec<String>,
+    /// The dialect that was asked for, as the compiler's `-std` takes it.
+    pub standard: Option<String>,
+    /// What `rhost compile --warm` saw a script use, beyond `built`. Each is under the hash of its source.
+    pub units: BTreeMap<String, BuiltHelper>,
+    /// Likewise the instances, each as a descriptor under the hash of what was asked for.
+    pub instances: BTreeMap<String, ByteBuf>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct PiecePlan {
+    /// Pieces of one group are compiled together, when the first of them is used. Group 0 is the interface's own code.
+    pub group: u32,
+    /// The earlier pieces whose functions this one names.
+    pub requires: Vec<PieceId>,
+    /// It is part of a template that nobody asked to have instantiated whole, so only its use compiles it.
+    pub is_instance: bool,
 }
 
 /// A helper library, compiled.
@@ -35,6 +59,12 @@ pub struct BuiltHelper {
     pub failures: Vec<(PieceId, String)>,
     /// What it takes from other libraries.
     pub imports: Vec<Import>,
+    /// The guards of the inline variables and templates' static members that its initializers set up.
+    pub guards: Vec<String>,
+    /// It has variables that another library cannot be made to share.
+    pub has_private_state: bool,
+    /// The loader never unloads it.
+    pub is_permanent: bool,
 }
 
 /// A symbol that the helper uses and does not define.
