@@ -2,8 +2,8 @@
 
 use super::ids;
 use crate::model::{
-    Bits, Capacity, Class, Constraint, Deleter, Export, Function, FunctionId, Holder, Interface, Layout, Length,
-    Member, Namespace, Param, Record, RecordId, Role, Transfer, Type, TypeId, Types,
+    Bits, Capacity, Class, Constraint, Deleter, Export, FieldLength, Function, FunctionId, Holder, Interface, Layout,
+    Length, Member, Namespace, Param, Record, RecordId, Role, Transfer, Type, TypeId, Types,
 };
 
 type Outcome = Result<(), String>;
@@ -137,6 +137,7 @@ fn check_function(interface: &Interface, function: &Function) -> Outcome {
         if let Transfer::Owned(Some(id)) | Transfer::Freed(id) = param.transfer {
             check_destructor(interface, id)?;
         }
+        param.cleanup.map_or(Ok(()), |id| check_destructor(interface, id))?;
     }
     Ok(())
 }
@@ -163,7 +164,12 @@ fn check_destructor(interface: &Interface, id: FunctionId) -> Outcome {
 fn check_class(interface: &Interface, record: &Record, class: &Class) -> Outcome {
     for (_, member) in &class.members {
         match member {
-            Member::Field(field) => check_field(&interface.types, record, field.ty, field.offset, field.bits)?,
+            Member::Field(field) => {
+                check_field(&interface.types, record, field.ty, field.offset, field.bits)?;
+                if let Some(FieldLength::Field { ty, offset, bits }) = field.array.map(|array| array.length) {
+                    check_field(&interface.types, record, ty, offset, bits)?;
+                }
+            }
             Member::Methods(overloads) => require(!overloads.is_empty(), "a method has no overloads")?,
             _ => {}
         }

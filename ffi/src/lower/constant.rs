@@ -16,6 +16,7 @@ pub struct PendingMacro {
     value: ast::Expression,
     doc: Option<String>,
     location: Location,
+    is_from_header: bool,
 }
 
 impl Lowering<'_> {
@@ -24,7 +25,7 @@ impl Lowering<'_> {
         let subject = Subject { has_value: true, ..Subject::new(context, &name, Kind::Constant, location) };
         // A macro named as a keyword is more likely a piece of syntax than a constant, so it draws no warning.
         let is_wanted = !self.is_importing
-            && (self.unit.is_header
+            && (self.in_header
                 || !super::select::is_keyword(&name)
                 || self.sema.evaluate(context.scope, &define.value).is_ok());
         let Some(lua_name) = is_wanted.then(|| self.lua_name(&subject)).flatten() else { return };
@@ -35,15 +36,16 @@ impl Lowering<'_> {
             value: define.value.clone(),
             doc,
             location,
+            is_from_header: self.in_header,
         });
     }
 
     /// The last definition of a name stands. In a header it also hides a declaration, as it does from C.
     pub fn export_macros(&mut self) {
-        for PendingMacro { context, lua_name, value, doc, location } in
+        for PendingMacro { context, lua_name, value, doc, location, is_from_header } in
             std::mem::take(&mut self.macros).into_iter().rev()
         {
-            if !self.unit.is_header && self.interface.exports.contains_key(&lua_name) {
+            if !is_from_header && self.interface.exports.contains_key(&lua_name) {
                 continue;
             }
             let export = self.function_alias(&context, &value).or_else(|| {
@@ -112,7 +114,7 @@ impl Lowering<'_> {
             let Some(lua_name) = self.lua_name(&item).map(|name| format!("{lua_prefix}{name}")) else { continue };
             let export = match &enumerator.value {
                 // SWIG gives these as characters. A header's values are the compiler's.
-                Ok(Value::Integer(code)) if enumerator.is_character && !self.unit.is_header => {
+                Ok(Value::Integer(code)) if enumerator.is_character && !self.in_header => {
                     self.known_constant(&item, Value::Bytes(vec![*code as u8]), enumerator.doc.as_deref())
                 }
                 Ok(value) => self.known_constant(&item, value.clone(), enumerator.doc.as_deref()),

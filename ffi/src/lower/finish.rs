@@ -7,6 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::annotation::Destructor;
 use super::lowering::Lowering;
 use crate::model::{Deleter, Function, FunctionId, Interface, Param, RecordId, Role, Transfer, Type, TypeId, Types};
+use crate::syntax::Location;
+use crate::syntax::ast::TypeTarget;
 
 fn record_behind(types: &Types, ty: TypeId) -> Option<RecordId> {
     types.as_record(types.pointee(ty)?)
@@ -35,27 +37,47 @@ fn all_params(function: &mut Function) -> impl Iterator<Item = &mut Param> {
 impl Lowering<'_> {
     pub fn finish(mut self) -> Interface {
         self.extend_opaque_types();
+        self.annotate_callbacks();
         self.resolve_releasers();
         self.complete_classes();
+        self.annotate_types();
         self.assign_destructors();
         self.report_unused_annotations();
-        self.list_unused_features();
+        self.report_unused_features();
         self.export_macros();
+        self.export_other_macros();
         self.into_interface()
     }
 
     fn assign_destructors(&mut self) {
-        for destructor in std::mem::take(&mut self.annotations.destructors) {
-            self.assign_destructor(&destructor);
+        let mut destructors = std::mem::take(&mut self.annotations.destructors);
+        destructors.sort_by_key(|destructor| matches!(destructor.ty, TypeTarget::Type(_)));
+        for Destructor { function, ty: target, context, location } in destructors {
+            let mut types = self.targeted_types(&context, &target, location);
+            if let TypeTarget::Pattern(pattern) = &target {
+                types.retain(|&ty| self.can_destroy(function, ty));
+                if types.is_empty() {
+                    let message = format!("%destructor matches nothing: it fits no type named like `{pattern}`");
+                    self.report_unused(location, message);
+                }
+            }
+            types.into_iter().for_each(|ty| self.assign_destructor(function, ty, location));
         }
         self.adopt_sole_deleters();
         self.consume_destroyed_arguments();
+        self.consume_deallocated_arguments();
         self.check_releasers();
     }
 
-    fn assign_destructor(&mut self, destructor: &Destructor) {
-        let &Destructor { function: id, location, .. } = destructor;
-        let Some(ty) = self.directive_type(&destructor.context, &destructor.ty, location) else { return };
+    /// Whether a pattern's destructor takes a pointer to the struct `ty`.
+    fn can_destroy(&mut self, id: FunctionId, ty: TypeId) -> bool {
+        let types = &self.sema.types;
+        let taken = self.interface.function(id).params.first().and_then(|object| record_behind(types, object.ty));
+        let record = types.as_record(ty).or(record_behind(types, ty));
+        record.is_some_and(|record| taken.is_none_or(|taken| self.derives_publicly(record, taken)))
+    }
+
+    fn assign_destructor(&mut self, id: FunctionId, ty: TypeId, location: Location) {
         let (types, function) = (&self.sema.types, self.interface.function(id));
         let (name, type_name) = (function.name.clone(), types.spell(ty));
         let taken = function.params.first().and_then(|object| record_behind(types, object.ty));
@@ -149,7 +171,7 @@ impl Lowering<'_> {
                         _ => None,
                     }
                 }
-                _ => None,
+                _ => param.cleanup,
             };
             let params = function.params.iter().chain([&function.result]);
             let reason = params.filter_map(releaser).find_map(|id| self.interface.function(id).unavailable.clone());

@@ -3,10 +3,10 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use super::Input;
+use super::{Input, Request};
 use crate::syntax::ast::{Delimiter, Directive, Item, ItemKind};
 use crate::syntax::parser::Dialect;
-use crate::syntax::{self, FileId, Piece, Preprocessed, Session, parser, preprocess};
+use crate::syntax::{self, FileId, Location, Options, Piece, Preprocessed, Session, Severity, parser, preprocess};
 
 /// A parsed interface.
 pub struct Unit {
@@ -45,13 +45,30 @@ fn is_header(path: &Path) -> bool {
     has_extension(path, &["h", "hpp", "hh", "hxx", "h++", "H"])
 }
 
+/// Absent for an interface. For a header, whether it could be an interface too: it has no extension, no `%` directive
+/// and no `#include`.
+pub fn header_kind(request: &Request) -> Option<bool> {
+    let Input::File(path) = &request.input else { return None };
+    // Reading from a pipe would use its text up.
+    if path.extension().is_some() || (path.exists() && !path.is_file()) || path.starts_with("/dev") {
+        return is_header(path).then_some(false);
+    }
+    let mut session = Session::new(Options { include_dirs: request.include_dirs.clone(), ..Options::default() });
+    let Some(file) = preprocess::load(&mut session, path.to_str()?, Location::NONE) else { return Some(true) };
+    let lines = || session.sources.file(file).text.lines().map(str::trim_start);
+    let is_directive = |line: &str| {
+        line.strip_prefix('%').is_some_and(|rest| rest.starts_with(|c: char| c.is_alphabetic() || c == '{'))
+    };
+    (!lines().any(is_directive)).then(|| !lines().any(|line| line.starts_with("#include")))
+}
+
 /// Absent when there were errors.
-pub fn parse(session: &mut Session, input: &Input) -> Option<Unit> {
+pub fn parse(session: &mut Session, input: &Input, is_header: bool) -> Option<Unit> {
     let path = path_of(input);
     let stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-    let (source, is_header) = match input {
-        Input::File(path) => (syntax::Input::File(path.clone()), is_header(path)),
-        Input::Text { name, text } => (syntax::Input::Text { name: name.clone(), bytes: text.clone().into() }, false),
+    let source = match input {
+        Input::File(path) => syntax::Input::File(path.clone()),
+        Input::Text { name, text } => syntax::Input::Text { name: name.clone(), bytes: text.clone().into() },
     };
     let unit = if is_header { header(session, &source, stem) } else { interface(session, &source, stem)? };
     (!session.has_errors()).then_some(unit)
@@ -82,11 +99,17 @@ fn interface(session: &mut Session, source: &syntax::Input, stem: String) -> Opt
         Piece::Code { location, .. } => {
             session.sources.position(*location).is_some_and(|position| !position.file.built_in)
         }
-        Piece::Header(_) => true,
+        Piece::Header(_) | Piece::Exposed { .. } => true,
     });
 
     let macros = if pieces.is_empty() { Preprocessed::default() } else { preprocess::truth(session, &pieces) };
+    let reported = session.diagnostics.len();
     let truth = if pieces.is_empty() { Vec::new() } else { parser::parse(session, &macros, Dialect::Truth) };
+    for fault in &mut session.diagnostics[reported..] {
+        if session.sources.file_of(fault.location).is_some_and(|file| macros.exposed.contains(&file)) {
+            fault.severity = Severity::Error;
+        }
+    }
     // The truth pass reads a header that no block includes as if from its `%include`.
     let is_loose = |(id, path): &(FileId, PathBuf)| {
         let directive = session.sources.file(*id).included_from;
@@ -107,6 +130,9 @@ fn collect_blocks(items: &[Item], pieces: &mut Vec<Piece>) {
             ItemKind::Linkage { items, .. } => collect_blocks(items, pieces),
             ItemKind::Directive(directive) => match &**directive {
                 Directive::Import { items, .. } => collect_blocks(items, pieces),
+                Directive::Expose(line) => {
+                    pieces.push(Piece::Exposed { text: line.text.to_string(), location: line.location });
+                }
                 Directive::Inline { code, .. } => {
                     pieces.push(Piece::Code { text: code.text.to_string(), location: code.location });
                 }

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::annotation::Annotations;
 use super::class::{ClassState, Extensions, Operators};
 use super::constant::PendingMacro;
+use super::expose::Exposed;
 use super::front::Unit;
 use super::function::Releasers;
 use super::select::{Features, Renames};
@@ -38,6 +39,9 @@ pub struct Lowering<'a> {
     pub declared_defaults: FxHashMap<FunctionRef, Vec<Parameter>>,
     /// What the built-in library says that the next function is.
     pub next_intrinsic: Option<Intrinsic>,
+    /// The declaration at hand is a header's: the whole input, or one that `%expose` names.
+    pub in_header: bool,
+    pub exposed: Exposed,
     /// Inside an `%import`.
     pub is_importing: bool,
     pub has_module_name: bool,
@@ -104,6 +108,8 @@ pub fn lower(session: &mut Session, unit: &Unit) -> Interface {
         exported: FxHashMap::default(),
         declared_defaults: FxHashMap::default(),
         next_intrinsic: None,
+        in_header: unit.is_header,
+        exposed: Exposed::default(),
         is_importing: false,
         has_module_name: false,
         has_unread_code: unit.macros.incomplete,
@@ -111,7 +117,7 @@ pub fn lower(session: &mut Session, unit: &Unit) -> Interface {
         warned: FxHashSet::default(),
     };
     lowering.sema.rename_symbols(&unit.macros.renamed_symbols);
-    lowering.sema.analyse(&unit.truth);
+    lowering.read_truth();
     lowering.walk_unit();
     lowering.finish()
 }

@@ -9,11 +9,13 @@ mod class;
 mod code;
 mod constant;
 mod export;
+mod expose;
 mod finish;
 mod front;
 mod function;
 mod lowering;
 mod select;
+mod type_annotation;
 mod typemap;
 mod variable;
 mod walk;
@@ -68,10 +70,19 @@ pub struct Message {
 
 /// Reads an interface file or a header.
 pub fn read(request: &Request) -> Outcome {
+    let Some(may_be_interface) = front::header_kind(request) else { return read_as(request, false) };
+    let outcome = read_as(request, true);
+    // An interface may use types that it never declares.
+    let other = (outcome.interface.is_none() && may_be_interface).then(|| read_as(request, false));
+    other.filter(|other| other.interface.is_some()).unwrap_or(outcome)
+}
+
+fn read_as(request: &Request, is_header: bool) -> Outcome {
     let cxx = request.is_cxx || front::is_cxx_header(&request.input);
     let options = Options { include_dirs: request.include_dirs.clone(), defines: request.defines.clone(), cxx };
     let mut session = Session::new(options);
-    let interface = front::parse(&mut session, &request.input).map(|unit| lowering::lower(&mut session, &unit));
+    let interface =
+        front::parse(&mut session, &request.input, is_header).map(|unit| lowering::lower(&mut session, &unit));
     let message = |diagnostic: &crate::syntax::Diagnostic| Message {
         is_error: diagnostic.severity == Severity::Error,
         text: session.render(diagnostic),

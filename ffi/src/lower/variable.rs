@@ -158,6 +158,7 @@ impl Lowering<'_> {
                 is_immutable: self.is_enabled(&subject, "immutable"),
                 form: self.form(field.name, field.written, ty),
                 doc,
+                ..VisibleField::default()
             }),
             Err(reason) if !self.unit.has_code => Member::Unavailable(reason.clone()),
             _ => {
@@ -211,7 +212,7 @@ impl Lowering<'_> {
                 let is_loose = (!entity.is_true || !context.substitutions.is_empty()) && self.may_have_unseen_names();
                 let piece = (is_defined || is_loose || exported.is_none()).then(|| self.glue.address(&c_name));
                 // An inline variable, or a member of a template, is the library's own if the library has it.
-                let prefers_piece = is_defined && !self.unit.is_header && context.substitutions.is_empty();
+                let prefers_piece = is_defined && !self.in_header && context.substitutions.is_empty();
                 let variable = Variable {
                     name: c_name,
                     place: self.place(declared.location),

@@ -10,7 +10,7 @@ use crate::syntax::Location;
 use crate::syntax::ast::{Access, Body, Directive, Item, ItemKind, Name, Setting};
 
 /// What a plain header declares. It is lowered once all is read, as a later line may give a function its body.
-type Deferred = Vec<(Context, Vec<Declared>)>;
+pub type Deferred = Vec<(Context, Vec<Declared>)>;
 
 impl Lowering<'_> {
     pub fn walk_unit(&mut self) {
@@ -23,9 +23,10 @@ impl Lowering<'_> {
         for (context, declared) in deferred {
             self.declarations(&context, &declared);
         }
+        self.lower_exposed();
     }
 
-    fn walk(&mut self, context: &Context, items: &[Item], deferred: &mut Deferred) {
+    pub fn walk(&mut self, context: &Context, items: &[Item], deferred: &mut Deferred) {
         for item in items {
             match &item.kind {
                 ItemKind::Namespace(namespace) => {
@@ -38,13 +39,14 @@ impl Lowering<'_> {
                     self.walk(context, items, deferred);
                     self.sema.set_linkage(outer);
                 }
+                _ if self.is_only_true(item) => self.sema.analyse_item(context.scope, item),
                 ItemKind::Directive(directive) => self.directive(context, directive, item.location),
                 ItemKind::Define(define) => {
                     self.sema.declare(context.scope, item);
                     self.define(context, define, item.location);
                 }
                 _ => match self.sema.declare(context.scope, item) {
-                    declared if self.unit.is_header => deferred.push((context.clone(), declared)),
+                    declared if self.in_header => deferred.push((context.clone(), declared)),
                     declared => self.declarations(context, &declared),
                 },
             }
@@ -63,8 +65,7 @@ impl Lowering<'_> {
                 DeclaredKind::Enum(definition) => self.enumeration(context, declared, definition, all.get(index + 1)),
                 DeclaredKind::Record(record) => self.record(context, declared, record, None, all.get(index + 1)),
                 DeclaredKind::Typedef { name, ty, .. } => {
-                    let record =
-                        self.sema.types.as_record(*ty).filter(|_| self.unit.is_header && context.class.is_none());
+                    let record = self.sema.types.as_record(*ty).filter(|_| self.in_header && context.class.is_none());
                     let alias = record.map(|record| (self.text(*name).to_owned(), record));
                     self.extensions.aliases.extend(alias);
                 }
@@ -94,6 +95,7 @@ impl Lowering<'_> {
                 self.insert(context, "header", code);
                 self.walk(context, items, &mut Vec::new());
             }
+            Directive::Expose(line) => self.expose(context, line),
             Directive::Import { items, .. } => {
                 let outer = std::mem::replace(&mut self.is_importing, true);
                 self.walk(context, items, &mut Vec::new());
@@ -109,7 +111,10 @@ impl Lowering<'_> {
             Directive::Catches { target, .. } => self.add_setting(context, "catches", directive, target.as_ref()),
             Directive::Varargs { target, .. } => self.add_setting(context, "varargs", directive, Some(target)),
             Directive::Apply { source, targets } => self.apply_typemaps(context, source, targets),
-            Directive::Clear(patterns) => self.clear_typemaps(context, patterns),
+            Directive::Clear(patterns) => {
+                self.lower_exposed();
+                self.clear_typemaps(context, patterns);
+            }
             Directive::Typemap(typemap) => self.typemap_directive(context, typemap),
             Directive::Fragment(fragment) => self.fragment(context, fragment),
             Directive::Types { types, code } => self.equate_types(context, types, code.as_ref(), location),
@@ -125,6 +130,8 @@ impl Lowering<'_> {
             Directive::Pragma { .. }
             | Directive::Param { .. }
             | Directive::Destructor { .. }
+            | Directive::Field { .. }
+            | Directive::Convert { .. }
             | Directive::Raises { .. }
             | Directive::Wrap { .. } => {}
         }

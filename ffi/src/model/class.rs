@@ -71,6 +71,32 @@ pub struct VisibleField {
     pub is_immutable: bool,
     pub form: Form,
     pub doc: Option<String>,
+    /// `%field`: it points to an array, or is an array whose declared length means nothing.
+    pub array: Option<FieldArray>,
+    /// `%field`: as [`Param::unwinds`](super::Param::unwinds).
+    pub unwinds: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct FieldArray {
+    pub length: FieldLength,
+    /// A Lua string, not a handle.
+    pub is_bytes: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum FieldLength {
+    /// Up to the first zero element.
+    #[default]
+    Terminator,
+    Constant(u64),
+    /// The value of an integer field of the same record.
+    Field {
+        ty: TypeId,
+        offset: u64,
+        bits: Option<Bits>,
+    },
 }
 
 /// From a default member initializer.

@@ -35,6 +35,8 @@ pub struct Function {
     pub driver: Option<Box<Driver>>,
     /// Present when it has no callee of its own, and is compiled at each call for the arguments' types.
     pub generic: Option<Box<Generic>>,
+    /// The callee's address is that of a variable, which holds the function.
+    pub is_indirect: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -90,6 +92,12 @@ pub struct Param {
     pub is_scoped: bool,
     pub is_nonnull: bool,
     pub constraint: Option<Constraint>,
+    /// After the call, the struct that this points to needs the function once, before its memory goes.
+    pub cleanup: Option<FunctionId>,
+    /// The function is some parameter's `cleanup`, so after the call this struct needs it no more.
+    pub ends_cleanup: bool,
+    /// An error in this callback leaves the library by `longjmp`.
+    pub unwinds: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

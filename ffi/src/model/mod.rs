@@ -10,10 +10,12 @@ mod function;
 mod glue;
 mod instance;
 mod intrinsic;
+mod macros;
 mod record;
 mod scalar;
 mod spelling;
 mod type_spec;
+mod typedef;
 mod types;
 
 use std::collections::BTreeMap;
@@ -26,9 +28,11 @@ pub use function::*;
 pub use glue::*;
 pub use instance::*;
 pub use intrinsic::*;
+pub use macros::*;
 pub use record::*;
 pub use scalar::*;
 pub use type_spec::*;
+pub use typedef::*;
 pub use types::*;
 
 macro_rules! ids {
@@ -87,6 +91,9 @@ pub struct Interface {
     pub helper: Option<Helper>,
     /// Annotations that matched nothing, for `rhost check`.
     pub unused_annotations: Vec<Remark>,
+    pub macros: Macros,
+    /// What directives say of a type, wherever it is written so.
+    pub typedefs: BTreeMap<TypeId, Typedef>,
 }
 
 impl Interface {

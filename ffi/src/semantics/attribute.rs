@@ -192,12 +192,13 @@ impl Semantics<'_> {
                 ("format", [_, format, _]) if matches!(self.first_word(attribute), Some("printf" | "gnu_printf")) => {
                     found.printf_format = position(self, format);
                 }
-                ("malloc", [function, ..]) => {
+                ("malloc", [function, rest @ ..]) => {
                     let Some(name) = function.as_identifier().map(|name| self.text(name).to_owned()) else { continue };
                     let name = self.session.intern(name.trim_start_matches("__builtin_"));
                     let binding = self.find(scope, &crate::syntax::ast::Name::plain(name), Want::Any);
-                    if let (None, Ok(Binding::Functions(overloads))) = (found.deallocator, binding) {
-                        found.deallocator = overloads.functions.first().copied();
+                    let freed = rest.first().map_or(Ok(1), |position| self.evaluate_size(scope, position));
+                    if let (Ok(Binding::Functions(overloads)), Ok(freed @ 1..=127)) = (binding, freed) {
+                        found.deallocators.extend(overloads.functions.first().map(|&it| (it, freed as u32 - 1)));
                     }
                 }
                 _ => {}

@@ -97,8 +97,8 @@ pub struct FunctionAttributes {
     /// A pointer parameter, and the one that says how many elements C uses there.
     pub counts: Vec<(u32, u32)>,
     pub printf_format: Option<u32>,
-    /// The function named in `malloc(deallocator)`.
-    pub deallocator: Option<FunctionRef>,
+    /// The functions named in `malloc(deallocator)`, each with the parameter that it frees.
+    pub deallocators: Vec<(FunctionRef, u32)>,
 }
 
 /// How a function was made from a template.

@@ -266,7 +266,7 @@ impl Semantics<'_> {
         entity.attributes.counts.extend(attributes.counts.into_iter().filter(|&(a, b)| a.max(b) < count));
         entity.attributes.printf_format =
             entity.attributes.printf_format.or(attributes.printf_format.filter(|&it| it < count));
-        entity.attributes.deallocator = entity.attributes.deallocator.or(attributes.deallocator);
+        entity.attributes.deallocators.extend(attributes.deallocators);
         if entity.is_true && !in_truth {
             return;
         }

@@ -172,6 +172,26 @@ impl<'s> Semantics<'s> {
         });
     }
 
+    /// Reads one item as a compiler does, without exposing it.
+    pub fn analyse_item(&mut self, scope: ScopeId, item: &Item) {
+        self.in_context(Context { in_truth: true, is_exposed: false, ..self.context }, |this| {
+            this.declare(scope, item)
+        });
+    }
+
+    /// Sets whether what is declared next is also the truth, as in a header.
+    pub fn set_header(&mut self, is_header: bool) {
+        self.context.in_truth = is_header;
+    }
+
+    /// The types that have a name at file scope, by tag or typedef.
+    pub fn named_types(&self) -> impl Iterator<Item = (&str, TypeId)> {
+        let typedefs =
+            self.names.iter().filter_map(|(key, it)| if let Binding::Type(ty) = it { Some((key, ty)) } else { None });
+        let all = typedefs.chain(&self.tags).filter(|((scope, _), _)| *scope == ScopeId::GLOBAL);
+        all.map(|(&(_, name), &ty)| (self.text(name), ty))
+    }
+
     fn analyse_in(&mut self, scope: ScopeId, items: &[Item]) {
         for item in items {
             match &item.kind {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::lower::lowering::Lowering;
 use crate::model::{Member, RecordId, VisibleField};
 use crate::syntax::Symbol;
-use crate::syntax::ast::{Define, Expression, ExpressionKind, ItemKind};
+use crate::syntax::ast::{Define, Expression, ExpressionKind};
 
 /// The `a` of `a.b.c`.
 fn root_of(mut path: &Expression) -> Option<Symbol> {
@@ -17,12 +17,9 @@ fn root_of(mut path: &Expression) -> Option<Symbol> {
 
 impl Lowering<'_> {
     pub(super) fn add_macro_members(&mut self) {
-        let unit = self.unit;
         let mut by_root: FxHashMap<&str, Vec<&Define>> = FxHashMap::default();
-        for item in unit.items.iter().filter(|_| unit.is_header) {
-            if let ItemKind::Define(define) = &item.kind
-                && let Some(root) = root_of(&define.value).filter(|&root| root != define.name)
-            {
+        for (define, _) in self.header_defines() {
+            if let Some(root) = root_of(&define.value).filter(|&root| root != define.name) {
                 by_root.entry(self.sema.session.text(root)).or_default().push(define);
             }
         }

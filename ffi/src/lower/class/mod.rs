@@ -235,7 +235,7 @@ impl Lowering<'_> {
         if is_lifted {
             self.export(&Subject { context: outside, ..*subject }, lua_name.clone(), Export::Class(id));
         }
-        if let Some(tag) = subject.other_name.filter(|_| self.unit.is_header && !is_nested) {
+        if let Some(tag) = subject.other_name.filter(|_| self.in_header && !is_nested) {
             self.extensions.aliases.push((tag.to_owned(), id));
         }
         self.export(subject, lua_name, Export::Class(id));

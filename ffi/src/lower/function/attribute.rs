@@ -22,7 +22,7 @@ enum Operand {
 }
 
 /// The words that `%param` takes. The others are the built-in library's.
-const PUBLIC_WORDS: [&str; 14] = [
+const PUBLIC_WORDS: [&str; 16] = [
     "in",
     "out",
     "inout",
@@ -37,6 +37,8 @@ const PUBLIC_WORDS: [&str; 14] = [
     "kept_by",
     "scoped",
     "nonnull",
+    "cleanup",
+    "unwinds",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,6 +63,8 @@ pub struct Intent {
     pub is_table: bool,
     pub is_text: bool,
     pub free: Option<FunctionId>,
+    pub cleanup: Option<FunctionId>,
+    pub unwinds: bool,
     pub is_owned: bool,
     /// Owned if it is a struct or class.
     pub is_adopted: bool,
@@ -99,8 +103,11 @@ pub struct Frame<'a> {
 }
 
 impl Frame<'_> {
-    /// A header's `__size` may be called `size`.
+    /// A header's `__size` may be called `size`, and any second parameter `$2`.
     pub fn index_of(&self, name: &str) -> Option<usize> {
+        if let Some(position) = name.strip_prefix('$') {
+            return self.index_at(position.parse().ok()?);
+        }
         let find =
             |test: &dyn Fn(&str) -> bool| self.params.iter().position(|param| param.name.as_deref().is_some_and(test));
         let object = || (name == "this" && self.first == 1).then_some(0);
@@ -130,12 +137,15 @@ impl Lowering<'_> {
         if !PUBLIC_WORDS.contains(&word.as_str()) {
             return Err(format!("`{word}` is not an attribute of %param; they are {}", PUBLIC_WORDS.join(", ")));
         }
-        let takes_value = matches!(word.as_str(), "length" | "capacity" | "free" | "needs" | "kept_by");
+        let takes_value = matches!(word.as_str(), "length" | "capacity" | "free" | "cleanup" | "needs" | "kept_by");
         let value = match (&written.value, written.value.as_ref().map(|value| &*value.kind)) {
             (None, _) if takes_value => return Err(format!("`{word}` needs a value, as in `{word}=name`")),
             (Some(_), _) if !takes_value => return Err(format!("`{word}` takes no value")),
             (_, Some(ast::ExpressionKind::Name(name))) if word == "free" => {
                 Some(Operand::Function(self.releaser(context.scope, name, written.location)))
+            }
+            (_, Some(ast::ExpressionKind::Name(name))) if word == "cleanup" => {
+                Some(Operand::Function(self.cleaner(context.scope, name, written.location)))
             }
             (value, _) => value.clone().map(|value| Operand::Expression(value, context.scope)),
         };
@@ -207,9 +217,10 @@ impl Lowering<'_> {
                 Holder::Result => return Err("`needs` must name a parameter".to_owned()),
             },
             "kept_by" => intent.kept_by = Some(holder(count()?, frame)?),
-            "free" => match attribute.value {
-                Some(Operand::Function(function)) => intent.free = Some(function),
-                _ => return Err("`free` must name a function".to_owned()),
+            word @ ("free" | "cleanup") => match attribute.value {
+                Some(Operand::Function(function)) if word == "free" => intent.free = Some(function),
+                Some(Operand::Function(function)) => intent.cleanup = Some(function),
+                _ => return Err(format!("`{word}` must name a function")),
             },
             "spare" | "aligned" => match (attribute.word.as_str(), count()?) {
                 ("spare", Count::Constant(spare)) => intent.spare = spare,
@@ -235,6 +246,9 @@ impl Lowering<'_> {
         }
         if let Some(index) = frame.index_of(&text) {
             return Ok(Count::Param(index as u32));
+        }
+        if let Some(position) = text.strip_prefix('$') {
+            return Err(format!("there is no parameter {position}"));
         }
         match self.sema.evaluate_ahead(scope, expression).map(|constant| self.sema.value(&constant)) {
             Ok(Value::Integer(count @ 0..)) => Ok(Count::Constant(count as u64)),
@@ -270,6 +284,7 @@ impl Intent {
             "disowned" => self.is_disowned = true,
             "moved" => self.is_moved = true,
             "scoped" => self.is_scoped = true,
+            "unwinds" => self.unwinds = true,
             "nonnull" => self.is_nonnull = true,
             "positive" => self.constraint = Some(Constraint::Positive),
             "negative" => self.constraint = Some(Constraint::Negative),

@@ -73,7 +73,7 @@ impl Lowering<'_> {
     /// Whether the interface's code defines the function, so that a library's function of that name is another one.
     pub fn is_defined_here(&self, entity: FunctionRef) -> bool {
         let known = self.sema.function(entity);
-        known.has_body && !self.unit.is_header && !(known.is_inline && self.is_in_header(known.location))
+        known.has_body && !self.in_header && !(known.is_inline && self.is_in_header(known.location))
     }
 
     /// Whether this place is in a header rather than in one of the interface's blocks.
@@ -109,6 +109,7 @@ impl Lowering<'_> {
         self.transfer_ownership(subject, shape, wrapping, function);
         if let Implementation::Entity { entity, .. } = shape.implementation {
             self.follow_attributes(entity, function);
+            self.follow_deallocators(entity, wrapping, function);
             self.follow_libc(entity, wrapping, function);
         }
         self.declare_exceptions(subject, shape, wrapping, function);
@@ -151,7 +152,7 @@ impl Lowering<'_> {
 
     /// `%newobject` and `%delobject`.
     fn transfer_ownership(&mut self, subject: &Subject, shape: &Shape, wrapping: &Wrapping, function: &mut Function) {
-        let is_new = shape.is_constructor || self.is_enabled(subject, "new");
+        let is_new = shape.is_constructor || self.is_new_object(subject, shape, function);
         let pointee = self.sema.types.pointee(function.result.ty);
         if let Some(pointee) = pointee.filter(|_| is_new && function.result.transfer == Transfer::None) {
             let is_string = *self.sema.types.resolve(pointee) == Type::Char;
@@ -166,7 +167,7 @@ impl Lowering<'_> {
         }
         function.params.iter_mut().for_each(|param| self.free_owned_values(shape, param, false));
         self.free_owned_values(shape, &mut function.result, true);
-        if !shape.is_accessor && self.is_enabled(subject, "del") {
+        if self.is_deleter(subject, shape, function) {
             let types = &self.sema.types;
             if let Some(object) = function.params.first_mut().filter(|first| types.pointee(first.ty).is_some()) {
                 object.transfer = Transfer::Consumed;
@@ -195,7 +196,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// GCC's `nonnull`, `access`, `format` and `malloc`.
+    /// GCC's `nonnull`, `access` and `format`.
     fn follow_attributes(&mut self, entity: FunctionRef, function: &mut Function) {
         let entity = self.sema.function(entity);
         let (attributes, first) = (entity.attributes.clone(), u32::from(entity.prototype.kind.has_this()));
@@ -214,9 +215,6 @@ impl Lowering<'_> {
         }
         if let Some(variadic) = &mut function.variadic {
             variadic.printf_format = attributes.printf_format.map(|index| index + first);
-        }
-        if let (Some(deallocator), Transfer::Owned(None)) = (attributes.deallocator, function.result.transfer) {
-            function.result.transfer = Transfer::Owned(self.deallocator(deallocator));
         }
     }
 
@@ -329,7 +327,7 @@ impl Lowering<'_> {
         let is_macro = !known.is_true && self.is_macro(known.prototype.name, MacroKind::Function);
         let is_defined_here = self.is_defined_here(entity);
         // Only a helper is sure to be linked with the standard library.
-        let is_standard = !self.unit.is_header && self.sema.is_in_std(known.scope);
+        let is_standard = !self.in_header && self.sema.is_in_std(known.scope);
         let is_loose = (!known.is_true || is_standard) && self.may_have_unseen_names();
         let needs_piece = is_macro || is_loose || known.has_body || known.is_inline || exported.is_none();
         (Callee::Direct(Address { exported, piece: None, prefers_piece: is_macro || is_defined_here }), needs_piece)

@@ -4,8 +4,9 @@
 
 use std::rc::Rc;
 
+use super::annotated::settle_all;
 use super::attribute::{Frame, Intent};
-use super::role::{self, Site};
+use super::role;
 use super::{Implementation, Receiver, Shape};
 use crate::glue::{self, Match, Wrapping};
 use crate::lower::lowering::Lowering;
@@ -98,7 +99,7 @@ impl Lowering<'_> {
             wrapping: Wrapping::default(),
         };
         if !shape.is_accessor {
-            self.follow_annotations(id, subject, shape, function, &mut plan)?;
+            plan.is_shaped = self.follow_annotations(id, subject, shape, written, function, &mut plan.intents)?;
         }
         let slots: Vec<Slot> = written.iter().map(|param| self.slot(subject, param)).collect();
         self.match_inputs(subject, shape, &slots, function, &mut plan)?;
@@ -109,24 +110,10 @@ impl Lowering<'_> {
         for (param, _) in function.params.iter_mut().zip(&plan.intents).filter(|(_, intent)| intent.is_moved) {
             move_from(&mut self.sema.types, param);
         }
-        // Inputs come first: an output that shares an input's count leaves it hidden.
-        let mut order: Vec<usize> = (0..=count).collect();
-        order.sort_by_key(|&index| {
-            (plan.intents[index].is_array(), plan.intents[index].direction == Some(Direction::Out))
-        });
-        for index in order {
-            let site = Site {
-                index: (index < count).then_some(index),
-                written: written.get(index).map_or(shape.result, |param| param.ty),
-            };
-            let intent = &plan.intents[index];
-            if let Some(origin) = intent.origin {
-                let settled = role::settle(&self.sema.types, function, site, intent);
-                settled.map_err(|reason| self.contradiction(origin, &function.name, &reason))?;
-            }
-            if let Some(model) = &plan.models[index] {
-                assign_form(&self.sema.types, site.of(function), model);
-            }
+        let settled = settle_all(&self.sema.types, shape, written, function, &plan.intents);
+        settled.map_err(|(origin, reason)| self.contradiction(origin, &function.name, &reason))?;
+        for (param, model) in function.params.iter_mut().chain([&mut function.result]).zip(&plan.models) {
+            model.iter().for_each(|model| assign_form(&self.sema.types, param, model));
         }
         Ok(plan.wrapping)
     }
@@ -154,28 +141,6 @@ impl Lowering<'_> {
                 last => last.is_some(),
             }
         }
-    }
-
-    fn follow_annotations(
-        &mut self,
-        id: FunctionId,
-        subject: &Subject,
-        shape: &Shape,
-        function: &mut Function,
-        plan: &mut Plan,
-    ) -> Result<(), String> {
-        for (index, attributes) in self.annotate(id, subject, shape, function)? {
-            let index = index.unwrap_or(function.params.len());
-            let frame = Frame { params: &function.params, first: shape.first() };
-            for attribute in attributes.iter() {
-                let intent = &mut plan.intents[index];
-                plan.is_shaped[index] |= attribute.is_shaping();
-                let outcome = self.intend(intent, attribute, &frame, index);
-                outcome
-                    .map_err(|reason| self.contradiction(intent.origin.unwrap_or_default(), &function.name, &reason))?;
-            }
-        }
-        Ok(())
     }
 
     /// A method's object takes any `check`. Another typemap must name `self`, as it replaces rhost's checks.

@@ -1,7 +1,10 @@
 //! Lowers one function: its true types, each parameter's role, its code, and the author's C around the call.
 
+mod annotated;
 mod attribute;
+mod callback;
 mod callee;
+mod deallocator;
 mod libc;
 mod matching;
 mod prototype;
@@ -151,7 +154,7 @@ impl Lowering<'_> {
         let implementation = Implementation::Entity { entity, is_friend: function.is_friend };
         let mut shape = Shape::of(self.sema.function_name(entity), written, implementation);
         shape.doc = declared.doc.as_deref().map(str::to_owned);
-        if self.unit.is_header {
+        if self.in_header {
             redeclaration::add_defaults(&mut shape.params, &self.sema.function(entity).prototype.params);
         } else if self.sema.function(entity).is_true {
             // SWIG leaves an omitted argument to the compiler, so the header's default is the one that counts.
@@ -194,7 +197,9 @@ impl Lowering<'_> {
             Some(_) => self.member_name(function.entity),
             None => self.text(written.name).to_owned(),
         };
-        let subject = self.function_subject(context, &name, declared, function);
+        let alias = self.alias_of(written.name);
+        let subject =
+            Subject { other_name: alias.as_deref(), ..self.function_subject(context, &name, declared, function) };
         let mut shape = self.entity_shape(declared, function);
         if let Some(intrinsic) = intrinsic {
             shape.implementation = Implementation::Intrinsic(intrinsic, None);
@@ -305,10 +310,10 @@ impl Lowering<'_> {
             self.assign_callee(subject, shape, count, is_exact, &mut wrapping, &mut function)
         });
         function.unavailable = outcome.err().or(function.unavailable);
-        *self.function_mut(id) = function;
-        if !shape.is_accessor && self.is_enabled(subject, "del") {
+        if self.is_deleter(subject, shape, &function) {
             self.releasers.from_delobject.push(id);
         }
+        *self.function_mut(id) = function;
         (id, shorter)
     }
 

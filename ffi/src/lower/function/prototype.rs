@@ -64,7 +64,7 @@ impl Lowering<'_> {
             _ => true,
         };
         // A header's `f()` may take anything, promoted as for `...`. In an interface it takes nothing, as in SWIG.
-        let is_unspecified = self.unit.is_header && !shape.has_prototype && written.is_empty() && !has_body;
+        let is_unspecified = self.in_header && !shape.has_prototype && written.is_empty() && !has_body;
         let mut variadic = (shape.is_variadic || is_unspecified).then_some(Variadic {
             named: written.len() as u32,
             is_open: true,

@@ -1,14 +1,14 @@
-//! The functions that `free=`, `%destructor` and GCC's `malloc` attribute name.
+//! The functions that `free=`, `cleanup=`, `%destructor` and GCC's `malloc` attribute name.
 //!
 //! One may be declared after the directive, or only in a header, so its id is given out at once and filled in last.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Implementation, Shape};
 use crate::lower::lowering::{Context, Lowering};
 use crate::lower::select::{Kind, Subject};
-use crate::model::{Function, FunctionId, Transfer, TypeId};
-use crate::semantics::{DeclaredKind, Found, FunctionRef, Parameter, ScopeId};
+use crate::model::{Address, Callee, Function, FunctionId, Param, Transfer, Type, TypeId};
+use crate::semantics::{DeclaredKind, Found, FunctionRef, Parameter, ScopeId, VariableRef};
 use crate::syntax::{Location, ast};
 
 /// The symbol of `operator delete[]`.
@@ -16,13 +16,22 @@ pub const ARRAY_DELETER: &str = "_ZdaPv";
 
 #[derive(Default)]
 pub struct Releasers {
-    ids: FxHashMap<(ScopeId, String), FunctionId>,
+    ids: FxHashMap<(ScopeId, String, Purpose), FunctionId>,
     pending: Vec<Pending>,
     /// The entity behind each that has been filled in.
     pub entities: FxHashMap<FunctionId, FunctionRef>,
     /// Those from GCC's attribute, which yield to a `%destructor`.
     pub from_attributes: FxHashMap<FunctionRef, FunctionId>,
     pub from_delobject: Vec<FunctionId>,
+    /// The functions that GCC's attribute names, each with the parameter that it frees.
+    pub freed_params: FxHashSet<(FunctionRef, u32)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Purpose {
+    Free,
+    /// It leaves the memory.
+    Cleanup,
 }
 
 struct Pending {
@@ -32,22 +41,20 @@ struct Pending {
     location: Location,
     /// If nothing declares it, it is taken to be an exported `void name(void *)`.
     is_assumed: bool,
+    purpose: Purpose,
 }
 
 impl Lowering<'_> {
     pub fn releaser(&mut self, scope: ScopeId, name: &ast::Name, location: Location) -> FunctionId {
-        let is_assumed = self.spell(name) == "free";
-        self.reserve_releaser(Pending { id: FunctionId::default(), scope, name: name.clone(), location, is_assumed })
+        self.reserve_releaser(scope, name, location, self.spell(name) == "free", Purpose::Free)
     }
 
     pub(super) fn assumed_releaser(&mut self, scope: ScopeId, name: &ast::Name, location: Location) -> FunctionId {
-        self.reserve_releaser(Pending {
-            id: FunctionId::default(),
-            scope,
-            name: name.clone(),
-            location,
-            is_assumed: true,
-        })
+        self.reserve_releaser(scope, name, location, true, Purpose::Free)
+    }
+
+    pub(super) fn cleaner(&mut self, scope: ScopeId, name: &ast::Name, location: Location) -> FunctionId {
+        self.reserve_releaser(scope, name, location, false, Purpose::Cleanup)
     }
 
     pub(super) fn array_deleter(&mut self) -> FunctionId {
@@ -64,14 +71,21 @@ impl Lowering<'_> {
         self.assumed_releaser(ScopeId::GLOBAL, &name, Location::NONE)
     }
 
-    fn reserve_releaser(&mut self, pending: Pending) -> FunctionId {
-        let key = (pending.scope, self.spell(&pending.name));
+    fn reserve_releaser(
+        &mut self,
+        scope: ScopeId,
+        name: &ast::Name,
+        location: Location,
+        is_assumed: bool,
+        purpose: Purpose,
+    ) -> FunctionId {
+        let key = (scope, self.spell(name), purpose);
         if let Some(&id) = self.releasers.ids.get(&key) {
             return id;
         }
         let id = self.add_function(Function::default());
         self.releasers.ids.insert(key, id);
-        self.releasers.pending.push(Pending { id, ..pending });
+        self.releasers.pending.push(Pending { id, scope, name: name.clone(), location, is_assumed, purpose });
         id
     }
 
@@ -97,27 +111,66 @@ impl Lowering<'_> {
 
     pub fn resolve_releasers(&mut self) {
         for pending in std::mem::take(&mut self.releasers.pending) {
-            let name = self.spell(&pending.name);
-            let shape = match self.sema.lookup(pending.scope, &pending.name) {
-                Some(Found::Functions(entities)) => {
-                    let shape = entities.into_iter().find_map(|entity| self.releaser_shape(entity));
-                    shape.ok_or_else(|| format!("`{name}` does not take one pointer"))
-                }
-                _ if pending.is_assumed
-                    || pending.name.as_identifier().is_some_and(|name| self.unit.macros.macro_kind(name).is_some()) =>
-                {
-                    let block = Parameter { name: None, ty: self.sema.types.pointer_to(TypeId::VOID), default: None };
-                    Ok(Shape::new(name.clone(), vec![block], TypeId::VOID, Implementation::Symbol(name.clone())))
-                }
-                _ => Err(format!("no function `{name}` is declared")),
-            };
-            match shape {
-                Ok(shape) => self.fill_releaser(pending.id, &shape, pending.location),
-                Err(reason) => {
-                    let unavailable = Some(self.contradiction(pending.location, "", &reason));
-                    *self.function_mut(pending.id) = Function { name, unavailable, ..Function::default() };
-                }
+            if let Err(reason) = self.resolve_releaser(&pending) {
+                let unavailable = Some(self.contradiction(pending.location, "", &reason));
+                let name = self.spell(&pending.name);
+                *self.function_mut(pending.id) = Function { name, unavailable, ..Function::default() };
             }
+            if pending.purpose == Purpose::Cleanup {
+                self.leave_memory(pending.id);
+            }
+        }
+    }
+
+    fn resolve_releaser(&mut self, pending: &Pending) -> Result<(), String> {
+        let name = self.spell(&pending.name);
+        let identifier = pending.name.as_identifier();
+        let shape = match self.sema.lookup(pending.scope, &pending.name) {
+            Some(Found::Functions(entities)) => {
+                let shape = entities.into_iter().find_map(|entity| self.releaser_shape(entity));
+                shape.ok_or_else(|| format!("`{name}` does not take one pointer"))?
+            }
+            Some(Found::Variable(variable)) => {
+                let function = self.held_releaser(variable, pending.location);
+                let fault = || format!("`{name}` does not hold a function that takes one pointer");
+                *self.function_mut(pending.id) = function.ok_or_else(fault)?;
+                return Ok(());
+            }
+            _ if pending.is_assumed || identifier.is_some_and(|name| self.unit.macros.macro_kind(name).is_some()) => {
+                let block = Parameter { name: None, ty: self.sema.types.pointer_to(TypeId::VOID), default: None };
+                Shape::new(name.clone(), vec![block], TypeId::VOID, Implementation::Symbol(name))
+            }
+            _ => return Err(format!("no function `{name}` is declared")),
+        };
+        self.fill_releaser(pending.id, &shape, pending.location);
+        Ok(())
+    }
+
+    /// Calls whatever a variable holds at the time.
+    fn held_releaser(&mut self, variable: VariableRef, location: Location) -> Option<Function> {
+        let (types, entity) = (&self.sema.types, self.sema.variable(variable));
+        let Type::Function(signature) = types.resolve(types.pointee(entity.ty)?) else { return None };
+        let [ty] = signature.params[..] else { return None };
+        let object = types.pointee(ty).map(|_| Param { ty, transfer: Transfer::Consumed, ..Param::default() })?;
+        let (name, result) = (self.text(entity.name).to_owned(), Param { ty: signature.result, ..Param::default() });
+        let is_defined = entity.is_true && entity.is_defined;
+        let piece = is_defined.then(|| self.glue.address(&name));
+        let callee =
+            Callee::Direct(Address { exported: self.sema.variable_symbol(variable), piece, ..Address::default() });
+        let place = self.place(location);
+        Some(Function { name, place, callee, params: vec![object], result, is_indirect: true, ..Function::default() })
+    }
+
+    /// Makes a releaser into a `cleanup`, which a script may also call itself.
+    fn leave_memory(&mut self, id: FunctionId) {
+        self.function_mut(id).params.iter_mut().for_each(|object| object.transfer = Transfer::None);
+        let exported = self.releasers.entities.remove(&id).and_then(|entity| self.exported.get(&entity));
+        for &(_, id) in exported.into_iter().flatten() {
+            self.interface.functions[id.index()]
+                .params
+                .iter_mut()
+                .take(1)
+                .for_each(|object| object.ends_cleanup = true);
         }
     }
 

@@ -295,6 +295,9 @@ fn relations(types: &Types, function: &mut Function, site: Site, intent: &Intent
     let is_object = has_address || types.as_record(param.ty).is_some();
     let is_callback =
         types.pointee(param.ty).is_some_and(|pointee| matches!(types.resolve(pointee), Type::Function(_)));
+    let is_block =
+        types.pointee(param.ty).is_some_and(|block| types.as_record(block).is_some() && !types.is_const(block))
+            && !matches!(param.role, Role::Array(_));
     let is_pointer_check = intent.is_nonnull || matches!(intent.constraint, Some(Constraint::Aligned(_)));
     let faults = [
         (!(intent.needs.is_empty() || is_given && is_object), "and only an object that C gives `needs` another"),
@@ -302,7 +305,12 @@ fn relations(types: &Types, function: &mut Function, site: Site, intent: &Intent
             intent.kept_by.is_some() && (site.index.is_none() || !is_object),
             "and only a pointer argument is `kept_by` another",
         ),
-        (intent.is_scoped && !is_callback, "which is not a callback"),
+        ((intent.is_scoped || intent.unwinds) && !is_callback, "which is not a callback"),
+        (intent.unwinds && site.index.is_none(), "and only an argument `unwinds`"),
+        (
+            intent.cleanup.is_some() && !(is_block && site.index.is_some()),
+            "and only a parameter that points to the caller's struct has a `cleanup`",
+        ),
         (intent.is_scoped && intent.kept_by.is_some(), "and cannot be both `scoped` and `kept_by`"),
         (intent.is_nonnull && site.index.is_none(), "and only an argument is `nonnull`; %raises checks a result"),
         (is_pointer_check && !has_address, "which is not a pointer"),
@@ -313,6 +321,8 @@ fn relations(types: &Types, function: &mut Function, site: Site, intent: &Intent
     param.needs.extend(&intent.needs);
     param.kept_by = intent.kept_by;
     param.is_scoped = intent.is_scoped;
+    param.unwinds = intent.unwinds;
+    param.cleanup = intent.cleanup;
     param.is_nonnull |= intent.is_nonnull;
     param.constraint = intent.constraint;
     Ok(())

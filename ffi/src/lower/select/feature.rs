@@ -5,11 +5,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Kind, Selections, Subject};
+use super::{Kind, Selections, Subject, pattern_of};
 use crate::glue;
 use crate::lower::code::replace_words;
 use crate::lower::lowering::{Context, Lowering};
-use crate::model::Remark;
 use crate::syntax::ast::{self, Directive};
 use crate::syntax::{Location, Symbol};
 
@@ -28,6 +27,7 @@ pub struct Feature {
     attributes: Vec<ast::Setting>,
     /// As the directive's own parameter list has them.
     parameter_names: Vec<Option<Symbol>>,
+    is_pattern: bool,
     is_used: Cell<bool>,
 }
 
@@ -57,31 +57,48 @@ pub fn split_numbered(text: &str) -> (u32, &str) {
 
 impl Lowering<'_> {
     pub fn add_feature(&mut self, context: &Context, directive: &ast::Feature) {
-        let selector = self.selector(context, directive.target.as_ref());
+        let (target, is_ownership) = (directive.target.as_ref(), matches!(directive.name.as_str(), "new" | "del"));
+        let pattern = target.and_then(pattern_of).filter(|_| is_ownership);
+        let selector =
+            if is_ownership { self.pattern_selector(context, target) } else { self.selector(context, target) };
         let selections = self.features.values.entry(directive.name.clone()).or_default();
         selections.remove(&selector);
         let (value, attributes) = (directive.value.clone(), directive.attributes.clone());
         let signature = directive.target.as_ref().and_then(|target| target.signature.as_ref());
         let parameter_names = signature.into_iter().flat_map(|it| &it.params).map(|param| param.name).collect();
-        let feature = Rc::new(Feature { value, attributes, parameter_names, is_used: Cell::new(self.is_importing) });
+        let feature = Rc::new(Feature {
+            value,
+            attributes,
+            parameter_names,
+            is_pattern: pattern.is_some(),
+            is_used: Cell::new(self.is_importing),
+        });
         if feature.text().is_empty() {
             return;
         }
         selections.add(selector, feature.clone());
-        if let (name @ ("new" | "del"), Some(target)) = (directive.name.as_str(), &directive.target) {
-            let message = format!("%{name}object matches nothing: Lua has no function `{}`", self.spell(&target.name));
+        if let Some(target) = target.filter(|_| is_ownership) {
+            let message = format!("%{}object matches nothing: {}", directive.name, self.absence(target));
             self.features.watched.push((feature, target.location, message));
         }
     }
 
-    /// For `rhost check` only, as SWIG itself says nothing of them.
-    pub fn list_unused_features(&mut self) {
+    pub fn report_unused_features(&mut self) {
         for (feature, location, message) in std::mem::take(&mut self.features.watched) {
-            if !feature.is_used.get() {
-                let place = self.place(location);
-                self.interface.unused_annotations.push(Remark { place, message });
+            let written = self.sema.session.sources.written_position(location);
+            if !feature.is_used.get() && !written.is_some_and(|position| position.file.built_in) {
+                self.report_unused(location, message);
             }
         }
+    }
+
+    /// As [`is_enabled`](Self::is_enabled), but a pattern counts only if it `fits` the declaration.
+    pub fn is_enabled_where(&mut self, subject: &Subject, name: &str, fits: bool) -> bool {
+        let Some(selections) = self.features.values.get(name) else { return false };
+        let mut features = selections.all(&mut self.sema, subject);
+        features.retain(|feature| fits || !feature.is_pattern);
+        features.iter().for_each(|feature| feature.is_used.set(true));
+        features.last().is_some_and(|feature| feature.text() != "0")
     }
 
     pub fn add_setting(
@@ -148,7 +165,7 @@ impl Lowering<'_> {
 
     /// Warns as SWIG's warning `number` does, unless that is filtered out. A header has no way to answer, so it gets none.
     pub fn warn_about(&mut self, subject: &Subject, number: u32, code: &'static str, message: String) {
-        if self.unit.is_header || self.is_importing {
+        if self.in_header || self.is_importing {
             return;
         }
         let filters = self.features.settings.get("warnfilter").map(|filters| filters.all(&mut self.sema, subject));

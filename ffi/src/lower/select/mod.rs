@@ -1,11 +1,12 @@
 //! Which declarations a directive's target selects, by SWIG's rules, and the directives that are only that: renames
 //! and features.
 //!
-//! From weakest to strongest: no target; a name; every member of a scope; `*::name`; a name qualified by a base; a name
+//! From weakest to strongest: no target; a pattern; a name; every member of a scope; `*::name`; a name qualified by a base; a name
 //! qualified by its own scope. A target with a parameter list beats the same one without, and the later of two equals wins.
 
 mod feature;
 mod format;
+mod pattern;
 mod rename;
 mod rule;
 
@@ -15,6 +16,7 @@ use rustc_hash::FxHashMap;
 
 pub use feature::{Features, split_numbered};
 pub use format::apply_format;
+pub use pattern::{matches_pattern, pattern_of};
 pub use rename::{Renames, is_keyword, metamethod};
 
 use super::lowering::{Context, Lowering};
@@ -29,7 +31,7 @@ pub struct Subject<'a> {
     pub context: &'a Context,
     /// Unqualified, with any template arguments.
     pub name: &'a str,
-    /// A record's tag, where `name` is its typedef.
+    /// A record's tag, where `name` is its typedef; a macro that is another name for a function.
     pub other_name: Option<&'a str>,
     pub kind: Kind,
     pub location: Location,
@@ -78,18 +80,21 @@ impl<'a> Subject<'a> {
 }
 
 /// A directive's target, resolved.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Selector {
     /// Without spaces. Empty for every name.
     name: String,
+    /// A `*` in the name stands for any text.
+    is_pattern: bool,
     qualifier: Qualifier,
     signature: Option<Rc<TargetSignature>>,
     /// The signature as written, which tells two selectors apart.
     signature_text: String,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 enum Qualifier {
+    #[default]
     None,
     /// `::name`
     Global,
@@ -124,7 +129,7 @@ pub fn unqualified(name: &str) -> &str {
 
 impl Selector {
     fn is_same(&self, other: &Selector) -> bool {
-        self.qualifier == other.qualifier && self.signature_text == other.signature_text
+        self.name == other.name && self.qualifier == other.qualifier && self.signature_text == other.signature_text
     }
 
     /// How well this selects a subject that has its name.
@@ -132,6 +137,7 @@ impl Selector {
         let prefixes = &subject.context.prefixes;
         let distance = |scope: &String| prefixes.iter().position(|prefix| prefix == scope);
         let (tier, distance) = match &self.qualifier {
+            _ if self.is_pattern => return pattern::selects(&self.name, subject).then_some(1),
             Qualifier::None => (usize::from(!self.name.is_empty()), 0),
             Qualifier::Scope(scope) if self.name.is_empty() => (2, distance(scope)?),
             Qualifier::AnyScope if !prefixes.is_empty() => (3, 0),
@@ -193,7 +199,8 @@ impl<T> Default for Selections<T> {
 impl<T> Selections<T> {
     fn entries(&mut self, selector: &Selector) -> &mut Vec<(Selector, T)> {
         let scope = if let Qualifier::Scope(scope) = &selector.qualifier { scope.clone() } else { String::new() };
-        self.by_scope.entry(scope).or_default().entry(selector.name.clone()).or_default()
+        let name = if selector.is_pattern { String::new() } else { selector.name.clone() };
+        self.by_scope.entry(scope).or_default().entry(name).or_default()
     }
 
     pub fn add(&mut self, selector: Selector, value: T) {
@@ -248,7 +255,7 @@ impl Lowering<'_> {
             prefix => Qualifier::Scope(prefix.to_owned()),
         };
         let Some(ast::Target { name: path, signature, .. }) = target else {
-            return Selector { name: String::new(), qualifier: here(), signature: None, signature_text: String::new() };
+            return Selector { qualifier: here(), ..Selector::default() };
         };
         let qualifier = match path.scope.split_last() {
             None if path.is_global => Qualifier::Global,
@@ -268,7 +275,7 @@ impl Lowering<'_> {
             let params: Vec<String> = signature.params.iter().map(|param| param.ty.spell(words)).collect();
             format!("({}){}", params.join(","), if signature.qualifiers.is_const { "const" } else { "" })
         });
-        Selector { name, qualifier, signature: signature.clone().map(Rc::new), signature_text }
+        Selector { name, qualifier, signature: signature.clone().map(Rc::new), signature_text, is_pattern: false }
     }
 
     /// The last part of a target as its declaration will be named, where that has types in it.

@@ -109,7 +109,20 @@ pub enum Directive {
     /// `%destructor(function) ty;`
     Destructor {
         function: Name,
-        ty: Type,
+        ty: TypeTarget,
+    },
+    /// `%expose <header>`, as the `#include` line that reads the header.
+    Expose(Code),
+    /// `%field(outer.name, attributes) ty;`
+    Field {
+        path: Vec<Symbol>,
+        attributes: Vec<ParamAttribute>,
+        ty: TypeTarget,
+    },
+    /// `%convert(form) ty;`
+    Convert {
+        form: Symbol,
+        ty: TypeTarget,
     },
     /// `%raises("condition", "message") target;`
     Raises {
@@ -144,6 +157,14 @@ pub struct Target {
     pub quoted: Option<String>,
     pub signature: Option<TargetSignature>,
     pub location: Location,
+}
+
+/// The types that a directive applies to.
+#[derive(Clone, Debug)]
+pub enum TypeTarget {
+    Type(Type),
+    /// A quoted name, in which `*` stands for any text.
+    Pattern(String),
 }
 
 #[derive(Clone, Debug)]

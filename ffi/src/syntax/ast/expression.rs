@@ -39,6 +39,14 @@ pub enum ExpressionKind {
     Name(Name),
     Unary(UnaryOperator, Expression),
     Binary(BinaryOperator, Expression, Expression),
+    /// `target = value`, or with an operator `target += value`. `++target` is given as `target += 1`.
+    Assign {
+        target: Expression,
+        operator: Option<BinaryOperator>,
+        value: Expression,
+    },
+    /// `target++` with [`BinaryOperator::Add`], or `target--`.
+    Postfix(BinaryOperator, Expression),
     /// GNU's `a ?: b` repeats `a`.
     Conditional {
         condition: Expression,

@@ -195,6 +195,10 @@ impl Expression {
             ExpressionKind::Binary(operator, left, right) => {
                 format!("{} {} {}", operand(left), operator.spelling(), operand(right))
             }
+            ExpressionKind::Assign { target, operator, value } => {
+                format!("{} {}= {}", operand(target), operator.map_or("", BinaryOperator::spelling), operand(value))
+            }
+            ExpressionKind::Postfix(operator, target) => format!("{}{1}{1}", operand(target), operator.spelling()),
             ExpressionKind::Conditional { condition, then, otherwise } => {
                 format!("{} ? {} : {}", operand(condition), operand(then), operand(otherwise))
             }
@@ -235,6 +239,7 @@ impl Expression {
         match *self.kind {
             ExpressionKind::Unary(..)
             | ExpressionKind::Binary(..)
+            | ExpressionKind::Assign { .. }
             | ExpressionKind::Conditional { .. }
             | ExpressionKind::Cast(..)
             | ExpressionKind::Opaque(_) => format!("({})", self.spell(words)),

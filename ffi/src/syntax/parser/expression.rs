@@ -1,6 +1,6 @@
 //! Expressions, from the comma operator down to casts and unary operators.
 //!
-//! What can never be a constant, such as an assignment or `new`, is read only to find its end, and kept as text.
+//! What can never be a constant, such as `new`, is read only to find its end, and kept as text.
 
 use super::cursor::Try;
 use super::name::primary_spelling;
@@ -44,10 +44,28 @@ fn infix(symbol: Symbol) -> Option<(u8, Option<BinaryOperator>)> {
     Some((precedence, Some(operator)))
 }
 
-fn is_assignment(symbol: Symbol) -> bool {
-    matches!(symbol, sym::EQUAL | sym::PLUS_EQUAL | sym::MINUS_EQUAL | sym::STAR_EQUAL | sym::SLASH_EQUAL)
-        || matches!(symbol, sym::PERCENT_EQUAL | sym::AMPERSAND_EQUAL | sym::PIPE_EQUAL | sym::CARET_EQUAL)
-        || matches!(symbol, sym::SHIFT_LEFT_EQUAL | sym::SHIFT_RIGHT_EQUAL)
+/// For an assignment operator: what it does before it assigns.
+fn assigning(symbol: Symbol) -> Option<Option<BinaryOperator>> {
+    use BinaryOperator::*;
+    Some(Some(match symbol {
+        sym::EQUAL => return Some(None),
+        sym::PLUS_EQUAL => Add,
+        sym::MINUS_EQUAL => Subtract,
+        sym::STAR_EQUAL => Multiply,
+        sym::SLASH_EQUAL => Divide,
+        sym::PERCENT_EQUAL => Remainder,
+        sym::AMPERSAND_EQUAL => BitAnd,
+        sym::PIPE_EQUAL => BitOr,
+        sym::CARET_EQUAL => BitXor,
+        sym::SHIFT_LEFT_EQUAL => ShiftLeft,
+        sym::SHIFT_RIGHT_EQUAL => ShiftRight,
+        _ => return None,
+    }))
+}
+
+/// What `++` or `--` does.
+pub(super) fn stepping(symbol: Symbol) -> BinaryOperator {
+    if symbol == sym::PLUS_PLUS { BinaryOperator::Add } else { BinaryOperator::Subtract }
 }
 
 impl Parser<'_> {
@@ -64,14 +82,11 @@ impl Parser<'_> {
 
     /// `assignment: conditional (assignment-operator list-element)?`
     pub fn assignment(&mut self) -> Parse<Expression> {
-        let start = self.position;
-        let value = self.conditional()?;
-        if !is_assignment(self.operator()) {
-            return Ok(value);
-        }
+        let target = self.conditional()?;
+        let Some(operator) = assigning(self.operator()) else { return Ok(target) };
         self.advance();
-        self.nested(Self::list_element)?;
-        Ok(self.opaque_from(start))
+        let (location, value) = (target.location, self.nested(Self::list_element)?);
+        Ok(Expression::new(ExpressionKind::Assign { target, operator, value }, location))
     }
 
     pub fn conditional(&mut self) -> Parse<Expression> {
@@ -161,7 +176,14 @@ impl Parser<'_> {
             sym::COLON_COLON if self.peek(1).is(sym::NEW) => self.new_expression()?,
             sym::NEW if self.is_cxx => self.new_expression()?,
             sym::THROW | sym::DELETE if !self.is_cxx => return self.postfix(),
-            sym::PLUS_PLUS | sym::MINUS_MINUS | sym::GNU_REAL | sym::GNU_IMAG | sym::THROW | sym::DELETE => {
+            sym::PLUS_PLUS | sym::MINUS_MINUS => {
+                let step = self.advance();
+                let one = IntegerLiteral { value: 1, is_decimal: true, is_unsigned: false, longs: 0 };
+                let value = Expression::new(ExpressionKind::Integer(one), step.location);
+                let (target, operator) = (self.nested(Self::unary)?, Some(stepping(step.symbol)));
+                return Ok(Expression::new(ExpressionKind::Assign { target, operator, value }, step.location));
+            }
+            sym::GNU_REAL | sym::GNU_IMAG | sym::THROW | sym::DELETE => {
                 if self.advance().is(sym::DELETE) && self.at(sym::LEFT_BRACKET) {
                     self.skip_group()?;
                 }

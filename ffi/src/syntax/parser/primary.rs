@@ -1,6 +1,7 @@
 //! Primary and postfix expressions, and braced lists.
 
 use super::cursor::Try;
+use super::expression::stepping;
 use super::name::Usage;
 use super::specifiers::Begins;
 use super::{Parse, Parser};
@@ -29,8 +30,7 @@ impl Parser<'_> {
                     member.map(|member| ExpressionKind::Member { object: operand, member, is_arrow })
                 }
                 sym::PLUS_PLUS | sym::MINUS_MINUS => {
-                    self.advance();
-                    None
+                    Some(ExpressionKind::Postfix(stepping(self.advance().symbol), operand))
                 }
                 _ => return Ok(operand),
             };

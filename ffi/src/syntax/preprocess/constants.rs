@@ -99,7 +99,7 @@ impl Preprocessor<'_> {
 }
 
 /// glibc marks a deprecated constant with `_Pragma("GCC warning ...")` in front of its value.
-fn remove_pragmas(tokens: &mut Vec<Token>) {
+pub(super) fn remove_pragmas(tokens: &mut Vec<Token>) {
     let mut left = 0;
     tokens.retain(|token| {
         left = if token.is(sym::PRAGMA_OPERATOR) { 4 } else { left.max(1) - 1 };

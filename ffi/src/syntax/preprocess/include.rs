@@ -33,8 +33,9 @@ impl Preprocessor<'_> {
     /// Starts on the next piece of the truth pass that has not been read, if there is one.
     pub(super) fn enter_next_piece(&mut self) -> bool {
         while let Some(piece) = self.pieces.pop_front() {
+            self.exposure.is_reading = matches!(piece, Piece::Exposed { .. });
             match piece {
-                Piece::Code { text, location } => {
+                Piece::Code { text, location } | Piece::Exposed { text, location } => {
                     let file = self.session.sources.file_of(location).and_then(|id| self.reopen(id));
                     self.expander.budget += text.len() * limits::EXPANSION_PER_BYTE;
                     self.enter(Frame {
@@ -69,6 +70,7 @@ impl Preprocessor<'_> {
             Err(Failure::Missing(_)) if self.mode == Mode::Truth && LUA_HEADERS.contains(&name.as_str()) => return,
             Err(failure) => return self.fail(failure, &name, hash.location).map_or((), drop),
         };
+        self.note_inclusion(&found.identity);
         let is_standard_library =
             matches!(&found.identity, Identity::BuiltIn(path) if **path == *library::STANDARD_LIBRARY);
         let is_once = directive.is(sym::IMPORT) || is_standard_library || self.once.contains(&found.identity);
@@ -125,8 +127,11 @@ impl Preprocessor<'_> {
     }
 
     pub(super) fn enter_file(&mut self, source: SourceFile, found: Rc<Found>) -> Option<FileId> {
-        self.seen.insert(found.identity.clone());
-        self.enter_source(source, Some(found), FrameKind::File)
+        let identity = found.identity.clone();
+        self.seen.insert(identity.clone());
+        let id = self.enter_source(source, Some(found), FrameKind::File)?;
+        self.exposure.readings.push((id, identity));
+        Some(id)
     }
 
     pub(super) fn enter_source(

@@ -11,6 +11,7 @@ mod decode;
 mod directive;
 mod docs;
 mod expand;
+mod exposure;
 mod expression;
 mod include;
 mod lexer;
@@ -22,12 +23,14 @@ mod pragma;
 mod scan;
 mod search;
 mod state;
+mod stored;
 mod substitute;
 mod swig;
 mod textual;
 
 pub use output::{Define, DocComment, Input, MacroKind, Piece, Preprocessed};
 pub(crate) use search::multiarch;
+pub use stored::{MacroTable, Parameters};
 
 use super::{FileId, FileRole, Location, Session, Token};
 use search::{Request, Search};

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use rustc_hash::FxHashSet;
+
 use crate::syntax::{FileId, Location, Symbol, Token};
 
 /// An interface or header to read.
@@ -30,6 +32,13 @@ pub enum Piece {
     },
     /// A header that the interface named in `%include` or `%import`. It is skipped if it has already been read.
     Header(FileId),
+    /// The `#include` line for an `%expose`. Faults in what it reads are errors.
+    Exposed {
+        /// The line.
+        text: String,
+        /// Where the header is named.
+        location: Location,
+    },
 }
 
 /// Whether a macro takes arguments.
@@ -94,6 +103,12 @@ pub struct Preprocessed {
     pub incomplete: bool,
     /// From `#pragma redefine_extname`: a name, and its symbol.
     pub renamed_symbols: Vec<(Symbol, Symbol)>,
+    /// The readings of the headers that `%expose` names, and of all that those include.
+    pub exposed: FxHashSet<FileId>,
+    /// A `#define` line for each macro that is in force at the end of a header, or of a truth that exposes one.
+    pub definitions: String,
+    /// The names of those that have a body and are not predefined, each with where it is written.
+    pub defined: Vec<(Symbol, Location)>,
     pub(super) packs: Vec<(usize, Option<u32>)>,
     pub(super) macro_kinds: Vec<Option<MacroKind>>,
 }

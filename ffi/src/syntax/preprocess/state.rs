@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conditional::Conditional;
 use super::expand::Expander;
+use super::exposure::Exposure;
 use super::lexer::Lexer;
 use super::macros::Macros;
 use super::pragma::Pragmas;
@@ -84,6 +85,7 @@ pub struct Preprocessor<'a> {
     pub conditionals: Vec<Conditional>,
     pub pragmas: Pragmas,
     pub search: Search,
+    pub exposure: Exposure,
     /// Every file that has been read.
     pub seen: FxHashSet<Identity>,
     /// The files that said `#pragma once`.
@@ -101,8 +103,14 @@ pub struct Preprocessor<'a> {
 
 impl<'a> Preprocessor<'a> {
     pub fn new(session: &'a mut Session, mode: Mode) -> Self {
+        let mut preprocessor = Self::with_no_macros(session, mode);
+        preprocessor.predefine();
+        preprocessor
+    }
+
+    pub fn with_no_macros(session: &'a mut Session, mode: Mode) -> Self {
         let search = Search::new(&session.options, mode == Mode::Interface);
-        let mut preprocessor = Self {
+        Self {
             session,
             mode,
             output: Preprocessed::default(),
@@ -114,6 +122,7 @@ impl<'a> Preprocessor<'a> {
             conditionals: Vec::new(),
             pragmas: Pragmas::default(),
             search,
+            exposure: Exposure::default(),
             seen: FxHashSet::default(),
             once: FxHashSet::default(),
             guards: FxHashMap::default(),
@@ -121,9 +130,7 @@ impl<'a> Preprocessor<'a> {
             speculated: 0,
             counter: 0,
             reported: [0; 2],
-        };
-        preprocessor.predefine();
-        preprocessor
+        }
     }
 
     pub fn is_swig(&self) -> bool {
@@ -154,6 +161,10 @@ impl<'a> Preprocessor<'a> {
         let end = self.run();
         self.close_conditionals(0);
         self.collect_defines();
+        self.output.exposed = self.exposure.files();
+        if self.mode == Mode::Header || !self.output.exposed.is_empty() {
+            self.store_macros();
+        }
         self.output.tokens.push(Token::end(end));
         self.output.macro_kinds = self.macros.kinds();
         self.output
@@ -228,7 +239,7 @@ impl<'a> Preprocessor<'a> {
         if self.halted || self.expander.speculating {
             return;
         }
-        if self.mode == Mode::Truth {
+        if self.mode == Mode::Truth && !self.exposure.is_reading {
             diagnostic.severity = Severity::Warning;
         }
         let count = &mut self.reported[diagnostic.severity as usize];

@@ -25,6 +25,7 @@ impl Preprocessor<'_> {
             sym::PERCENT_DEFINE => self.define_block(directive),
             sym::PERCENT_ENDDEF => self.error("bad-directive", directive.location, "`%enddef` without `%define`"),
             sym::PERCENT_INCLUDE | sym::PERCENT_IMPORT => self.percent_include(directive),
+            sym::PERCENT_EXPOSE => self.expose(directive),
             sym::PERCENT_INLINE => self.inline(directive),
             _ => self.emit(directive),
         }
@@ -98,7 +99,7 @@ impl Preprocessor<'_> {
     }
 
     /// file name: string | `<` tokens `>` | tokens with no space between them | a macro that gives one of those
-    fn included_name(&mut self, first: Token) -> Option<String> {
+    pub(super) fn included_name(&mut self, first: Token) -> Option<String> {
         let mut tokens = vec![first];
         match first.kind {
             TokenKind::End | TokenKind::Directive | TokenKind::Code => {

@@ -111,12 +111,38 @@ impl Parser<'_> {
         Ok(ParamAttribute { name, value, location })
     }
 
-    /// `'%destructor' '(' name ')' type-name ';'`
+    /// `'%destructor' '(' name ')' type-target`
     pub(super) fn destructor_directive(&mut self) -> Parse<Directive> {
-        let function = self.parenthesized(Self::name)?;
-        let ty = self.type_name_for(Begins::Reference)?;
-        self.semicolon()?;
-        Ok(Directive::Destructor { function, ty })
+        Ok(Directive::Destructor { function: self.parenthesized(Self::name)?, ty: self.type_target()? })
+    }
+
+    /// `'%field' '(' identifier ('.' identifier)* (',' param-attribute)+ ')' type-target`
+    pub(super) fn field_directive(&mut self) -> Parse<Directive> {
+        self.expect(sym::LEFT_PAREN)?;
+        let mut path = vec![self.identifier()?];
+        while self.eat(sym::DOT) {
+            path.push(self.identifier()?);
+        }
+        if !self.eat(sym::COMMA) {
+            return Err(self.expected("`,` and an attribute"));
+        }
+        let attributes = self.separated(Self::param_attribute)?;
+        self.expect(sym::RIGHT_PAREN)?;
+        Ok(Directive::Field { path, attributes, ty: self.type_target()? })
+    }
+
+    /// `'%convert' '(' identifier ')' type-target`
+    pub(super) fn convert_directive(&mut self) -> Parse<Directive> {
+        Ok(Directive::Convert { form: self.parenthesized(Self::identifier)?, ty: self.type_target()? })
+    }
+
+    /// `type-target: (type-name | string) ';'`
+    fn type_target(&mut self) -> Parse<TypeTarget> {
+        let target = match self.token.kind {
+            TokenKind::String => TypeTarget::Pattern(self.quoted_text()?),
+            _ => TypeTarget::Type(self.type_name_for(Begins::Reference)?),
+        };
+        self.semicolon().map(|()| target)
     }
 
     /// `'%raises' '(' code (',' code)? ')' target ';'`

@@ -14,9 +14,10 @@ const OTHER_DIRECTIVES: &str = "alias bang predicate mixin markfunc freefunc tra
     mshutdown extend_smart_pointer";
 
 /// What a misspelt directive may have been meant as.
-const COMMON_DIRECTIVES: &str = "apply begin catches clear constant contract define delobject destructor exception extend \
-    feature fragment header ignore immutable import include init inline insert luacode module mutable native newobject \
-    nodefaultctor nodefaultdtor nspace param raises rename runtime template typemap types varargs warnfilter wrap wrapper";
+const COMMON_DIRECTIVES: &str = "apply begin catches clear constant contract convert define delobject destructor exception \
+    expose extend feature field fragment header ignore immutable import include init inline insert luacode \
+    module mutable native newobject nodefaultctor nodefaultdtor nspace param raises rename runtime template typemap \
+    types varargs warnfilter wrap wrapper";
 
 /// The macros of SWIG's library, by how their names start, and the file that defines them.
 const LIBRARY_MACROS: &[(&str, &str)] = &[

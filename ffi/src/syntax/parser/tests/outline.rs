@@ -204,6 +204,13 @@ impl Outline<'_> {
         words([self.params(&pattern.params), locals])
     }
 
+    fn type_target(&self, target: &TypeTarget) -> String {
+        match target {
+            TypeTarget::Type(ty) => ty.spell(self.0),
+            TypeTarget::Pattern(pattern) => format!("{pattern:?}"),
+        }
+    }
+
     fn target(&self, target: &Target) -> String {
         let signature = |signature: &TargetSignature| {
             words([
@@ -284,7 +291,14 @@ impl Outline<'_> {
                 };
                 format!("%param {which} {} {}", join(attributes, " ", attribute), self.target(target))
             }
-            Directive::Destructor { function, ty: of } => format!("%destructor {} {}", function.spell(self.0), ty(of)),
+            Directive::Destructor { function, ty: of } => {
+                format!("%destructor {} {}", function.spell(self.0), self.type_target(of))
+            }
+            Directive::Expose(line) => format!("%expose {}", code(line)),
+            Directive::Field { path, ty: of, .. } => {
+                format!("%field {} {}", self.0.text(path[0]), self.type_target(of))
+            }
+            Directive::Convert { form, ty: of } => format!("%convert {} {}", self.0.text(*form), self.type_target(of)),
             Directive::Raises { condition, message, target } => {
                 words([format!("%raises {}", code(condition)), some(message, code), self.target(target)])
             }
