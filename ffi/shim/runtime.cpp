@@ -84,12 +84,20 @@ const std::type_info *find_type(const std::type_info *type, std::string_view nam
 bool is_over_aligned(size_t align) { return align > __STDCPP_DEFAULT_NEW_ALIGNMENT__; }
 
 // Does nothing until it is armed, since shared_ptr calls its deleter when it cannot allocate.
-struct Deleter {
-  void (*run)(void *);
+// A control block for std::shared_ptr and boost::shared_ptr alike. The two have the same counts and the same virtual
+// functions, of which Boost has two more.
+struct Control {
+  int uses = 1, observers = 1;
+  void (*deleter)(void *);
   void *context;
-  void operator()(void *) const {
-    if (run) run(context);
-  }
+
+  Control(void (*deleter)(void *), void *context) : deleter(deleter), context(context) {}
+  virtual ~Control() = default;
+  virtual void dispose() noexcept { deleter(context); }
+  virtual void destroy() noexcept { delete this; }
+  virtual void *get_deleter(const std::type_info &) noexcept { return nullptr; }
+  virtual void *get_local_deleter(const std::type_info &) noexcept { return nullptr; }
+  virtual void *get_untyped_deleter() noexcept { return nullptr; }
 };
 
 }  // namespace
@@ -127,15 +135,8 @@ void rhost_delete(void *block, size_t align) noexcept {
   is_over_aligned(align) ? operator delete(block, std::align_val_t(align)) : operator delete(block);
 }
 
-void *rhost_shared_create(void *object, void (*deleter)(void *), void *context) noexcept {
-  SharedWords words;
-  try {
-    auto shared = new (&words) std::shared_ptr<void>(object, Deleter{});
-    *std::get_deleter<Deleter>(*shared) = Deleter{deleter, context};
-    return words.control;
-  } catch (const std::bad_alloc &) {
-    return nullptr;
-  }
+void *rhost_shared_create(void *, void (*deleter)(void *), void *context) noexcept {
+  return new (std::nothrow) Control(deleter, context);
 }
 
 void rhost_shared_retain(void *control) noexcept {

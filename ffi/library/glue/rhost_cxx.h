@@ -54,6 +54,24 @@ template <class T> struct rhost_bytes {
   T &operator*() { return *reinterpret_cast<T *>(bytes); }
 };
 
+/* A result that `%exception` may use although the call has not given it. It is then default-constructed, as in SWIG. */
+template <class T> struct rhost_awaited {
+  T *given = nullptr, *stand_in = nullptr;
+
+  ~rhost_awaited() { discard(std::is_destructible<T>()); }
+  bool is_stand_in() const { return !given && stand_in; }
+  T &operator*() {
+    if (!given && !stand_in) make(std::is_default_constructible<T>());
+    return given ? *given : *stand_in;
+  }
+
+private:
+  void make(std::true_type) { stand_in = new T(); }
+  void make(std::false_type) { throw "%exception went on without a result"; }
+  void discard(std::true_type) { delete stand_in; }
+  void discard(std::false_type) {}
+};
+
 /* Stands for an object that cannot exist before a typemap assigns it. */
 template <class T> class rhost_box {
   T *object = nullptr;

@@ -58,6 +58,9 @@
 #define %nodirector %feature("director", "0")
 #define %cleardirector %feature("director", "")
 #define %nspace %feature("nspace")
+#define %nonspacemove %feature("nspace", "0")
+#define %clearnspacemove %feature("nspace", "")
+#define %nspacemove(NAMESPACE) %feature("nspace", #NAMESPACE)
 #define %nonspace %feature("nspace", "0")
 #define %clearnspace %feature("nspace", "")
 #define %flatnested %feature("flatnested")
@@ -156,13 +159,19 @@ static int NAME(TYPE candidate) {
 #define SWIG_TYPECHECK_PTRDIFF 48
 #define SWIG_TYPECHECK_UINT64 50
 #define SWIG_TYPECHECK_INT64 55
+#define SWIG_TYPECHECK_UINT128 60
+#define SWIG_TYPECHECK_INT128 65
 #define SWIG_TYPECHECK_INTEGER 70
 #define SWIG_TYPECHECK_FLOAT 80
 #define SWIG_TYPECHECK_DOUBLE 90
+#define SWIG_TYPECHECK_CPLXFLT 95
+#define SWIG_TYPECHECK_CPLXDBL 100
 #define SWIG_TYPECHECK_COMPLEX 105
 #define SWIG_TYPECHECK_UNICHAR 110
+#define SWIG_TYPECHECK_STDUNISTRING 115
 #define SWIG_TYPECHECK_UNISTRING 120
 #define SWIG_TYPECHECK_CHAR 130
+#define SWIG_TYPECHECK_STRINGVIEW 134
 #define SWIG_TYPECHECK_STDSTRING 135
 #define SWIG_TYPECHECK_STRING 140
 #define SWIG_TYPECHECK_PAIR 150
@@ -171,7 +180,11 @@ static int NAME(TYPE candidate) {
 #define SWIG_TYPECHECK_DEQUE 170
 #define SWIG_TYPECHECK_LIST 180
 #define SWIG_TYPECHECK_SET 190
+#define SWIG_TYPECHECK_MULTISET 200
 #define SWIG_TYPECHECK_MAP 210
+#define SWIG_TYPECHECK_MULTIMAP 220
+#define SWIG_TYPECHECK_STACK 230
+#define SWIG_TYPECHECK_QUEUE 240
 #define SWIG_TYPECHECK_BOOL_ARRAY 1015
 #define SWIG_TYPECHECK_INT8_ARRAY 1025
 #define SWIG_TYPECHECK_INT16_ARRAY 1035
@@ -248,6 +261,7 @@ typedef struct { TYPE element; } NAME;
 
 %typemap(in, role="disowned") SWIGTYPE *DISOWN, SWIGTYPE DISOWN[] "";
 %typemap(in, role="bytes, length=$2, spare=1") (char *STRING, int LENGTH), (char *STRING, size_t LENGTH) "";
+%typemap(in, role="of=$2, bytes, length=$1, spare=1") (int LENGTH, char *STRING), (size_t LENGTH, char *STRING) "";
 %typemap(in, numinputs=0) lua_State * "$1 = L;";
 %typemap(throws, role="") SWIGTYPE, SWIGTYPE & "";
 %typemap(throws, role="copied") SWIGTYPE EXCEPTION_BY_VAL, SWIGTYPE &EXCEPTION_BY_VAL "";

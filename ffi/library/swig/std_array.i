@@ -1,5 +1,6 @@
 /* std::array, indexed from 0. The bodies are for the arrays that rhost cannot work on by itself. */
 %{
+#include <algorithm>
 #include <array>
 %}
 %include <std_except.i>
@@ -18,6 +19,12 @@ template <class T, size_t N> class array {
     %intrinsic(back) T back() const { return $self->at($self->size() - 1); }
     %intrinsic(get) T __getitem(ptrdiff_t index) const { return $self->at(index); }
     %intrinsic(set) void __setitem(ptrdiff_t index, T value) { $self->at(index) = value; }
+    %intrinsic(get) T get(ptrdiff_t index) const { return $self->at(index); }
+    %intrinsic(get) T at(ptrdiff_t index) const { return $self->at(index); }
+    %intrinsic(set) void set(ptrdiff_t index, T value) { $self->at(index) = value; }
+    %intrinsic(size) size_t max_size() const { return $self->max_size(); }
+    void reverse() { std::reverse($self->begin(), $self->end()); }
+    void swap(array &other) { $self->swap(other); }
   }
 };
 }

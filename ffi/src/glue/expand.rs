@@ -48,6 +48,20 @@ impl Variables {
     }
 }
 
+impl Builder {
+    /// A fragment belongs to no function, so of the special variables it has only `$descriptor(...)` and `$typemap(...)`.
+    pub fn expand_fragment(&mut self, scope: &mut dyn Scope, code: Code) -> Code {
+        if !code.text.contains('$') {
+            return code;
+        }
+        let writer = self.writer(None);
+        let mut expander = Expander::new(self, scope, &writer);
+        let text = expander.code(&code, &Variables::default(), false);
+        let error = expander.problem.map(|problem| format!("#error {}\n", quote(&problem)));
+        Code { text: error.unwrap_or_else(|| super::spelling::unmark(scope.types(), &text)), ..code }
+    }
+}
+
 /// Expands the typemaps of one piece, and collects their locals.
 pub(super) struct Expander<'a> {
     pub builder: &'a mut Builder,
@@ -97,9 +111,12 @@ impl<'a> Expander<'a> {
     }
 
     /// As in SWIG, a local takes the number of its argument, so that later typemaps can write `name$argnum`.
-    fn local_name(&self, name: &str, variables: &Variables) -> String {
+    fn local_name(&mut self, name: &str, variables: &Variables) -> String {
         if name.starts_with("_global_") {
             return name.to_owned();
+        } else if name.starts_with('$') {
+            // `$1_copy` is as unique as the argument that it is named after.
+            return self.code(&Code { text: name.to_owned(), ..Code::default() }, variables, false);
         }
         let number = variables.get("argnum").unwrap_or("");
         let mut unique =

@@ -19,6 +19,8 @@ enum Storage {
     Bytes,
     /// As a pointer to the object that rhost made.
     Borrowed,
+    /// As `Borrowed`, or else as an object of its own: `%exception` may use a result that the call has not given.
+    Awaited,
     /// As a C++ object that a typemap fills in.
     Made { is_by_address: bool },
 }
@@ -45,10 +47,25 @@ impl Variable {
         let declaration = match storage {
             Storage::Plain => declare(types, ty, &name),
             Storage::Bytes => format!("rhost_bytes<{}> {name}", spell(types, ty)),
-            Storage::Borrowed => format!("{} *{name}", spell(types, ty)),
+            Storage::Borrowed | Storage::Awaited => format!("{} *{name}", spell(types, ty)),
             Storage::Made { .. } => format!("rhost_holder<{}> {name}", spell(types, ty)),
         };
         Variable { name, slot, storage, declaration }
+    }
+
+    /// The result of a call that may be skipped, or whose exception may be caught.
+    pub fn awaited(self, types: &mut Types, ty: TypeId) -> Variable {
+        if self.storage != Storage::Borrowed {
+            return self;
+        }
+        let ty = assignable(types, ty);
+        let declaration = format!("rhost_awaited<{}> {}", spell(types, ty), self.name);
+        Variable { storage: Storage::Awaited, declaration, ..self }
+    }
+
+    /// A condition for whether the driver's own code has made the value.
+    pub fn is_stand_in(&self) -> Option<String> {
+        (self.storage == Storage::Awaited).then(|| format!("rhost_frame->{}.is_stand_in()", self.name))
     }
 
     pub fn is_plain(&self) -> bool {
@@ -64,7 +81,9 @@ impl Variable {
         let (slot, name) = (self.slot, &self.name);
         match self.storage {
             Storage::Plain => format!("rhost_read(RHOST_CALL, {slot}, (void *)&{name});"),
-            Storage::Bytes | Storage::Borrowed => format!("rhost_read(RHOST_CALL, {slot}, &rhost_frame->{name});"),
+            Storage::Bytes | Storage::Borrowed | Storage::Awaited => {
+                format!("rhost_read(RHOST_CALL, {slot}, &rhost_frame->{name});")
+            }
             Storage::Made { .. } => String::new(),
         }
     }
@@ -74,7 +93,7 @@ impl Variable {
         match self.storage {
             Storage::Plain => format!("rhost_write(RHOST_CALL, {slot}, (void *)&{name});"),
             Storage::Bytes => format!("rhost_write(RHOST_CALL, {slot}, &rhost_frame->{name});"),
-            Storage::Borrowed => String::new(),
+            Storage::Borrowed | Storage::Awaited => String::new(),
             Storage::Made { is_by_address } => {
                 format!("rhost_write_object(RHOST_CALL, {slot}, {name}, {is_by_address});")
             }
@@ -84,7 +103,7 @@ impl Variable {
     fn expression(&self) -> String {
         match self.storage {
             Storage::Plain | Storage::Made { .. } => format!("rhost_frame->{}", self.name),
-            Storage::Bytes | Storage::Borrowed => format!("(*rhost_frame->{})", self.name),
+            Storage::Bytes | Storage::Borrowed | Storage::Awaited => format!("(*rhost_frame->{})", self.name),
         }
     }
 }

@@ -116,6 +116,7 @@ impl Lowering<'_> {
         let names = lists.filter_map(|setting| setting.value.as_deref()).flat_map(|list| list.split(','));
         let requires = names.map(|name| self.c_code(context, name.trim(), Location::NONE).text).collect();
         let code = self.c_code(context, &code.text, code.location);
+        let code = self.with_glue(context.scope, |glue, matcher| glue.expand_fragment(matcher, code));
         self.glue.define_fragment(&name, glue::Fragment { section, code, requires });
     }
 

@@ -10,6 +10,8 @@ use crate::model::{Field, RecordId, RecordKind, TypeId};
 use crate::syntax::Symbol;
 use crate::syntax::ast::{self, Access, Expression, ExpressionKind, ItemKind, TypeKind};
 
+const UNREAD_MEMBER: &str = "one of its members could not be read";
+
 impl Semantics<'_> {
     /// `struct X;`
     pub(super) fn declare_tag(&mut self, home: ScopeId, tag: Symbol, kind: RecordKind) -> TypeId {
@@ -181,10 +183,12 @@ impl Semantics<'_> {
         let is_standard = self.is_in_std(self.info(record).scope) && !self.context.in_truth;
         let is_circular =
             bases.iter().any(|base| base.record == record || self.all_bases(base.record).contains(&record));
+        let is_damaged = written.is_damaged || self.info(record).name.is_some_and(|name| self.is_unread(name));
         let problem = (min_align.clone().err())
             .or_else(|| is_circular.then(|| "it is a base of itself".to_owned()))
             .or_else(|| self.refused_attribute(attributes, &["ms_struct", "scalar_storage_order"]))
-            .or_else(|| written.is_damaged.then(|| "one of its members could not be read".to_owned()))
+            .or_else(|| written.is_damaged.then(|| UNREAD_MEMBER.to_owned()))
+            .or_else(|| is_damaged.then(|| "its true definition could not be read".to_owned()))
             .or_else(|| is_standard.then(|| "it is a class of the standard library that is not built in".to_owned()))
             .or_else(|| is_stand_in.then(|| "only the interface defines it, and gives no member".to_owned()));
         let packing = Packing {
@@ -198,7 +202,19 @@ impl Semantics<'_> {
         self.types[record].kind = record_kind(written.kind);
         let info = self.info_mut(record);
         (info.bases, info.packing, info.problem) = (bases, packing, problem);
+        info.is_damaged = is_damaged;
         (info.is_final, info.is_transparent, info.abi_tags) = (written.is_final, is_transparent, abi_tags);
+    }
+
+    /// Notes that a member of the class being defined at `site` makes no sense to rhost.
+    pub(super) fn note_unread_member(&mut self, site: Site) {
+        let class =
+            self.class_of(site.scope).filter(|&it| self.info(it).state == State::Defining && !site.is_extension);
+        if let Some(class) = class {
+            let info = self.info_mut(class);
+            info.is_damaged = true;
+            info.problem.get_or_insert(UNREAD_MEMBER.to_owned());
+        }
     }
 
     fn end_definition(&mut self, record: RecordId) {

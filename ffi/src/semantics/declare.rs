@@ -112,6 +112,9 @@ impl Semantics<'_> {
         for declarator in declarators {
             let kind = self.declare_one(Entry { site, specifiers: *specifiers, declarator, defined });
             let kind = kind.unwrap_or_else(|reason| {
+                if specifiers.storage == Storage::None && !specifiers.is_friend {
+                    self.note_unread_member(site);
+                }
                 let name = declarator.name.as_ref()?.last.spell(&self.session.interner);
                 Some(DeclaredKind::Unresolved { name, reason })
             });

@@ -132,6 +132,7 @@ impl Semantics<'_> {
         for enumerator in listed {
             let value = self.true_enumerator(outer.unwrap_or(own), enumerator.name).unwrap_or_else(|| {
                 let value = match (&enumerator.value, values.last()) {
+                    _ if self.is_unread(enumerator.name) => Err(Rc::from("its true definition could not be read")),
                     (Some(expression), _) => self.evaluate(inside, expression).map_err(Rc::from),
                     (None, Some(previous)) => previous.clone().map(|previous| self.successor(&previous)),
                     (None, None) => Ok(self.integer_constant(0, IntegerKind::Int)),

@@ -105,6 +105,10 @@ impl Hierarchy {
 impl Semantics<'_> {
     /// The hierarchy of a record that has been defined, with no offsets or slots yet.
     pub(super) fn build_hierarchy(&mut self, record: RecordId) -> Result<Hierarchy, String> {
+        // What was not read may be its first virtual function, which moves every base.
+        if let Some(problem) = self.info(record).problem.as_ref().filter(|_| self.info(record).is_damaged) {
+            return Err(problem.clone());
+        }
         let top = Subobject {
             record,
             virtual_root: 0,

@@ -33,7 +33,8 @@ impl Semantics<'_> {
         functions.retain(|&function| self.function(function).scope == home || self.function(function).is_true);
         functions.sort_by_key(|&function| self.function(function).scope != home);
         let exact = functions.iter().copied().find(|&function| self.has_same_parameters(function, written));
-        if exact.is_some() || !templates.is_empty() {
+        // A template, or an overload that was not read, may fit better than any that is known.
+        if exact.is_some() || !templates.is_empty() || self.is_unread(written.name) {
             return exact;
         }
         let distances =

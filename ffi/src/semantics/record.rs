@@ -23,7 +23,7 @@ pub(super) enum State {
     Defined,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct RecordInfo {
     pub ty: TypeId,
     /// Of its members.
@@ -52,6 +52,12 @@ pub(super) struct RecordInfo {
     pub packing: Packing,
     /// Why the definition gives no layout, whatever is defined later.
     pub problem: Option<String>,
+    /// A member was not understood, so that it may have fields and virtual functions that are not listed.
+    pub is_damaged: bool,
+    /// Only a compiler can tell which of its methods are virtual, and their slots.
+    pub has_doubtful_slots: bool,
+    /// The bases whose constructors it is `using`.
+    pub constructor_sources: Vec<RecordId>,
     /// How many records had been defined when a layout was last tried.
     pub tried_at: Option<usize>,
     pub hierarchy: Option<Rc<Hierarchy>>,
@@ -131,6 +137,16 @@ impl Semantics<'_> {
     pub fn is_undeclared(&self, record: RecordId) -> bool {
         let info = self.info(record);
         info.state == State::Undeclared && info.name.is_some()
+    }
+
+    /// Whether the class may have virtual functions, or overrides, that rhost cannot see.
+    pub fn has_doubtful_slots(&self, record: RecordId) -> bool {
+        self.info(record).has_doubtful_slots
+    }
+
+    /// Whether only the interface's declaration of `name` is known, although its code declares it too.
+    pub fn is_unread(&self, name: Symbol) -> bool {
+        !self.context.in_truth && self.session.unread_names.contains(&name)
     }
 
     /// The scope of the record's members.

@@ -13,6 +13,8 @@ pub struct ClassFacts {
     pub is_final: bool,
     /// Any at all, which hides the implicit default constructor.
     pub has_declared_constructor: bool,
+    /// It has its default constructor through `using Base::Base`.
+    pub inherits_default_constructor: bool,
     /// A virtual function is defined out of line, so the library that defines it also exports the vtable.
     pub has_key_function: bool,
     /// With no arguments.
@@ -187,6 +189,7 @@ impl Semantics<'_> {
             is_abstract: false,
             is_final: false,
             has_declared_constructor: false,
+            inherits_default_constructor: false,
             has_key_function: false,
             construct: member.clone(),
             copy: member.clone(),
@@ -198,6 +201,9 @@ impl Semantics<'_> {
     }
 
     fn derive_facts(&mut self, record: RecordId) -> ClassFacts {
+        let sources = self.info(record).constructor_sources.clone();
+        let inherits_default_constructor = self.declared_special(record, Operation::Construct).is_none()
+            && sources.into_iter().any(|base| self.facts(base).construct.access == Access::Public);
         let info = self.info(record);
         let methods = || info.methods.iter().map(|&method| self.function(method));
         let has_declared_constructor =
@@ -207,9 +213,14 @@ impl Semantics<'_> {
             is_final: info.is_final,
             is_pending: false,
             has_declared_constructor,
+            inherits_default_constructor,
             has_key_function: methods().any(|it| it.is_virtual && !it.is_pure && !it.is_inline && !it.is_deleted),
             destructor: self.declared_special(record, Operation::Destroy),
-            construct: self.special_member(record, Operation::Construct, has_declared_constructor),
+            construct: self.special_member(
+                record,
+                Operation::Construct,
+                has_declared_constructor && !inherits_default_constructor,
+            ),
             copy: self.special_member(record, Operation::Copy, false),
             assign: self.special_member(record, Operation::Assign, false),
             destroy: self.special_member(record, Operation::Destroy, false),
@@ -293,7 +304,8 @@ impl Semantics<'_> {
             }
             _ => !self.is_dynamic(record),
         };
-        let mut needs_compiler = self.is_cxx && self.types[record].layout.is_none();
+        let mut needs_compiler =
+            self.is_cxx && (self.types[record].layout.is_none() || self.has_doubtful_slots(record));
 
         let initial_values =
             if operation == Operation::Construct { self.initial_values(record) } else { Ok(Vec::new()) };

@@ -19,7 +19,10 @@ impl Semantics<'_> {
             last == self.info(base).name || name.scope.last().is_some_and(|outer| outer.identifier() == last)
         };
         match (inherited.filter(|&(_, base)| names_class(base)), self.name_of(site.scope, &name.last.word)) {
-            (Some((class, base)), _) => kinds = self.inherit_constructors(class, base),
+            (Some((class, base)), _) => {
+                self.info_mut(class).constructor_sources.push(base);
+                kinds = self.inherit_constructors(class, base);
+            }
             (None, Ok(key)) => kinds.extend(self.import(site, name, key)),
             (None, Err(_)) => {}
         }

@@ -29,7 +29,7 @@ pub enum Dispatch {
     Virtual {
         slot: u32,
     },
-    /// It is or may be virtual, in a class with a base that rhost has not seen.
+    /// It is or may be virtual, in a class that rhost has not seen or understood all of.
     Unknown,
 }
 
@@ -99,11 +99,14 @@ impl Semantics<'_> {
         for base in self.all_bases(record) {
             inherited.extend(self.virtual_methods(base).map(|(_, key)| Rc::clone(key)));
         }
+        let info = self.info(record);
+        let mut is_doubtful = info.is_damaged || info.bases.iter().any(|base| self.has_doubtful_slots(base.record));
         for method in self.info(record).methods.clone() {
             let entity = self.function(method);
             let can_be_virtual = entity.prototype.kind.has_this() && entity.prototype.kind != FunctionKind::Constructor;
             if entity.is_virtual || can_be_virtual && !inherited.is_empty() {
                 let key = self.override_key(method);
+                is_doubtful |= !inherited.contains(&key) && inherited.iter().any(|other| self.may_be_same(&key, other));
                 if self.function(method).is_virtual || inherited.contains(&key) {
                     self.function_mut(method).is_virtual = true;
                     let info = self.info_mut(record);
@@ -112,6 +115,26 @@ impl Semantics<'_> {
                 }
             }
         }
+        self.info_mut(record).has_doubtful_slots = is_doubtful;
+    }
+
+    /// Whether two keys differ only in types that rhost does not know, and which may be typedefs.
+    fn may_be_same(&self, one: &OverrideKey, other: &OverrideKey) -> bool {
+        let (OverrideKey::Method { name, params, qualifiers }, OverrideKey::Method { params: others, .. }) =
+            (one, other)
+        else {
+            return false;
+        };
+        let may_be_one_type = |(&one, &other): (&TypeId, &TypeId)| {
+            let (mut one, mut other) = (one, other);
+            while let Some(pointees) = self.types.pointee(one).zip(self.types.pointee(other)) {
+                (one, other) = pointees;
+            }
+            one == other || self.is_unknown(one) || self.is_unknown(other)
+        };
+        matches!(other, OverrideKey::Method { name: same, qualifiers: alike, .. } if (same, alike) == (name, qualifiers))
+            && params.len() == others.len()
+            && params.iter().zip(others).all(may_be_one_type)
     }
 
     fn virtual_methods(&self, record: RecordId) -> impl Iterator<Item = &(FunctionRef, Rc<OverrideKey>)> {
@@ -176,6 +199,10 @@ impl Semantics<'_> {
         let entity = self.function(function);
         let is_overridable = entity.prototype.kind.has_this() && entity.prototype.kind != FunctionKind::Constructor;
         let Some(owner) = entity.owner.filter(|_| is_overridable) else { return Dispatch::Direct };
+        let is_plainly_direct = entity.is_true && !entity.is_virtual && self.info(owner).bases.is_empty();
+        if self.has_doubtful_slots(owner) && !is_plainly_direct {
+            return Dispatch::Unknown;
+        }
         match self.info(owner).hierarchy.as_ref().and_then(|hierarchy| hierarchy.slot_numbers.get(&function)) {
             Some(&slot) => Dispatch::Virtual { slot },
             None if entity.is_virtual => Dispatch::Unknown,
@@ -259,6 +286,9 @@ impl Semantics<'_> {
     pub fn vtables(&mut self, record: RecordId) -> Result<VirtualTables, String> {
         let ty = self.info(record).ty;
         self.layout_of(ty)?;
+        if self.has_doubtful_slots(record) {
+            return Err("only a compiler can tell which methods it overrides".to_owned());
+        }
         let hierarchy = self.info(record).hierarchy.clone().filter(|hierarchy| hierarchy.is_dynamic);
         let hierarchy = hierarchy.ok_or_else(|| format!("'{}' has no virtual function", self.types[record].name))?;
         let symbol = format!("_ZTV{}", self.typeid_name(ty).ok_or("the class has no name")?);

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use rustc_hash::FxHashSet;
+
 use super::{Diagnostic, Interner, Location, Severity, SourceMap, Symbol, Token};
 
 /// What the user says about how to read an interface.
@@ -26,6 +28,8 @@ pub struct Session {
     pub sources: SourceMap,
     /// Everything reported so far, in order.
     pub diagnostics: Vec<Diagnostic>,
+    /// The names that the code blocks seem to declare in what could not be parsed. Only a compiler knows what they are.
+    pub unread_names: FxHashSet<Symbol>,
 }
 
 impl Session {

@@ -127,6 +127,7 @@ impl<'a> Generator<'a> {
         };
         let has_result = *types.resolve(ty) != Type::Void;
         let result = has_result.then(|| Variable::new(types, "result".to_owned(), slot, ty, is_cxx, false));
+        let result = result.map(|result| if wrapping.exception.is_some() { result.awaited(types, ty) } else { result });
         let is_owned = is_constructor(function) || matches!(function.result.transfer, Transfer::Owned(_));
         let common = Variables::default()
             .with("symname", &symbol_name(function, wrapping))
@@ -270,7 +271,13 @@ impl<'a> Generator<'a> {
         match (&self.wrapping.out, &self.result) {
             _ if is_constructor(self.function) => String::new(),
             (Some(typemap), _) => self.expand_on_result(typemap),
-            (None, Some(result)) => result.write() + "SWIG_arg += rhost_push_result(L, RHOST_CALL);",
+            (None, Some(result)) => {
+                let given = result.write() + "SWIG_arg += rhost_push_result(L, RHOST_CALL);";
+                let Some(is_stand_in) = result.is_stand_in() else { return given };
+                let variables = Variables::default().with("1", "result");
+                let copied = self.expander.built_in("out", self.function.result.ty, &variables);
+                format!("if ({is_stand_in}) {copied} else {{ {given} }}")
+            }
             (None, None) => String::new(),
         }
     }

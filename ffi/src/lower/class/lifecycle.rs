@@ -199,7 +199,8 @@ impl Lowering<'_> {
         if !is_reachable || matches!(facts.destroy.how, How::Unavailable(_)) {
             return Deleter::Never;
         }
-        let dispatch = facts.destructor.map_or(Dispatch::Direct, |destructor| self.sema.dispatch(destructor));
+        let unlisted = if self.sema.has_doubtful_slots(id) { Dispatch::Unknown } else { Dispatch::Direct };
+        let dispatch = facts.destructor.map_or(unlisted, |destructor| self.sema.dispatch(destructor));
         if matches!(dispatch, Dispatch::Direct) && !self.state(id).has_allocator {
             return Deleter::Default;
         }
@@ -241,6 +242,9 @@ impl Lowering<'_> {
         let (is_opaque, is_standard) =
             (record.layout.is_none() && record.opaque_reason.is_none(), record.standard.is_some());
         let state = self.state(id);
+        state.wants_implicit |= facts.is_some_and(|facts| {
+            facts.inherits_default_constructor && !matches!(facts.construct.how, How::Unavailable(_))
+        }) && !state.refuses_default_constructor;
         let is_abstract = facts.is_some_and(|facts| facts.is_abstract);
         let is_hidden = facts.is_some_and(|facts| match facts.construct.access {
             Access::Public => false,

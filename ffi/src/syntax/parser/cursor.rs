@@ -59,6 +59,7 @@ pub(super) enum Try {
     AttributeArguments,
     BracedList,
     Cast,
+    DefaultArgument,
     DirectInitializer,
     MemberPointer,
     OldStyleParameters,

@@ -115,6 +115,26 @@ impl Parser<'_> {
 
     /// Moves past the item that starts at `start` and has failed here. At least one token is passed.
     pub fn recover(&mut self, start: usize) {
+        self.skip_failed_item(start);
+        if self.dialect == Dialect::Truth {
+            self.note_unread_names(start);
+        }
+    }
+
+    /// Notes each name from `start` to here that stands where a declared one could.
+    fn note_unread_names(&mut self, start: usize) {
+        let mut depth = 0_usize;
+        for (token, next) in self.tokens[start..self.position].iter().zip(&self.tokens[start + 1..]) {
+            depth = (depth + usize::from(token.is(sym::LEFT_PAREN))).saturating_sub(token.is(sym::RIGHT_PAREN).into());
+            let opens = matches!(next.symbol, sym::LEFT_PAREN | sym::LEFT_BRACE | sym::LEFT_BRACKET | sym::FINAL);
+            let ends = matches!(next.symbol, sym::COLON | sym::SEMICOLON | sym::COMMA | sym::EQUAL | sym::RIGHT_BRACE);
+            if depth == 0 && (opens || ends) && self.is_name(*token) {
+                self.session.unread_names.insert(token.symbol);
+            }
+        }
+    }
+
+    fn skip_failed_item(&mut self, start: usize) {
         let failure = self.position;
         self.seek(start);
         let mut braces = 0_usize;

@@ -271,7 +271,9 @@ impl Parser<'_> {
     /// Whether `(ty)`, just read, is a cast. For a name that was never declared, what follows decides.
     fn is_cast(&self, ty: &Type) -> bool {
         let is_sign = matches!(self.token.symbol, sym::MINUS | sym::PLUS | sym::STAR | sym::AMPERSAND);
-        let is_operand = self.at_operand() || self.at(sym::LEFT_BRACE);
+        // `(name)()` is a call, whatever the name is.
+        let is_call = self.at(sym::LEFT_PAREN) && self.peek(1).is(sym::RIGHT_PAREN);
+        let is_operand = (self.at_operand() && !is_call) || self.at(sym::LEFT_BRACE);
         match (&*ty.kind, ty.as_name().and_then(|name| name.last.identifier())) {
             (TypeKind::Function(_), _) => false,
             (TypeKind::Array { .. }, _) => self.at(sym::LEFT_BRACE),

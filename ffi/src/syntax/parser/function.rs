@@ -58,8 +58,29 @@ impl Parser<'_> {
         attributes.append(&mut shape.attributes);
         let name = shape.name.map(|name| self.name_as_symbol(&name));
         let has_default = form != Form::Pattern && self.eat(sym::EQUAL);
-        let default = if has_default { Some(self.initializer()?) } else { None };
+        let default = if has_default { Some(self.default_argument()?) } else { None };
         Ok(Param { name, ty, default, attributes, doc: doc.or_else(|| self.trailing_doc()), location })
+    }
+
+    /// One that does not parse is kept as text for the compiler, as the declaration around it is sound all the same.
+    fn default_argument(&mut self) -> Parse<Rc<Initializer>> {
+        const ENDS: [Symbol; 2] = [sym::RIGHT_PAREN, sym::COMMA];
+        if !self.is_cxx || ENDS.contains(&self.token.symbol) {
+            return self.initializer();
+        }
+        let parsed = self.attempt(Try::DefaultArgument, |parser| {
+            let initializer = parser.initializer()?;
+            parser.ensure(ENDS.contains(&parser.token.symbol) || parser.at_closing_angle())?;
+            Ok(initializer)
+        });
+        let start = self.position;
+        match parsed {
+            Some(initializer) => Ok(initializer),
+            None => {
+                self.skip_until(&ENDS)?;
+                Ok(Rc::new(Initializer { value: self.opaque_from(start), text: self.spell_from(start) }))
+            }
+        }
     }
 
     /// A typemap's pattern may have a qualified name, which becomes one symbol.

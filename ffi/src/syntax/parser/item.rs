@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::cursor::Meaning;
 use super::{Dialect, Failed, Parse, Parser};
 use crate::syntax::ast::*;
-use crate::syntax::{FileId, FileRole, Location, Symbol, TokenKind, sym};
+use crate::syntax::{FileId, FileRole, Location, Symbol, Token, TokenKind, sym};
 
 /// Where an item stands.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -80,6 +80,14 @@ impl Parser<'_> {
     /// `item: ';' | directive | namespace | using | linkage | template | access ':' | static-assert | declaration`
     pub fn item(&mut self, context: Context, items: &mut Vec<Item>) -> Parse<()> {
         while self.eat(sym::GNU_EXTENSION) {}
+        if self.at(sym::PERCENT_HASH) {
+            self.skip_protected_line();
+            return Ok(());
+        }
+        if self.token.kind == TokenKind::Directive && self.text(self.token.symbol) == "%typedef" {
+            // SWIG's old spelling of the keyword.
+            self.token = Token { kind: TokenKind::Identifier, symbol: sym::TYPEDEF, ..self.token };
+        }
         if matches!(self.token.kind, TokenKind::Directive | TokenKind::Code) {
             return self.directive(context, items);
         }
@@ -101,6 +109,14 @@ impl Parser<'_> {
         }?;
         items.extend(kind.map(|kind| Item { kind, location }));
         Ok(())
+    }
+
+    /// Among declarations, SWIG passes over a line that `%#` keeps for the compiler.
+    fn skip_protected_line(&mut self) {
+        self.advance();
+        while !self.at_end() && !self.token.starts_line() {
+            self.advance();
+        }
     }
 
     /// In C these words are names, but no C declaration starts in these ways.

@@ -2,7 +2,7 @@
 
 use std::ffi::c_char;
 
-use super::{Parse, Parser};
+use super::{Dialect, Parse, Parser};
 use crate::syntax::ast::*;
 use crate::syntax::{Diagnostic, Extended, TokenKind};
 
@@ -22,7 +22,7 @@ impl Parser<'_> {
         let text = self.text(token.symbol);
         let value = match token.kind {
             TokenKind::Number => number(text, self.is_cxx),
-            TokenKind::Character => character(text),
+            TokenKind::Character => character(text, self.dialect == Dialect::Interface),
             _ => Ok(self.strings()),
         };
         let value = value.map_err(|reason| {
@@ -171,12 +171,14 @@ fn hexadecimal_float(mantissa: &str, exponent: &str) -> Option<f64> {
     Some(bits as f64 * third * third * 2_f64.powi(exponent - exponent / 3 * 2))
 }
 
-fn character(text: &str) -> Decoded {
+/// With `is_latin1`, a plain literal of one such character is one byte, as it was before its file was decoded.
+fn character(text: &str, is_latin1: bool) -> Decoded {
     if !text.ends_with('\'') {
         return Ok(None);
     }
     let (encoding, units) = quoted(text);
     let codes: Vec<u32> = match encoding {
+        _ if is_latin1 && let [Unit::Character(only @ ..='\u{ff}')] = units[..] => vec![only.into()],
         Encoding::Plain | Encoding::Utf8 => encode(&units, encoding).into_iter().map(u32::from).collect(),
         _ => units.iter().filter_map(Unit::code).collect(),
     };

@@ -142,6 +142,10 @@ impl Preprocessor<'_> {
         }
         let mut expression = self.expander.buffer();
         self.isolated(line, |this| this.expand_condition(&mut expression));
+        // Old interfaces continue a line inside `%define` with two backslashes.
+        expression.retain(|token| {
+            !self.is_swig() || token.kind != TokenKind::Other || self.session.text(token.symbol) != "\\"
+        });
         let result = evaluate(self.session, &expression, name.location, self.is_swig());
         self.expander.recycle(expression);
         result.unwrap_or_else(|(location, message)| {

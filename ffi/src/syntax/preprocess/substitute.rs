@@ -92,10 +92,9 @@ impl Preprocessor<'_> {
             }
         } else if let Some(text) = self.quoted_operand(call, token, body) {
             output.extend(self.made_token(TokenKind::String, &text, token));
-        } else if let Some(index) = self.parameter_after_at(token, body).filter(|_| pasting) {
+        } else if let Some(index) = self.mangled_operand(token, body, pasting) {
             let text = mangle(&self.spell_argument(call, index, false));
             output.extend(self.made_token(TokenKind::Identifier, &text, token));
-            body.start += 1;
         } else if let Some(inside) = self.option_operand(call, token, body) {
             self.substitute_option(call, inside, output);
         } else if self.macros.get(call.id).textual {
@@ -133,10 +132,16 @@ impl Preprocessor<'_> {
         Some(text)
     }
 
-    /// The parameter in SWIG's `@x`, if `token` is the `@`.
-    fn parameter_after_at(&self, token: Token, body: &Range<usize>) -> Option<usize> {
-        let is_at = token.kind == TokenKind::Other && self.session.text(token.symbol) == "@";
-        self.macros.bodies[body.clone()].first().filter(|_| is_at)?.parameter.map(usize::from)
+    /// Takes the parameter of SWIG's `#@x` or `##@x`, if `token` is the `#` of the one or the `@` of the other.
+    fn mangled_operand(&self, token: Token, body: &mut Range<usize>, pasting: bool) -> Option<usize> {
+        let is_at = |token: Token| token.kind == TokenKind::Other && self.session.text(token.symbol) == "@";
+        let (parameter, length) = match self.macros.bodies[body.clone()] {
+            [at, name, ..] if token.is(sym::HASH) && is_at(at.token) => (name.parameter?, 2),
+            [name, ..] if pasting && is_at(token) => (name.parameter?, 1),
+            _ => return None,
+        };
+        body.start += length;
+        Some(parameter.into())
     }
 
     /// The inside of `__VA_OPT__(...)`, if `token` starts one. It is taken from `body`.

@@ -36,12 +36,19 @@ impl Parser<'_> {
     pub fn pattern(&mut self) -> Parse<Pattern> {
         let location = self.location();
         let params = match self.at(sym::LEFT_PAREN) {
-            true => {
-                self.parenthesized(|parser| parser.separated(|parser| parser.pattern_parameter(Form::Parameter)))?
-            }
+            true => self.parenthesized(Self::pattern_parameters)?,
             false => vec![self.pattern_parameter(Form::Pattern)?],
         };
         Ok(Pattern { params, locals: Vec::new(), location })
+    }
+
+    /// SWIG allows a comma after the last.
+    fn pattern_parameters(&mut self) -> Parse<Vec<Param>> {
+        let mut params = vec![self.pattern_parameter(Form::Parameter)?];
+        while self.eat(sym::COMMA) && !self.at(sym::RIGHT_PAREN) {
+            params.push(self.pattern_parameter(Form::Parameter)?);
+        }
+        Ok(params)
     }
 
     /// `pattern-parameter: parameter | '...'`

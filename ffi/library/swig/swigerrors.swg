@@ -1,0 +1,1 @@
+/* SWIG's error codes are always there for C code. */

@@ -1,0 +1,1 @@
+/* A fragment such as "<math.h>" includes that header without this file. */

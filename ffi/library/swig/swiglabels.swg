@@ -1,0 +1,1 @@
+/* SWIGINTERN and its kin are always there for C code. */

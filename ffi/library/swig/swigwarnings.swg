@@ -1,0 +1,1 @@
+/* %warnfilter knows the names of its warnings without this file. */
