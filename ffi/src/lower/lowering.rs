@@ -144,8 +144,9 @@ impl Lowering<'_> {
         let (Some(id), Some(position)) = (sources.file_of(location), sources.position(location)) else {
             return Place::default();
         };
-        let files = &mut self.interface.files;
+        let Interface { files, foreign_files, .. } = &mut self.interface;
         let file = *self.files.entry(id).or_insert_with(|| {
+            foreign_files.extend((!super::provenance::is_own(sources, position.file)).then_some(files.len() as u32));
             files.push(position.file.name.clone());
             files.len() as u32 - 1
         });

@@ -14,6 +14,7 @@ mod finish;
 mod front;
 mod function;
 mod lowering;
+mod provenance;
 mod select;
 mod type_annotation;
 mod typemap;

@@ -94,6 +94,8 @@ pub struct Interface {
     pub macros: Macros,
     /// What directives say of a type, wherever it is written so.
     pub typedefs: BTreeMap<TypeId, Typedef>,
+    /// The indices, in order, of the `files` that are not the library's own: its headers only include them.
+    pub foreign_files: Vec<u32>,
 }
 
 impl Interface {
@@ -115,6 +117,11 @@ impl Interface {
 
     pub fn file_of(&self, place: Place) -> &str {
         self.files.get(place.file as usize).map_or("<unknown>", String::as_str)
+    }
+
+    /// Whether the library itself declares what is there.
+    pub fn is_own(&self, place: Place) -> bool {
+        self.foreign_files.binary_search(&place.file).is_err()
     }
 
     /// `file:line`.

@@ -41,6 +41,8 @@ pub struct Entry {
     pub line: u32,
     /// Why it cannot be used.
     pub problem: Option<String>,
+    /// The library declares it, and not a header that the library's includes.
+    pub own: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -62,6 +64,8 @@ pub struct Finding {
     pub file: String,
     pub line: u32,
     pub message: String,
+    /// As for an [`Entry`].
+    pub own: bool,
 }
 
 /// Goes through every export. `probe` gives the reason why a function or variable cannot be used, such as a missing
@@ -85,7 +89,12 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     fn finding(&self, place: Place, message: String) -> Finding {
-        Finding { file: self.interface.file_of(place).to_owned(), line: place.line, message }
+        Finding {
+            file: self.interface.file_of(place).to_owned(),
+            line: place.line,
+            message,
+            own: self.interface.is_own(place),
+        }
     }
 
     fn add(&mut self, name: &str, kind: Kind, place: Place, problem: Option<String>) -> &mut Entry {
@@ -97,6 +106,7 @@ impl Walk<'_> {
             file,
             line: place.line,
             problem,
+            own: self.interface.is_own(place),
         });
         &mut self.report.declarations[index]
     }
@@ -199,10 +209,10 @@ impl fmt::Display for Check {
         };
         let unusable: Vec<_> = self.unusable().map(problem).collect();
         let sections = [
-            ("Bound", &bound),
             ("Not bound", &unusable),
             ("Unused annotations", &self.unused_annotations.iter().map(placed).collect()),
             ("Returned pointers with no stated owner", &self.unowned_results.iter().map(placed).collect()),
+            ("Bound", &bound),
         ];
         for (title, lines) in sections.iter().filter(|(_, lines)| !lines.is_empty()) {
             writeln!(out, "{title}:")?;

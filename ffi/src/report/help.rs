@@ -32,13 +32,15 @@ pub fn member_help(interface: &Interface, member: &Member, name: &str) -> String
     paragraphs(member_topics(interface, member, name).iter().map(Topic::render))
 }
 
-/// The module's docstring, and a line for each export.
+/// The module's docstring, and a line for each of the library's own exports.
 pub fn module_help(interface: &Interface) -> String {
     let title = format!("module {}", interface.dotted_name());
+    let (own, left_out) = super::own::own_exports(interface);
     paragraphs([
         title,
         markup::plain(&Comment::plain(interface, interface.doc.as_deref())),
-        listing(interface, &interface.exports, ""),
+        listing(interface, &own, ""),
+        if left_out > 0 { format!("and {left_out} more from the headers that it includes") } else { String::new() },
     ])
 }
 

@@ -33,10 +33,19 @@ pub fn luals(interface: &Interface) -> String {
     file.namespace(&interface.exports, "M");
     file.enum_aliases();
     if interface.package.is_none() {
-        file.line(format!("\n{} = M", field_path("_G", &interface.name)));
+        file.line(format!("\n{} = M", field_path("_G", &global_name(&interface.name))));
     }
     file.line("\nreturn M".to_owned());
     file.text
+}
+
+/// The name of a module's global, which a script can write even if the module is `glib-object`.
+pub fn global_name(module: &str) -> String {
+    match module.replace(|c: char| !c.is_ascii_alphanumeric(), "_") {
+        name if is_identifier(&name) => name,
+        name if KEYWORDS.contains(&name.as_str()) => name + "_",
+        name => format!("_{name}"),
+    }
 }
 
 fn is_identifier(name: &str) -> bool {

@@ -12,12 +12,14 @@ mod lua_type;
 mod luals;
 mod markdown;
 mod markup;
+mod own;
 mod signature;
 #[cfg(test)]
 mod tests;
 
 pub use check::{Check, Entry, Finding, Kind, Subject, check};
 pub use help::{help, member_help, module_help};
-pub use luals::luals;
+pub use luals::{global_name, luals};
 pub use markdown::markdown;
+pub use own::own_part;
 pub use signature::signature;

@@ -1,4 +1,4 @@
-//! Which Doxygen comment belongs to which declaration.
+//! Which comment belongs to which declaration.
 
 use super::Parser;
 use crate::syntax::ast::Doc;

@@ -19,7 +19,8 @@ impl Preprocessor<'_> {
         match name.symbol {
             sym::IF | sym::IFDEF | sym::IFNDEF => {
                 let is_first = self.frame.first_token == Some(hash.location);
-                self.frame.lexer.docs.extend(doc.filter(|_| !is_first));
+                let doc = doc.filter(|doc| !is_first && !self.frame.lexer.is_plain(*doc));
+                self.frame.lexer.docs.extend(doc);
                 self.keep_docs();
                 self.open_conditional(hash, name, &line);
             }

@@ -1,6 +1,7 @@
-//! Files Doxygen comments under the token or macro they describe, and extracts their text.
+//! Files comments under the token or macro they describe, and extracts their text.
 
 use super::DocComment;
+use super::lexer::has_doxygen_mark;
 use super::state::Preprocessor;
 use crate::syntax::{Session, Symbol};
 
@@ -11,7 +12,9 @@ impl Preprocessor<'_> {
         let position = self.output.tokens.len();
         for doc in std::mem::take(&mut self.frame.lexer.docs) {
             let doc = DocComment { position, ..doc };
-            self.output.macro_docs.extend(self.session.doc_subject(doc).map(|name| (name, doc)));
+            if !self.frame.lexer.is_plain(doc) {
+                self.output.macro_docs.extend(self.session.doc_subject(doc).map(|name| (name, doc)));
+            }
             self.output.docs.push(doc);
         }
     }
@@ -53,29 +56,48 @@ impl Session {
         (!name.is_empty() && !head.contains("operator") && !declaration.contains("(*")).then_some(name)
     }
 
-    /// The text of a Doxygen comment, without its comment marks and leading stars.
+    /// The text of a comment, without its comment marks and leading stars.
     pub fn doc_text(&self, comment: DocComment) -> String {
         let Some(position) = self.sources.written_position(comment.location) else { return String::new() };
         let start = (comment.location.offset - position.file.start().offset) as usize;
-        strip_marks(position.file.text.get(start..start + comment.length).unwrap_or_default())
+        let text = position.file.text.get(start..start + comment.length).unwrap_or_default();
+        match has_doxygen_mark(text.as_bytes()) {
+            true => strip_marks(text, without_doxygen_opener),
+            false if position.file.built_in => String::new(),
+            false => strip_marks(text, without_plain_opener),
+        }
     }
 }
 
-fn strip_marks(comment: &str) -> String {
-    fn after_opener(text: &str) -> &str {
-        let rest = text.trim_start().get(3..).unwrap_or_default();
-        rest.strip_prefix('<').unwrap_or(rest)
-    }
+fn without_doxygen_opener(text: &str) -> &str {
+    let rest = text.trim_start().get(3..).unwrap_or_default();
+    rest.strip_prefix('<').unwrap_or(rest)
+}
+
+fn without_plain_opener(text: &str) -> &str {
+    text.trim_start().trim_start_matches(['/', '*'])
+}
+
+/// A blank line, or one such as `----------`, which only decorates.
+fn is_frame(line: &&str) -> bool {
+    line.is_empty() || (line.len() > 8 && line.bytes().all(|byte| b"-=*/#_ ".contains(&byte)))
+}
+
+fn strip_marks(comment: &str, after_opener: fn(&str) -> &str) -> String {
     let lines: Vec<&str> = match comment.strip_suffix("*/").filter(|_| comment.starts_with("/*")) {
         Some(block) => {
             let mut lines = after_opener(block).trim_end_matches('*').lines();
             let first = lines.next();
-            first.into_iter().chain(lines.map(|line| line.trim_start().strip_prefix('*').unwrap_or(line))).collect()
+            // SQLite starts each line with two stars.
+            let margin = if comment.contains("\n** ") { "**" } else { "*" };
+            first.into_iter().chain(lines.map(|line| line.trim_start().strip_prefix(margin).unwrap_or(line))).collect()
         }
         None => comment.lines().map(after_opener).collect(),
     };
     let indent_of = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();
     let indent = lines.iter().skip(1).filter(|line| !line.trim().is_empty()).map(|line| indent_of(line)).min();
     let dedented = lines.iter().map(|line| line[indent_of(line).min(indent.unwrap_or(0))..].trim_end());
-    dedented.collect::<Vec<_>>().join("\n").trim().to_owned()
+    let mut kept: Vec<_> = dedented.skip_while(is_frame).collect();
+    while kept.pop_if(|line| is_frame(line)).is_some() {}
+    kept.join("\n").trim().to_owned()
 }

@@ -21,7 +21,7 @@ pub struct Lexer {
     /// The white space seen since the last token.
     spacing: u8,
     previous: Token,
-    /// The Doxygen comments passed since the caller last emptied this.
+    /// The documenting comments passed since the caller last emptied this.
     pub docs: Vec<DocComment>,
     /// Something that the end of the text left open, and where it began.
     pub unclosed: Option<(&'static str, Location)>,
@@ -139,16 +139,47 @@ impl Lexer {
             self.unclosed = Some(("comment", self.location()));
         }
         let end = end.unwrap_or(bytes.len());
-        let (mark, after) = (byte_at(bytes, start + 2), byte_at(bytes, start + 3));
-        if mark == b'!' || (mark == bytes[start + 1] && after != b'*' && after != b'/') {
-            self.record_doc(end, is_line, after == b'<');
+        if has_doxygen_mark(&bytes[start..]) {
+            self.record_doc(end, is_line, byte_at(bytes, start + 3) == b'<');
+        } else if self.spacing & Token::LINE_START != 0 {
+            self.record_plain_comment(end, is_line);
         }
         self.offset = end;
         self.spacing |= Token::SPACE;
     }
 
+    /// Whether one of this text's comments has no Doxygen mark.
+    pub fn is_plain(&self, comment: DocComment) -> bool {
+        let start = comment.location.offset.saturating_sub(self.start.offset) as usize;
+        !self.bytes().get(start..).is_some_and(has_doxygen_mark)
+    }
+
+    fn take_plain_comment(&mut self) -> Option<DocComment> {
+        let is_plain = self.is_plain(*self.docs.last()?);
+        self.docs.pop_if(|_| is_plain)
+    }
+
+    /// A comment counts if the next line is not blank. A run of `//` lines is one comment, and is judged at its end.
+    fn record_plain_comment(&mut self, end: usize, is_line: bool) {
+        let mut start = self.offset;
+        if let Some(last) = self.take_plain_comment() {
+            let last_start = last.location.offset.saturating_sub(self.start.offset) as usize;
+            if is_line && self.bytes().get(last_start..).is_some_and(|text| text.starts_with(b"//")) {
+                start = last_start;
+            }
+        }
+        let mut following = self.bytes()[end..].iter().copied().filter(|byte| !matches!(byte, b' ' | b'\t'));
+        // A Doxygen comment that stands before it wins.
+        let is_documented = self.docs.last().is_some_and(|last| !last.trailing);
+        if following.next() == Some(b'\n') && following.next().is_some_and(|byte| byte != b'\n') && !is_documented {
+            let location = self.start.advanced(start);
+            self.docs.push(DocComment { position: 0, trailing: false, location, length: end - start });
+        }
+    }
+
     fn record_doc(&mut self, end: usize, is_line: bool, trailing: bool) {
         let location = self.location();
+        self.take_plain_comment();
         if let Some(last) = self.docs.last_mut().filter(|last| is_line && last.trailing == trailing) {
             let last_start = last.location.offset.saturating_sub(self.start.offset) as usize;
             let gap = self.text.get(last_start + last.length..self.offset).unwrap_or_default();
@@ -301,6 +332,11 @@ impl Lexer {
     fn looks_like_call(&self, name_end: usize) -> bool {
         self.spacing != 0 && byte_at(self.bytes(), name_end) == b'('
     }
+}
+
+pub fn has_doxygen_mark(comment: &[u8]) -> bool {
+    let (mark, after) = (byte_at(comment, 2), byte_at(comment, 3));
+    mark == b'!' || (mark == byte_at(comment, 1) && after != b'*' && after != b'/')
 }
 
 /// The longest punctuator that `text` starts with, and its length.
