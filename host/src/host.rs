@@ -6,6 +6,7 @@ use std::path::Path;
 use mlua::chunk::ChunkMode;
 use mlua::{FromLuaMulti, Function, IntoLuaMulti, Lua, MultiValue, ObjectLike, Table, Value};
 use rhost_ffi::link::Linker;
+use rhost_ffi::report;
 
 use crate::limits::Clock;
 use crate::script::Script;
@@ -120,7 +121,7 @@ impl Host {
         self.with_limits(|lua| {
             let arguments = arguments.iter().map(|argument| runtime::from_msgpack(lua, argument));
             let arguments = arguments.collect::<mlua::Result<MultiValue>>()?;
-            let results: MultiValue = match find(lua, name)? {
+            let results: MultiValue = match find(lua.globals(), name)? {
                 Value::Function(function) => function.call(arguments)?,
                 Value::Table(callable) => callable.call(arguments)?,
                 Value::UserData(callable) => callable.call(arguments)?,
@@ -215,16 +216,21 @@ pub(crate) fn bind(lua: &Lua, binding: Binding) -> Result<Table> {
 }
 
 pub(crate) fn make_module(lua: &Lua, interface: Interface, linker: Linker) -> Result<Table> {
+    let global = Some(report::global_name(&interface.model.name)).filter(|global| *global != interface.model.name);
     // What runs here is the interface's own code, so a failure is the interface's.
-    runtime::bind(lua, interface.model, linker).map_err(|error| match Error::from(error) {
+    let module = runtime::bind(lua, interface.model, linker).map_err(|error| match Error::from(error) {
         error if error.kind() == ErrorKind::Script => error.clone().caused_by(Error::new(ErrorKind::Interface, error)),
         error => error,
-    })
+    })?;
+    if let Some(global) = global {
+        lua.globals().raw_set(global, &module)?;
+    }
+    Ok(module)
 }
 
-/// The value at a path such as `shelf.first`, from the globals. It is nil if any part is.
-pub(crate) fn find(lua: &Lua, path: &str) -> mlua::Result<Value> {
-    path.split('.').try_fold(Value::Table(lua.globals()), |holder, name| match holder {
+/// The value at a path such as `shelf.first`. It is nil if any part is.
+pub(crate) fn find(start: Table, path: &str) -> mlua::Result<Value> {
+    path.split('.').try_fold(Value::Table(start), |holder, name| match holder {
         Value::Table(table) => table.get(name),
         Value::UserData(handle) => handle.get(name),
         _ => Ok(Value::Nil),
@@ -240,7 +246,7 @@ fn store(lua: &Lua, path: &str, function: Function) -> mlua::Result<()> {
     };
     let (mut holder, mut start) = (Value::Table(lua.globals()), 0);
     for (dot, _) in path.match_indices('.') {
-        let mut inner = find(lua, &path[..dot])?;
+        let mut inner = find(lua.globals(), &path[..dot])?;
         if inner.is_nil() {
             inner = Value::Table(lua.create_table()?);
             set(&holder, &path[start..dot], inner.clone())?;

@@ -22,6 +22,7 @@ pub(crate) enum Source {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Inputs {
     pub libraries: Vec<PathBuf>,
+    pub library_dirs: Vec<PathBuf>,
     pub symbols: Vec<(String, usize)>,
     pub include_dirs: Vec<PathBuf>,
     pub defines: Vec<String>,
@@ -39,6 +40,7 @@ impl Inputs {
     /// Adds another's libraries, folders, packages and macros, where these come first.
     pub(crate) fn over(mut self, shared: &Self) -> Self {
         self.libraries.extend_from_slice(&shared.libraries);
+        self.library_dirs.extend_from_slice(&shared.library_dirs);
         self.include_dirs.extend_from_slice(&shared.include_dirs);
         self.packages.extend_from_slice(&shared.packages);
         self.defines.splice(..0, shared.defines.iter().cloned());
@@ -89,7 +91,9 @@ impl Resolved {
         }
         for library in &self.inputs.libraries {
             let not_text = || Error::new(ErrorKind::Library, format!("the name {library:?} is not UTF-8"));
-            linker.add_library(Library::open(library.to_str().ok_or_else(not_text)?, &[]).map_err(unloadable)?);
+            linker.add_library(
+                Library::open(library.to_str().ok_or_else(not_text)?, &self.inputs.library_dirs).map_err(unloadable)?,
+            );
         }
         for package in &self.packages {
             for library in &package.libraries {

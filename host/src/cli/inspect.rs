@@ -12,26 +12,48 @@ use super::{FAILED, io_error, print, print_diagnostics};
 use crate::inputs::{Resolved, Source};
 use crate::{Error, ErrorKind, Host, Result, runtime};
 
-pub fn check(subject: &Subject, format: CheckFormat) -> Result<ExitCode> {
-    let (inputs, interface) = read(subject)?;
-    // The runtime itself judges each declaration, so the report agrees with what a script meets.
-    let host = Host::builder().allow_compiler(!subject.bindings.no_cc).build()?;
-    let mut probe = runtime::prober(host.lua(), Arc::clone(&interface), inputs.link()?)?;
-    let findings = report::check(&interface, &mut probe);
-    print(match format {
-        CheckFormat::Text => findings.to_string(),
-        CheckFormat::Json => {
-            serde_json::to_string_pretty(&findings).map_err(|error| Error::new(ErrorKind::Io, error))? + "\n"
+pub fn check(subject: &Subject, format: CheckFormat, all: bool) -> Result<ExitCode> {
+    let (mut reports, mut has_problem) = (Vec::new(), false);
+    for file in files(subject)? {
+        let (inputs, interface) = read(subject, file)?;
+        // The runtime itself judges each declaration, so the report agrees with what a script meets.
+        let host = Host::builder().allow_compiler(!subject.bindings.no_cc).build()?;
+        let mut probe = runtime::prober(host.lua(), Arc::clone(&interface), inputs.link()?)?;
+        let (shown, left_out) = part_to_show(&interface, all);
+        let findings = report::check(&shown, &mut probe);
+        has_problem |= findings.unusable().next().is_some();
+        match format {
+            CheckFormat::Text if left_out == 0 => print(findings.to_string())?,
+            CheckFormat::Text => print(format!("{findings}--all adds {left_out} from the headers that it includes\n"))?,
+            CheckFormat::Json if left_out == 0 => reports.push(findings),
+            CheckFormat::Json => reports.push(report::check(&interface, &mut probe)),
         }
-    })?;
-    Ok(if findings.unusable().next().is_some() { ExitCode::from(FAILED) } else { ExitCode::SUCCESS })
+    }
+    let json = match &reports[..] {
+        [] => None,
+        [report] => Some(serde_json::to_string_pretty(report)),
+        several => Some(serde_json::to_string_pretty(several)),
+    };
+    if let Some(json) = json {
+        print(json.map_err(|error| Error::new(ErrorKind::Io, error))? + "\n")?;
+    }
+    Ok(if has_problem { ExitCode::from(FAILED) } else { ExitCode::SUCCESS })
+}
+
+fn part_to_show(interface: &Arc<Interface>, all: bool) -> (Arc<Interface>, usize) {
+    if all {
+        return (Arc::clone(interface), 0);
+    }
+    let (own, left_out) = report::own_part(interface);
+    (Arc::new(own), left_out)
 }
 
 pub fn compile(subject: &Subject, output: &Path) -> Result<ExitCode> {
-    if is_same_file(&subject.interface, output) {
+    let file = only_file(subject)?;
+    if is_same_file(file, output) {
         return Err(Error::new(ErrorKind::Io, format!("the output {} would replace the interface", output.display())));
     }
-    let (inputs, interface) = read(subject)?;
+    let (inputs, interface) = read(subject, file)?;
     let mut interface = Arc::unwrap_or_clone(interface);
     let libraries = inputs.link()?.libraries().iter().map(|library| library.path().to_owned()).collect();
     embed_helper(
@@ -57,25 +79,40 @@ fn embed_helper(interface: &mut Interface, options: &helper::Options) {
     }
 }
 
-pub fn doc(subject: &Subject, format: DocFormat) -> Result<ExitCode> {
-    let (_, interface) = read(subject)?;
+pub fn doc(subject: &Subject, format: DocFormat, all: bool) -> Result<ExitCode> {
+    let shown = |file| read(subject, file).map(|(_, interface)| part_to_show(&interface, all).0);
     print(match format {
-        DocFormat::Markdown => report::markdown(&interface),
-        DocFormat::Luals => report::luals(&interface),
+        DocFormat::Markdown => {
+            let pages = files(subject)?.into_iter().map(|file| Ok(report::markdown(&*shown(file)?)));
+            pages.collect::<Result<Vec<_>>>()?.join("\n")
+        }
+        DocFormat::Luals => report::luals(&*shown(only_file(subject)?)?),
     })?;
     Ok(ExitCode::SUCCESS)
 }
 
-/// Reads the subject, and prints its warnings.
-fn read(subject: &Subject) -> Result<(Resolved, Arc<Interface>)> {
-    let is_subject = |file: &Path| file == subject.interface || is_same_file(file, &subject.interface);
-    if let Some(other) = subject.bindings.interfaces.iter().find(|other| !is_subject(other)) {
-        let (subject, other) = (subject.interface.display(), other.display());
-        let message = format!("this command takes one interface, and got both {subject} and --iface {other}");
-        return Err(Error::new(ErrorKind::Interface, message + "; run it once for each"));
+/// The interface that the command names, or else those of `--iface`.
+fn files(subject: &Subject) -> Result<Vec<&Path>> {
+    match &subject.bindings.interfaces[..] {
+        several @ [_, _, ..] if subject.interface.is_none() => Ok(several.iter().map(AsRef::as_ref).collect()),
+        _ => only_file(subject).map(|file| vec![file]),
     }
+}
+
+pub fn only_file(subject: &Subject) -> Result<&Path> {
+    let mut named = subject.interface.iter().chain(&subject.bindings.interfaces);
+    let none = || Error::new(ErrorKind::Interface, "no interface is given: name one, as IFACE or with --iface");
+    let first = named.next().ok_or_else(none)?;
+    let Some(other) = named.find(|other| *other != first && !is_same_file(first, other)) else { return Ok(first) };
+    let (first, other) = (first.display(), other.display());
+    let message = format!("this command takes one interface, and got both {first} and --iface {other}");
+    Err(Error::new(ErrorKind::Interface, message + "; run it once for each"))
+}
+
+/// Reads an interface, and prints its warnings.
+fn read(subject: &Subject, file: &Path) -> Result<(Resolved, Arc<Interface>)> {
     let inputs = subject.bindings.inputs().resolve()?;
-    let interface = inputs.read(&Source::File(subject.interface.clone()))?;
+    let interface = inputs.read(&Source::File(file.to_owned()))?;
     interface.warnings().iter().for_each(|warning| print_diagnostics(warning));
     Ok((inputs, interface.model))
 }

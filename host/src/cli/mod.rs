@@ -1,5 +1,6 @@
 //! The `rhost` command. It is public only so that the binary can call it.
 
+mod config;
 mod coroutines;
 mod crash;
 mod inspect;
@@ -32,18 +33,19 @@ pub fn main() -> ExitCode {
     if is_worker {
         arguments.remove(1);
     }
-    let CommandLine { command, verbose } = CommandLine::parse_from(arguments);
+    let CommandLine { mut command, verbose } = CommandLine::parse_from(arguments);
     if is_worker || !matches!(command, Command::Test(_)) {
         // SAFETY: sets a disposition. Rust ignores SIGPIPE, so `rhost run endless.lua | head` would never end.
         unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
     }
-    let outcome = match command {
+    let warn = |text: &str| _ = (!is_worker).then(|| print_diagnostics(text));
+    let outcome = config::apply(&mut command, warn).and_then(|()| match command {
         Command::Test(options) if is_worker => test::work(&options, verbose),
         command => {
             logging::start(verbose, None);
             dispatch(command)
         }
-    };
+    });
     outcome.unwrap_or_else(|error| {
         report(&error);
         exit_code(&error)
@@ -52,12 +54,12 @@ pub fn main() -> ExitCode {
 
 fn dispatch(command: Command) -> Result<ExitCode> {
     match command {
-        Command::Run { script, bindings, arguments } => run::run(&script, &bindings, &arguments),
-        Command::Repl { bindings } => repl::run(&bindings),
+        Command::Run { script, code, bindings, arguments } => run::run(script.as_deref(), &code, &bindings, &arguments),
+        Command::Repl { code, bindings } => repl::run(&code, &bindings),
         Command::Test(options) => test::run(&options),
-        Command::Check { subject, format } => inspect::check(&subject, format),
+        Command::Check { subject, format, all } => inspect::check(&subject, format, all),
         Command::Compile { subject, output } => inspect::compile(&subject, &output),
-        Command::Doc { subject, format } => inspect::doc(&subject, format),
+        Command::Doc { subject, format, all } => inspect::doc(&subject, format, all),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut CommandLine::command(), "rhost", &mut script);

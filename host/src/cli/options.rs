@@ -25,7 +25,11 @@ pub enum Command {
     /// Run a Lua script
     Run {
         /// The script, or - to read it from stdin
-        script: PathBuf,
+        #[arg(required_unless_present = "code")]
+        script: Option<PathBuf>,
+        /// Run this Lua code, before any script
+        #[arg(short = 'e', value_name = "CODE", allow_hyphen_values = true)]
+        code: Vec<OsString>,
         #[command(flatten)]
         bindings: Bindings,
         /// What the script gets in `arg` and `...`
@@ -34,6 +38,9 @@ pub enum Command {
     },
     /// Evaluate Lua line by line
     Repl {
+        /// Run this Lua code first
+        #[arg(short = 'e', value_name = "CODE", allow_hyphen_values = true)]
+        code: Vec<OsString>,
         #[command(flatten)]
         bindings: Bindings,
     },
@@ -45,6 +52,9 @@ pub enum Command {
         subject: Subject,
         #[arg(long, value_enum, default_value_t = CheckFormat::Text)]
         format: CheckFormat,
+        /// Include the declarations of the headers that the library's own include
+        #[arg(long)]
+        all: bool,
     },
     /// Save an interface as one file that loads with no headers and no compiler
     Compile {
@@ -60,22 +70,42 @@ pub enum Command {
         subject: Subject,
         #[arg(long, value_enum, default_value_t = DocFormat::Markdown)]
         format: DocFormat,
+        /// Include the declarations of the headers that the library's own include
+        #[arg(long)]
+        all: bool,
     },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
 
+impl Command {
+    pub fn subject(&mut self) -> Option<&mut Subject> {
+        match self {
+            Self::Check { subject, .. } | Self::Compile { subject, .. } | Self::Doc { subject, .. } => Some(subject),
+            _ => None,
+        }
+    }
+
+    pub fn bindings(&mut self) -> Option<&mut Bindings> {
+        match self {
+            Self::Run { bindings, .. } | Self::Repl { bindings, .. } => Some(bindings),
+            Self::Test(options) => Some(&mut options.bindings),
+            other => other.subject().map(|subject| &mut subject.bindings),
+        }
+    }
+}
+
 /// The interface that a command is about.
 #[derive(Args)]
 pub struct Subject {
-    /// A SWIG interface, a header or a compiled interface
+    /// A SWIG interface, a header or a compiled interface [default: those of --iface]
     #[arg(value_name = "IFACE")]
-    pub interface: PathBuf,
+    pub interface: Option<PathBuf>,
     #[command(flatten)]
     pub bindings: Bindings,
 }
 
-#[derive(Args)]
+#[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Binding")]
 pub struct Bindings {
     /// Load a library: a path, a file name (libfoo.so) or a bare name (z)
@@ -87,6 +117,9 @@ pub struct Bindings {
     /// Search this folder for includes
     #[arg(short = 'I', value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub include_dirs: Vec<PathBuf>,
+    /// Search this folder for libraries
+    #[arg(short = 'L', value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub library_dirs: Vec<PathBuf>,
     /// Define a macro
     #[arg(short = 'D', value_name = "NAME[=VALUE]")]
     pub defines: Vec<String>,
@@ -102,9 +135,15 @@ pub struct Bindings {
 }
 
 impl Bindings {
+    /// Whether no flag says what to bind, or how to read it.
+    pub fn is_empty(&self) -> bool {
+        *self == Self { no_cc: self.no_cc, ..Self::default() }
+    }
+
     pub fn inputs(&self) -> Inputs {
         Inputs {
             libraries: self.libraries.clone(),
+            library_dirs: self.library_dirs.clone(),
             symbols: Vec::new(),
             include_dirs: self.include_dirs.clone(),
             defines: self.defines.clone(),
@@ -122,9 +161,9 @@ pub struct TestOptions {
     /// Run only the tests whose full name contains TEXT
     #[arg(long, value_name = "TEXT")]
     pub filter: Option<String>,
-    /// Fail a test that takes longer than S seconds
-    #[arg(long, value_name = "S", default_value = "60", value_parser = seconds)]
-    pub timeout: Duration,
+    /// Fail a test that takes longer than S seconds [default: 60]
+    #[arg(long, value_name = "S", value_parser = seconds)]
+    pub timeout: Option<Duration>,
     /// Run N files at once [default: the number of cores]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
@@ -134,10 +173,21 @@ pub struct TestOptions {
     /// Fail a test that leaves C objects behind
     #[arg(long)]
     pub leaks: bool,
-    #[arg(long, value_enum, default_value_t = TestFormat::Pretty)]
-    pub format: TestFormat,
+    /// How to print the results [default: pretty]
+    #[arg(long, value_enum)]
+    pub format: Option<TestFormat>,
     #[command(flatten)]
     pub bindings: Bindings,
+}
+
+impl TestOptions {
+    pub fn timeout(&self) -> Duration {
+        self.timeout.unwrap_or(Duration::from_secs(60))
+    }
+
+    pub fn format(&self) -> TestFormat {
+        self.format.unwrap_or(TestFormat::Pretty)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -166,12 +216,12 @@ pub enum DocFormat {
     Luals,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.filter(|duration| !duration.is_zero()).ok_or("expected a number of seconds above 0")
 }
 
-fn shard(text: &str) -> Result<Shard, &'static str> {
+pub fn shard(text: &str) -> Result<Shard, &'static str> {
     match text.split_once('/').map(|(part, count)| (part.parse::<usize>(), count.parse())) {
         Some((Ok(part), Ok(count))) if (1..=count).contains(&part) => Ok(Shard { index: part - 1, count }),
         _ => Err("expected I/N with I from 1 to N, such as 2/4"),

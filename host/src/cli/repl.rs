@@ -1,5 +1,6 @@
 //! `rhost repl`.
 
+use std::ffi::OsString;
 use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -11,25 +12,28 @@ use rustyline::{CompletionType, Config, Context};
 
 use super::options::Bindings;
 use super::session::Session;
-use super::{flush_c_streams, interrupt, print, print_diagnostics};
+use super::{flush_c_streams, interrupt, print, print_diagnostics, run};
 use crate::{Error, ErrorKind, Result, host, runtime};
 
 type Editor = rustyline::Editor<Names, FileHistory>;
 
-pub fn run(bindings: &Bindings) -> Result<ExitCode> {
+pub fn run(code: &[OsString], bindings: &Bindings) -> Result<ExitCode> {
     let session = Session::new(bindings, None, false)?;
-    session.bind(bindings, print_diagnostics)?;
     let (lua, show) = (session.host.lua(), session.value_printer()?);
-    session.host.eval::<()>("rhost = rhost or require 'rhost'")?;
+    let (with_locals, locals): (Function, Function) = session.load_own("repl", include_str!("repl.lua"))?.call(())?;
+    session.bind(bindings, print_diagnostics)?;
+    for code in code {
+        session.host.with_limits(|lua| run::from_command_line(code).compile(lua, false)?.call::<()>(()))?;
+    }
 
     let config = Config::builder().completion_type(CompletionType::List).max_history_size(1000).map_err(unreadable)?;
     let mut editor = Editor::with_config(config.build()).map_err(unreadable)?;
-    editor.set_helper(Some(Names(lua.clone())));
+    editor.set_helper(Some(Names { lua: lua.clone(), locals }));
     let history = std::io::stdin().is_terminal().then(history_file).flatten();
     if let Some(file) = &history {
         // There is none before the first session.
         let _ = editor.load_history(file);
-        print(concat!("rhost ", env!("CARGO_PKG_VERSION"), " with Lua 5.4. Tab completes names; Ctrl-D leaves.\n"))?;
+        print(concat!("rhost ", env!("CARGO_PKG_VERSION"), " with Lua 5.4. Type `help` for help; Ctrl-D leaves.\n"))?;
     }
 
     while let Some((source, chunk)) = read_entry(&mut editor, lua)? {
@@ -39,7 +43,7 @@ pub fn run(bindings: &Bindings) -> Result<ExitCode> {
             tracing::debug!(%error, "cannot save the history");
         }
         interrupt::arm();
-        let results = session.host.with_limits(|_| evaluate(&chunk?, &show));
+        let results = session.host.with_limits(|_| evaluate(&with_locals.call(chunk?)?, &show));
         interrupt::take();
         flush_c_streams();
         start_fresh_line(&mut editor)?;
@@ -74,7 +78,7 @@ fn history_file() -> Option<PathBuf> {
 }
 
 /// Reads lines until they make a whole chunk or a syntax error. `None` is the end of the input.
-fn read_entry(editor: &mut Editor, lua: &Lua) -> Result<Option<(String, mlua::Result<Function>)>> {
+fn read_entry(editor: &mut Editor, lua: &Lua) -> Result<Option<(String, mlua::Result<String>)>> {
     let mut source = String::new();
     loop {
         match editor.readline(if source.is_empty() { "> " } else { ">> " }) {
@@ -94,9 +98,9 @@ fn read_entry(editor: &mut Editor, lua: &Lua) -> Result<Option<(String, mlua::Re
     }
 }
 
-/// Compiles an expression if it is one, else statements.
-fn compile(lua: &Lua, source: &str) -> mlua::Result<Function> {
-    let load = |source: &str| lua.load(source).set_name("=stdin").into_function();
+/// The entry as a chunk that compiles: an expression if it is one, else statements.
+fn compile(lua: &Lua, source: &str) -> mlua::Result<String> {
+    let load = |source: &str| lua.load(source).set_name("=stdin").into_function().map(|_| source.to_owned());
     load(&format!("return {source}")).or_else(|as_expression| {
         let is_unfinished = matches!(as_expression, mlua::Error::SyntaxError { incomplete_input: true, .. });
         load(source).map_err(|as_statement| if is_unfinished { as_expression } else { as_statement })
@@ -116,13 +120,17 @@ fn is_printable(text: &str) -> bool {
     !text.is_empty() && text.chars().all(|character| !character.is_control() || matches!(character, '\n' | '\t'))
 }
 
-/// Completes globals, and names after `.` and `:`.
-struct Names(Lua);
+/// Completes locals, globals, and names after `.` and `:`.
+struct Names {
+    lua: Lua,
+    /// Gives a table of the locals.
+    locals: Function,
+}
 
 impl Names {
     fn inside(&self, holder: &Value) -> Vec<String> {
-        let mut names = runtime::names(&self.0, holder);
-        let table = if holder.is_string() { self.0.globals().get("string").ok() } else { holder.as_table().cloned() };
+        let mut names = runtime::names(&self.lua, holder);
+        let table = if holder.is_string() { self.lua.globals().get("string").ok() } else { holder.as_table().cloned() };
         let inherited = |table: &mlua::Table| table.metatable()?.raw_get("__index").ok();
         // `__index` tables may form a cycle.
         for table in std::iter::successors(table, inherited).take(16) {
@@ -140,8 +148,11 @@ impl rustyline::completion::Completer for Names {
         let is_in_name = |character: char| character.is_ascii_alphanumeric() || character == '_';
         let word = line[..cursor].rsplit(|character| !is_in_name(character) && !".:".contains(character)).next();
         let word = word.and_then(|word| word.rsplit("..").next()).unwrap_or_default();
-        let (path, start) = word.rsplit_once(['.', ':']).unwrap_or(("_G", word));
-        let mut names = host::find(&self.0, path).map(|holder| self.inside(&holder)).unwrap_or_default();
+        let (path, start) = word.rsplit_once(['.', ':']).map_or((None, word), |(path, start)| (Some(path), start));
+        let scopes = self.locals.call(()).into_iter().chain([self.lua.globals()]);
+        let holders =
+            scopes.flat_map(|scope| path.map_or(Ok(Value::Table(scope.clone())), |path| host::find(scope, path)));
+        let mut names: Vec<_> = holders.flat_map(|holder| self.inside(&holder)).collect();
         names.retain(|name| name.starts_with(start) && name.chars().all(is_in_name));
         names.sort();
         names.dedup();

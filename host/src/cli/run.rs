@@ -1,6 +1,6 @@
 //! `rhost run`.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
@@ -14,16 +14,17 @@ use super::{FAILED, flush_c_streams, interrupt, io_error, print_diagnostics, rep
 use crate::Result;
 use crate::script::Script;
 
-pub fn run(path: &Path, bindings: &Bindings, arguments: &[OsString]) -> Result<ExitCode> {
-    let is_stdin = path == Path::new("-");
-    let script = if is_stdin { read_stdin()? } else { Script::read(path)? };
-    let session = Session::new(bindings, (!is_stdin).then_some(path), false)?;
+pub fn run(path: Option<&Path>, code: &[OsString], bindings: &Bindings, arguments: &[OsString]) -> Result<ExitCode> {
+    let file = path.filter(|path| *path != Path::new("-"));
+    let mut scripts: Vec<_> = code.iter().map(|code| from_command_line(code)).collect();
+    scripts.extend(path.map(|_| file.map_or_else(read_stdin, Script::read)).transpose()?);
+    let session = Session::new(bindings, file, false)?;
     session.bind(bindings, print_diagnostics)?;
 
     interrupt::arm();
     let outcome = session.host.with_limits(|lua| {
-        let arguments = set_arguments(lua, path, arguments)?;
-        script.compile(lua, true)?.call::<()>(arguments)
+        let arguments = set_arguments(lua, path.unwrap_or(Path::new("-e")), arguments)?;
+        scripts.iter().try_for_each(|script| script.compile(lua, true)?.call::<()>(arguments.clone()))
     });
     let was_interrupted = interrupt::take();
     let Err(error) = outcome else { return Ok(ExitCode::SUCCESS) };
@@ -35,6 +36,11 @@ pub fn run(path: &Path, bindings: &Bindings, arguments: &[OsString]) -> Result<E
         signals::die_by(libc::SIGINT);
     }
     Ok(ExitCode::from(FAILED))
+}
+
+/// The code of an `-e`, which has the `rhost` library at hand, as the REPL does.
+pub fn from_command_line(code: &OsStr) -> Script {
+    Script::new("=(command line)".into(), [b"local rhost = require 'rhost'; ", code.as_bytes()].concat())
 }
 
 fn read_stdin() -> Result<Script> {

@@ -70,7 +70,9 @@ impl Session {
     /// A function that gives any value as readable text.
     pub fn value_printer(&self) -> mlua::Result<Function> {
         let lua = self.host.lua();
-        let describe = lua.create_function(|lua, value| Ok(describe(lua, &value)))?;
+        let help: Function = self.load_own("show", "return require('rhost').help")?.call(())?;
+        let describe =
+            lua.create_function(move |lua, value| Ok(signatures(&help, &value).or_else(|| describe(lua, &value))))?;
         self.load_own("show", include_str!("show.lua"))?.call(describe)
     }
 }
@@ -83,6 +85,13 @@ fn copy_globals(lua: &Lua) -> mlua::Result<Table> {
         globals.set(library, copy(&globals.get(library)?)?)?;
     }
     Ok(globals)
+}
+
+/// How a script calls a bound function, a line for each overload: the lines of its help that are not indented.
+fn signatures(help: &Function, value: &Value) -> Option<String> {
+    let text: String = help.call(value.as_function()?).ok()?;
+    let usages = text.lines().filter(|line| !line.is_empty() && !line.starts_with(' '));
+    Some(usages.map(|usage| format!("function {usage}")).collect::<Vec<_>>().join("\n"))
 }
 
 /// A handle's contents. A module or a class is a table that fills as it is used, so its names say more.

@@ -116,3 +116,34 @@ fn a_comment_beside_a_parameter_is_shown() {
     let scratch = Scratch::with(&[("a.h", "/** Scales. */\nint scale(int value /**< what to scale */);")]);
     scratch.rhost("doc a.h").success().stdout_has(&["Scales.", "**value** what to scale"]);
 }
+
+#[test]
+fn a_header_shows_its_own_declarations_and_problems_first() {
+    let header = "#include <stdio.h>\n#include \"part.h\"\nint add(int, int);\nint absent(void);";
+    let scratch = with_library(&[("two-words.h", header), ("part.h", "#define PART 1")]);
+    let own = scratch.rhost("check --iface two-words.h --bind librough.so --no-cc").code(1);
+    assert!(own.stdout.starts_with("Not bound:\n  two-words.h:4: absent") && !own.stdout.contains("fopen"));
+    own.stdout_has(&["PART", "2 bound, 1 not bound", "--all adds"]);
+    scratch.rhost("check two-words.h --bind librough.so --no-cc --all").code(1).stdout_has(&["fopen("]);
+
+    let json = scratch.rhost("check two-words.h --no-cc --format json").code(1);
+    let report: serde_json::Value = serde_json::from_str(&json.stdout).unwrap();
+    let entry = |name: &str| report["declarations"].as_array().unwrap().iter().find(|entry| entry["name"] == name);
+    assert_eq!(["add", "fopen"].map(|name| entry(name).unwrap()["own"].as_bool()), [Some(true), Some(false)]);
+
+    assert!(!scratch.rhost("doc --iface two-words.h").success().stdout_has(&["### add"]).stdout.contains("fopen"));
+    scratch.rhost("doc two-words.h --all").success().stdout_has(&["### fopen"]);
+    scratch.rhost("doc --iface part.h --iface rough.i").success().stdout_has(&["# part", "# rough"]);
+    scratch.rhost("doc").code(2).stderr_has(&["no interface"]);
+    assert_eq!(scratch.rhost("run --iface two-words.h -e print(two_words.PART)").success().stdout, "1\n");
+}
+
+#[test]
+fn a_plain_comment_documents_only_what_stands_just_after_it() {
+    let header = "/* Licence. */\n#ifndef A\n/* About one,\n * at length. */\nint one(void); /* Trailing. */\nint two(void);\n\
+        /* Apart. */\n\nint three(void);\n// About four,\n// twice.\nint four(void);\n\
+        /** Marked. */\n/* Aside. */\nint five(void);\n// The most.\n#define MOST 9\n#endif";
+    let page = Scratch::with(&[("a.h", header)]).rhost("doc a.h").success();
+    let page = page.stdout_has(&["About one,\nat length.", "About four,\ntwice.", "Marked.", "The most."]).stdout;
+    assert!(["Licence", "Trailing", "Apart", "Aside"].iter().all(|word| !page.contains(word)), "{page}");
+}

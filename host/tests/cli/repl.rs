@@ -145,3 +145,17 @@ fn it_reads_from_a_pipe() {
     finished.stderr_has(&["stdin:1: oops", "near <eof>"]);
     assert!(!scratch.path(".state").exists());
 }
+
+#[test]
+fn locals_last_and_functions_explain_themselves() {
+    let input = "local n = 1\nlocal function bump() n = n + 1 end\nn = 10\nbump()\nlocal k <const> = 5\nn + k\n\
+        rough.add\nhelp(rough.add)\nhelp\n_G.n\n";
+    let scratch = with_library(&[]);
+    let finished = run_with_input(scratch.command(RHOST).arg("repl").args(ROUGH.split(' ')), input).success();
+    finished.stdout_has(&[
+        "16\nfunction add(a: integer, b: integer) -> integer\n",
+        "Declared as",
+        "help(x)",
+        "\nnil\n",
+    ]);
+}

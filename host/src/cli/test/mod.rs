@@ -30,7 +30,7 @@ pub const WORKER_FLAG: &str = "--worker";
 pub fn run(options: &TestOptions) -> Result<ExitCode> {
     let files = find_files(&options.paths)?;
     cancel::arm();
-    let mut report = Report::new(options.format);
+    let mut report = Report::new(options.format());
     let (mut matching, mut warnings) = (0, BTreeSet::new());
     run_files(&files, options, |result| {
         matching += result.matching;

@@ -46,8 +46,8 @@ pub fn run_file(file: &Path, position: usize, options: &TestOptions) -> Result<F
     let mut job = Job { file: file.into(), position, begun: Vec::new() };
     loop {
         let mut worker =
-            Worker::start(&job, options.timeout.max(LEAST_TO_BIND)).map_err(io_error("start a test worker"))?;
-        let has_more = supervise(&mut worker, &mut result, options.timeout)?;
+            Worker::start(&job, options.timeout().max(LEAST_TO_BIND)).map_err(io_error("start a test worker"))?;
+        let has_more = supervise(&mut worker, &mut result, options.timeout())?;
         job.begun = result.tests.iter().filter_map(|test| test.step.key.clone()).collect();
         // The count ends a file that names its tests differently each time.
         if !has_more || job.begun.len() >= result.matching || cancel::signal().is_some() {
