@@ -19,6 +19,8 @@ pub mod link;
 #[forbid(unsafe_code)]
 pub mod lower;
 #[forbid(unsafe_code)]
+pub mod macros;
+#[forbid(unsafe_code)]
 pub mod model;
 #[forbid(unsafe_code)]
 pub mod report;

@@ -17,6 +17,7 @@ mod expression;
 mod function;
 mod item;
 mod literal;
+mod macro_body;
 mod name;
 mod primary;
 mod record;
@@ -27,6 +28,7 @@ mod tests;
 
 use cursor::Parser;
 use errors::{Failed, Parse};
+pub use macro_body::{MacroBody, parse_macro_body};
 
 use super::ast::{Expression, Item, Pattern, Type};
 use super::{Diagnostic, Location, Preprocessed, Session, TokenKind, preprocess};
