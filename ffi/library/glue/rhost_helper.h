@@ -16,16 +16,19 @@ typedef struct rhost_binding {
   void *variable;
 } rhost_binding;
 
+static const void *rhost_module;
+
 static const rhost_binding rhost_table[] = {
 #define RHOST_BIND(result, name, parameters) {#name, &name},
 #include "rhost_bindings.h"
 #undef RHOST_BIND
+    {"rhost_module", &rhost_module},
     {0, 0}};
 
 RHOST_EXPORT const rhost_binding *rhost_bindings(void) { return rhost_table; }
 
 /* Tells rhost which module's types are meant. */
-#define RHOST_MODULE ((const void *)rhost_table)
+#define RHOST_MODULE rhost_module
 
 /* The start of a driver's frame. */
 typedef struct rhost_state {

@@ -1,7 +1,7 @@
 //! Writes the C or C++ source of the helper library: the author's blocks, and the least glue that gives each piece of
 //! them an address.
 //!
-//! Every piece is a separate text, so that one which does not compile can be left out. The text relies on the headers
+//! Every piece is a separate text, which is compiled when it is first used. The text relies on the headers
 //! in `library/glue`.
 
 mod contract;
@@ -9,6 +9,7 @@ mod descriptors;
 mod driver;
 mod expand;
 mod frame;
+mod instance;
 mod local;
 mod naming;
 mod piece;
@@ -21,6 +22,7 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use instance::{Argument, C_PROBE, INSTANCE_FILE, INSTANCE_MARK, Request};
 pub use request::*;
 pub use writer::{PIECE_PREFIX, PIECE_SEPARATOR};
 
@@ -56,8 +58,7 @@ pub struct Builder {
     plans: Vec<PiecePlan>,
     /// What the next piece's plan starts from.
     pub plan: Planning,
-    /// The piece that defines each `%extend` body's name.
-    body_names: FxHashMap<String, PieceId>,
+    body_names: FxHashSet<String>,
     descriptors: Descriptors,
 }
 
@@ -83,6 +84,14 @@ impl Builder {
     pub fn begin_group(&mut self) -> Planning {
         let group = Planning { group: Some(self.pieces.len() as u32 + 1), ..self.plan };
         std::mem::replace(&mut self.plan, group)
+    }
+
+    /// Takes `count` pieces that are already written, in one text, as the first.
+    pub fn adopt(&mut self, source: String, count: usize) {
+        let outer = self.begin_group();
+        self.add(source);
+        (1..count).for_each(|_| _ = self.add(String::new()));
+        self.plan = outer;
     }
 
     /// Adds one of the author's blocks.
@@ -134,6 +143,7 @@ impl Builder {
 
     /// Sets the helper of an interface that is otherwise complete, if it has any piece, generic function or `%init`.
     pub fn finish(mut self, interface: &mut Interface, include_folders: Vec<String>, defines: Vec<String>) {
+        self.plan = Planning::OWN;
         let init = self.init();
         if self.pieces.is_empty() && interface.functions.iter().all(|function| function.generic.is_none()) {
             return;
@@ -178,13 +188,8 @@ impl Builder {
 
     fn add(&mut self, source: String) -> PieceId {
         let id = PieceId(self.pieces.len() as u32);
-        let words = source.split(|character: char| !character.is_ascii() || !text::is_word_byte(character as u8));
-        let named = words.take_while(|_| !self.body_names.is_empty()).filter_map(|word| self.body_names.get(word));
-        let mut requires: Vec<PieceId> = named.copied().filter(|&other| other != id).collect();
-        requires.sort();
-        requires.dedup();
         let Planning { group, is_instance } = self.plan;
-        self.plans.push(PiecePlan { group: group.unwrap_or(id.0 + 1), requires, is_instance });
+        self.plans.push(PiecePlan { group: group.unwrap_or(id.0 + 1), is_instance });
         self.pieces.push(source);
         id
     }
@@ -207,6 +212,12 @@ fn include_directive(path: &str) -> String {
         true => format!("\n#error {}\n", quote(&format!("cannot include {}", path.replace('\0', "")))),
         false => format!("\n#include \"{path}\"\n"),
     }
+}
+
+/// The source of some pieces, after the standard headers that they need and that `blocks` lacks.
+pub fn with_standard_headers(source: String, blocks: &str) -> String {
+    let needed = standard_includes([&source].into_iter());
+    needed.split_inclusive('\n').filter(|line| !blocks.contains(line)).chain([source.as_str()]).collect()
 }
 
 fn standard_includes<'a>(texts: impl Iterator<Item = &'a String>) -> String {

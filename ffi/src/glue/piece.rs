@@ -56,7 +56,12 @@ impl Builder {
         };
         writer.line(&format!("typedef {};", declare(scope.types(), class, &class_name)));
         writer.line(&format!("static void {name}({class_name} *rhost_self{source}) {{ {statement}; }}"));
-        self.add(writer.finish(&name))
+        // SWIG copies nothing unless it is told to, so a copy that cannot compile is no fault of the interface's.
+        let outer = self.plan;
+        self.plan.group = outer.group.filter(|_| source.is_empty());
+        let piece = self.add(writer.finish(&name));
+        self.plan = outer;
+        piece
     }
 
     /// A `Base *f(Derived *)`.
@@ -136,10 +141,7 @@ impl Builder {
         let variables = body_variables(scope.types(), function, body);
         let code = Expander::new(self, scope, &writer).code(&body.code, &variables, true);
         let types = scope.types();
-        let is_first_of_name = body.omitted.is_empty() && !self.body_names.contains_key(&body.name);
-        if is_first_of_name {
-            self.body_names.insert(body.name.clone(), PieceId(self.pieces.len() as u32));
-        }
+        let is_first_of_name = body.omitted.is_empty() && self.body_names.insert(body.name.clone());
         let name = if is_first_of_name && is_identifier(&body.name) { body.name.clone() } else { writer.name("body") };
         let mut params = Vec::new();
         for (at, param) in function.params.iter().enumerate() {

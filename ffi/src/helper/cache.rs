@@ -8,26 +8,18 @@ use std::io::{self, Write};
 use std::os::fd::AsRawFd;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use sha2::{Digest, Sha256};
 use tempfile::{NamedTempFile, TempDir};
 
-use super::compile::link_libraries;
-use super::dependencies::Dependencies;
-use crate::model::BuiltHelper;
-
 /// What is older than this is removed by the next build.
 const MAX_AGE: Duration = Duration::from_secs(30 * 24 * 60 * 60);
+/// Precompiled headers are large and quick to make again, so only the last used are kept, up to this many bytes.
+const MAX_PRECOMPILED: u64 = 512 << 20;
 const DIGEST_LENGTH: usize = 32;
-
-#[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Entry {
-    pub compiler: String,
-    pub dependencies: Dependencies,
-    pub built: BuiltHelper,
-}
 
 pub(super) struct Cache {
     folder: PathBuf,
@@ -59,14 +51,14 @@ impl Cache {
         }
     }
 
-    pub fn read(&self, key: &str) -> Option<Entry> {
+    pub fn read<T: DeserializeOwned>(&self, key: &str) -> Option<T> {
         let bytes = fs::read(self.folder.join(format!("{key}.entry"))).ok()?;
         let (check, body) = bytes.split_at_checked(DIGEST_LENGTH)?;
         rmp_serde::from_slice(body).ok().filter(|_| digest([body].into_iter()).as_bytes() == check)
     }
 
     /// A failure costs only another build.
-    pub fn write(&self, key: &str, entry: &Entry) {
+    pub fn write(&self, key: &str, entry: &impl Serialize) {
         let written = rmp_serde::to_vec(entry).map_err(io::Error::other).and_then(|body| {
             let check = digest([&body[..]].into_iter());
             replace(&self.folder.join(format!("{key}.entry")), &[check.as_bytes(), &body].concat())
@@ -76,14 +68,14 @@ impl Cache {
         }
     }
 
-    /// Waits for any other build of the same helper. This saves work; nothing relies on it.
+    /// Waits for any other build of the same thing. This saves work; nothing relies on it.
     pub fn lock(&self, key: &str) -> Option<File> {
         let file = File::create(self.folder.join(format!("{key}.lock"))).ok()?;
         // SAFETY: the descriptor is open, and closing it releases the lock.
         (unsafe { libc::flock(file.as_raw_fd(), libc::LOCK_EX) } == 0).then_some(file)
     }
 
-    /// A new folder to build in. Clears away what killed builds of this helper left, and whatever is old.
+    /// A new folder to build in. Clears away what killed builds of the same thing left, and whatever is old.
     pub fn workspace(&self, key: &str) -> io::Result<TempDir> {
         let prefix = format!("{key}.build-");
         for entry in fs::read_dir(&self.folder)?.flatten() {
@@ -95,14 +87,36 @@ impl Cache {
         tempfile::Builder::new().prefix(&prefix).tempdir_in(&self.folder)
     }
 
-    /// Writes a helper out beside links to its libraries, for the loader.
-    pub fn install(&self, library: &[u8], libraries: &[PathBuf]) -> io::Result<PathBuf> {
-        let paths = libraries.iter().map(std::path::absolute).collect::<io::Result<Vec<_>>>()?;
-        let parts = paths.iter().map(|path| path.as_os_str().as_encoded_bytes());
-        let folder = self.folder.join(digest(parts.chain([library])));
+    /// Makes `path`, in a workspace, the precompiled header of this key, if there is one.
+    pub fn lend_precompiled(&self, key: &str, path: &Path) -> bool {
+        let kept = self.folder.join(format!("{key}.gch"));
+        File::open(&kept).and_then(|file| file.set_modified(SystemTime::now())).is_ok()
+            && std::os::unix::fs::symlink(kept, path).is_ok()
+    }
+
+    /// Takes a precompiled header from a workspace, and lends it back.
+    pub fn keep_precompiled(&self, key: &str, path: &Path) {
+        let files = fs::read_dir(&self.folder).into_iter().flatten().flatten().map(|entry| entry.path());
+        let others = files.filter(|file| file.extension().is_some_and(|extension| extension == "gch"));
+        let mut others: Vec<_> = others.filter_map(|file| Some((file.metadata().ok()?, file))).collect();
+        others.sort_by_key(|(metadata, _)| std::cmp::Reverse(metadata.mtime()));
+        let mut total = 0;
+        for (metadata, file) in others {
+            total += metadata.len();
+            if total > MAX_PRECOMPILED {
+                _ = fs::remove_file(file);
+            }
+        }
+        if fs::rename(path, self.folder.join(format!("{key}.gch"))).is_ok() {
+            self.lend_precompiled(key, path);
+        }
+    }
+
+    /// Writes a file out in a folder of the cache, for the loader.
+    pub fn install(&self, folder: &str, name: &str, library: &[u8]) -> io::Result<PathBuf> {
+        let folder = self.folder.join(folder);
         fs::create_dir_all(&folder)?;
-        link_libraries(&folder, &paths)?;
-        let path = folder.join("helper.so");
+        let path = folder.join(name);
         if !fs::read(&path).is_ok_and(|present| present == library) {
             replace(&path, library)?;
         }

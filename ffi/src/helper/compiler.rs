@@ -44,6 +44,13 @@ impl Compiler {
         Some(format!("{:?}", (&path, &self.arguments, file.size(), file.mtime())))
     }
 
+    /// clang lacks some of gcc's options. It is told by its name, since asking would start it.
+    pub fn is_clang(&self) -> bool {
+        let real = self.path().and_then(|path| path.canonicalize().ok());
+        let mut words = real.iter().map(PathBuf::as_path).chain(self.arguments.iter().map(Path::new));
+        words.any(|word| word.file_name().is_some_and(|name| name.to_string_lossy().contains("clang")))
+    }
+
     fn path(&self) -> Option<PathBuf> {
         if self.program.contains('/') {
             return std::path::absolute(&self.program).ok();
@@ -72,6 +79,9 @@ impl Compiler {
         };
         let output = command.output().map_err(|cause| refusal(format!("cannot be run: {cause}")))?;
         let printed = String::from_utf8_lossy(&output.stderr);
+        if !output.status.success() {
+            tracing::debug!("the compiler said:\n{printed}");
+        }
         match output.status.code() {
             Some(0) => Ok(Ok(())),
             Some(_) if printed.contains("error") => Ok(Err(printed.into_owned())),

@@ -1,8 +1,11 @@
 //! What a compiled helper takes from other libraries.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
-use object::{Object, ObjectSection, ObjectSymbol, RelocationTarget};
+use object::elf::{DT_SONAME, FileHeader64};
+use object::read::elf::{Dyn, FileHeader};
+use object::{Endianness, Object, ObjectSection, ObjectSymbol, ReadCache, RelocationTarget};
 use rustc_hash::FxHashSet;
 
 use super::Error;
@@ -25,6 +28,17 @@ pub(super) struct Reference {
 
 fn parse(bytes: &[u8]) -> Result<object::File<'_>, Error> {
     object::File::parse(bytes).map_err(|cause| Error(format!("the compiler's output cannot be read: {cause}")))
+}
+
+/// The name under which programs ask for a shared library.
+pub(super) fn soname(library: &Path) -> Option<Vec<u8>> {
+    let data = ReadCache::new(std::fs::File::open(library).ok()?);
+    let header = FileHeader64::<Endianness>::parse(&data).ok()?;
+    let endian = header.endian().ok()?;
+    let sections = header.sections(endian, &data).ok()?;
+    let (entries, strings) = sections.dynamic(endian, &data).ok()??;
+    let entry = entries.iter().find(|entry| entry.d_tag(endian) == DT_SONAME)?;
+    Some(entry.string(endian, sections.strings(endian, &data, strings).ok()?).ok()?.to_vec())
 }
 
 /// Each undefined symbol of an object file, with the pieces that can reach it through any chain of references.

@@ -1,17 +1,31 @@
-//! A helper in memory.
+//! An interface's code as one host sees it: each piece is found, or compiled, when it is first asked for.
 
+use std::cell::{OnceCell, RefCell};
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::NonNull;
+use std::rc::Rc;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicIsize, AtomicPtr, Ordering};
 
-use libloading::os::unix::{self, RTLD_LOCAL, RTLD_NOW};
+use memchr::memmem;
 use rustc_hash::FxHashMap;
+use serde_bytes::ByteBuf;
 
-use super::cache::Cache;
+use super::cache::digest;
+use super::compiler::Compiler;
 use super::elf::{self, Reference};
-use super::{Error, Options, build, messages};
-use crate::glue::PIECE_PREFIX;
-use crate::model::{BuiltHelper, Import, Interface, PieceId};
+use super::family::{Membership, Unit};
+use super::journal::Pages;
+use super::recipe::{binding_names, source_key};
+use super::sharing::SWITCH;
+use super::store::Store;
+use super::unit::{Access, Attempt};
+use super::{Error, Options, messages};
+use crate::glue::{INSTANCE_MARK, PIECE_PREFIX, with_standard_headers};
+use crate::model::{BuiltHelper, Helper, Import, Interface, PieceId};
+
+/// The binding that holds the address by which code names its module.
+const MODULE_BINDING: &str = "rhost_module";
 
 /// An entry of the table in `rhost_helper.h`.
 #[repr(C)]
@@ -20,120 +34,283 @@ struct Binding {
     variable: *const AtomicPtr<c_void>,
 }
 
-/// A loaded helper.
+type Finder = Box<dyn Fn(&str) -> Option<NonNull<c_void>>>;
+
+/// The pieces of an interface, or of one of its instances.
 pub struct Library {
-    handle: unix::Library,
-    /// Why each of these cannot be used.
-    failures: FxHashMap<PieceId, String>,
-    /// The imports that nothing defines, and where each is used.
-    missing: Vec<(Vec<Reference>, Import)>,
+    site: Rc<Site>,
+    /// Absent for the interface's own.
+    instance: Option<Helper>,
+    /// What a person is told is being compiled.
+    subject: String,
+    /// By group.
+    groups: RefCell<FxHashMap<u32, Attempt<Rc<Loaded>>>>,
+}
+
+/// What an interface and its instances have in common.
+struct Site {
+    helper: Helper,
+    is_cxx: bool,
+    options: Options,
+    compiler: Option<Compiler>,
+    /// A hash of the interface's own code.
+    own_key: String,
+    store: OnceCell<Result<Store, Error>>,
+    symbols: RefCell<Option<Finder>>,
+    bindings: RefCell<FxHashMap<&'static str, *const c_void>>,
+    journal: Option<Arc<Pages>>,
+    /// The unit with every piece but the instances, if there is one.
+    whole: OnceCell<Result<Rc<Loaded>, Error>>,
+    family: OnceCell<Membership>,
+}
+
+struct Loaded {
+    /// Only the family unloads it.
+    unit: std::sync::Weak<Unit>,
+    /// The imports that this host cannot supply either.
+    missing: Vec<Import>,
 }
 
 impl Library {
-    /// Loads the helper that the interface carries, else builds it. The bound libraries must be loaded already.
+    /// Compiles and loads nothing yet. The bound libraries must be loaded before any piece is asked for.
     ///
     /// # Safety
-    /// Runs the static initializers of the interface's code.
+    /// Using it runs the static initializers of the interface's code.
     pub unsafe fn load(interface: &Interface, options: &Options) -> Result<Library, Error> {
         // SAFETY: the caller's promise.
-        unsafe { Library::open(build(interface, options)?, options) }
+        unsafe { Library::with_compiler(interface, options, None) }
     }
 
     /// # Safety
     /// As for [`Library::load`].
-    pub(super) unsafe fn open(built: BuiltHelper, options: &Options) -> Result<Library, Error> {
-        let refuse = |cause: String| Error(format!("the interface's code cannot be loaded: {cause}"));
-        let providers = providers(options, built.imports.iter().any(|import| import.symbol.contains("_Z")));
-        let cache = Cache::open(options.cache_folder.as_deref())?;
-        let is_in = |library: &unix::Library, symbol: &str| {
-            // SAFETY: the address is not used.
-            unsafe { library.get::<*mut c_void>(symbol) }.is_ok()
+    pub(super) unsafe fn with_compiler(
+        interface: &Interface,
+        options: &Options,
+        compiler: Option<Compiler>,
+    ) -> Result<Library, Error> {
+        let helper = interface.helper.clone().ok_or_else(|| Error("the interface has no code".to_owned()))?;
+        let site = Site {
+            own_key: source_key(&format!("{}{}", helper.blocks, helper.source(&helper.group(0)))),
+            journal: Pages::of(&helper),
+            helper,
+            is_cxx: interface.is_cxx,
+            options: options.clone(),
+            compiler,
+            store: OnceCell::new(),
+            symbols: RefCell::default(),
+            bindings: RefCell::default(),
+            whole: OnceCell::new(),
+            family: OnceCell::new(),
         };
-        let is_provided = |symbol: &str| providers.iter().any(|library| is_in(library, symbol));
-        if let Some(import) =
-            built.imports.iter().find(|import| import.is_needed_to_load && !is_provided(&import.symbol))
-        {
-            return Err(refuse(messages::undefined(&import.symbol)));
-        }
-        let path = cache.install(&built.library, &options.libraries)?;
-        // SAFETY: the caller accepts the initializers, and all that they can reach is defined.
-        let handle = unsafe { unix::Library::open(Some(&path), RTLD_NOW | RTLD_LOCAL) };
-        let handle = handle.map_err(|cause| refuse(describe(&cause)))?;
-        let is_missing = |import: &Import| !is_in(&handle, &import.symbol) && !is_provided(&import.symbol);
-        let locate = |import: Import| Ok((elf::references(&built.library, &import.symbol)?, import));
-        let missing = built.imports.into_iter().filter(is_missing).map(locate).collect::<Result<Vec<_>, Error>>()?;
-        tracing::debug!(path = %path.display(), missing = missing.len(), "loaded the helper");
-        Ok(Library { handle, failures: built.failures.into_iter().collect(), missing })
+        let subject = format!("code for {}", interface.name);
+        Ok(Library { site: Rc::new(site), instance: None, subject, groups: RefCell::default() })
     }
 
-    /// Gives the helper the symbols that only the application has.
+    /// The pieces of an instance, which are compiled with this library's prefix and share its state.
+    pub fn for_instance(&self, helper: Helper, subject: &str) -> Library {
+        let (site, subject) = (Rc::clone(&self.site), subject.to_owned());
+        Library { site, instance: Some(helper), subject, groups: RefCell::default() }
+    }
+
+    /// Gives the code the symbols that only the application has.
     ///
     /// # Safety
     /// Each address must be of what the interface declares by that name.
-    pub unsafe fn supply(&mut self, find: impl Fn(&str) -> Option<NonNull<c_void>>) {
-        // SAFETY: only the symbol's address is used.
-        let Ok(origin) = (unsafe { self.handle.get::<*mut u8>(elf::ORIGIN_SYMBOL) }) else { return };
-        let fill = |reference: &Reference, address: NonNull<c_void>| {
-            // SAFETY: the loader left this word for the symbol, in memory that stays writable.
-            let word = unsafe { AtomicIsize::from_ptr(origin.wrapping_offset(reference.offset).cast()) };
-            let value = (address.as_ptr() as isize).wrapping_add(reference.addend);
-            // Hosts share a helper, so another may have given it an address of its own.
-            word.compare_exchange(reference.addend, value, Ordering::AcqRel, Ordering::Acquire)
-                .err()
-                .is_none_or(|present| present == value)
-        };
-        self.missing.retain(|(references, import)| {
-            !find(&import.symbol).is_some_and(|address| references.iter().all(|reference| fill(reference, address)))
-        });
+    pub unsafe fn supply(&mut self, find: impl Fn(&str) -> Option<NonNull<c_void>> + 'static) {
+        *self.site.symbols.borrow_mut() = Some(Box::new(find));
     }
 
-    /// Gives the helper the functions of `rhost_bindings.h`, and returns the address by which its code names its
-    /// module. No piece that uses Lua may run before this.
+    /// Gives the code the functions of `rhost_bindings.h`, and returns the address by which it names its module, which
+    /// points at nothing. No piece that uses Lua may be asked for before this.
     ///
     /// # Safety
     /// Each function must have the type that the header gives it.
     pub unsafe fn bind(&self, find: impl Fn(&str) -> Option<*const c_void>) -> Result<NonNull<c_void>, Error> {
-        let table = self.address(elf::ORIGIN_SYMBOL)?;
-        let mut entry = table.cast::<Binding>();
+        let site = &self.site;
+        site.bindings.borrow_mut().extend(binding_names().filter_map(|name| Some((name, find(name)?))));
+        // Hosts share units, so each must come to the same number.
+        let paths = site.options.libraries.iter().map(|path| path.as_os_str().as_encoded_bytes());
+        let number = usize::from_str_radix(&digest(paths.chain([site.own_key.as_bytes()]))[..12], 16).unwrap_or(0);
+        let mut key = NonNull::new(std::ptr::without_provenance_mut(number | 1)).unwrap_or(NonNull::dangling());
+        site.bindings.borrow_mut().insert(MODULE_BINDING, key.as_ptr());
+        // The code in a descriptor of format 1 uses the address of its table.
+        if site.helper.built.as_ref().is_some_and(|built| memmem::find(&built.library, SWITCH[1].as_bytes()).is_none())
+        {
+            key = site.whole()?.unit()?.address(elf::ORIGIN_SYMBOL)?;
+        }
+        Ok(key)
+    }
+
+    /// The address of a piece, valid while any library of the interface lives.
+    pub fn piece(&self, piece: PieceId) -> Result<NonNull<c_void>, Error> {
+        let loaded = self.unit_with(piece)?;
+        let unit = loaded.unit()?;
+        let missing = loaded.missing.iter().find(|import| import.users.contains(&piece));
+        match unit.failures.get(&piece).cloned().or(missing.map(|import| messages::undefined(&import.symbol))) {
+            Some(reason) => Err(Error(reason)),
+            None => unit.address(&format!("{PIECE_PREFIX}{}", piece.0)),
+        }
+    }
+
+    fn unit_with(&self, piece: PieceId) -> Result<Rc<Loaded>, Error> {
+        let (site, helper) = (&self.site, self.helper());
+        let plan = helper.plan(piece);
+        let is_carried = self.instance.is_none() && !plan.is_instance;
+        if is_carried && (helper.built.is_some() || site.whole.get().is_some()) {
+            return site.whole();
+        }
+        let load = |group: u32, pieces: &dyn Fn() -> Vec<PieceId>| {
+            let known = self.groups.borrow().get(&group).cloned();
+            let loaded = known.unwrap_or_else(|| self.load_pieces(helper, &pieces(), is_carried));
+            self.groups.borrow_mut().entry(group).or_insert(loaded).clone()
+        };
+        match load(plan.group, &|| helper.group(plan.group))? {
+            // Some of the interface's own code is bad, so each part of it is left to stand or fall alone.
+            Err(_) if plan.group == 0 && helper.group(0).len() > 1 => load(piece.0 + 1, &|| vec![piece])?,
+            outcome => outcome,
+        }
+        .map_err(Error)
+    }
+
+    fn helper(&self) -> &Helper {
+        self.instance.as_ref().unwrap_or(&self.site.helper)
+    }
+
+    /// The unit of these pieces, and its key in a descriptor.
+    fn obtain(&self, helper: &Helper, pieces: &[PieceId]) -> Attempt<(String, BuiltHelper)> {
+        let site = &self.site;
+        let source = helper.source(pieces);
+        let source = if site.is_cxx { with_standard_headers(source, &site.helper.blocks) } else { source };
+        let key = source_key(&source);
+        let access = if source.contains(INSTANCE_MARK) { Access::Checked } else { Access::Unchecked };
+        let built = match site.helper.units.get(&key) {
+            Some(carried) => Ok(carried.clone()),
+            None => site.store()?.unit(&source, access, &self.subject)?,
+        };
+        Ok(built.map(|built| (key, built)))
+    }
+
+    fn load_pieces(&self, helper: &Helper, pieces: &[PieceId], is_carried: bool) -> Attempt<Rc<Loaded>> {
+        let site = &self.site;
+        let (key, built) = match self.obtain(helper, pieces)? {
+            Ok(found) => found,
+            Err(refusal) => return Ok(Err(refusal)),
+        };
+        if is_carried && built.has_private_state && helper.carried_pieces().count() > pieces.len() {
+            return site.whole().map(Ok);
+        }
+        site.journal.iter().for_each(|journal| journal.note_unit(&key, &built));
+        // The unit that a descriptor carries comes first, so that the same one always runs the initializers.
+        if site.helper.built.is_some() {
+            site.whole()?;
+        }
+        site.open(&built).map(Ok)
+    }
+
+    /// The compiled library that holds a piece, which is not loaded for this.
+    pub(crate) fn bytes_with(&self, piece: PieceId) -> Result<Vec<u8>, Error> {
+        let helper = self.helper();
+        let (_, built) = self.obtain(helper, &helper.group(helper.plan(piece).group))?.map_err(Error)?;
+        Ok(built.library)
+    }
+
+    /// The prefix and the settings that instances are read and compiled with.
+    pub(crate) fn root(&self) -> (&Helper, bool) {
+        (&self.site.helper, self.site.is_cxx)
+    }
+
+    /// The prototype that C `source` declares for `name`, with its types worked out.
+    pub(crate) fn prototype(&self, source: &str, name: &str, subject: &str) -> Result<String, Error> {
+        self.site.store()?.prototype(source, name, subject)?.map_err(Error)
+    }
+
+    /// The descriptor of the instance that `request` stands for: carried, cached, or else made.
+    pub(crate) fn remember(
+        &self,
+        request: &str,
+        make: impl FnOnce() -> Result<ByteBuf, Error>,
+    ) -> Result<ByteBuf, Error> {
+        let (site, key) = (&self.site, digest([request.as_bytes()].into_iter()));
+        let descriptor = match site.helper.instances.get(&key) {
+            Some(carried) => carried.clone(),
+            None if site.options.may_compile => site.store()?.derived(&key, make)?,
+            None => make()?,
+        };
+        site.journal.iter().for_each(|journal| journal.note_instance(&key, &descriptor));
+        Ok(descriptor)
+    }
+}
+
+impl Site {
+    fn store(&self) -> Result<&Store, Error> {
+        let open = || Store::open(&self.helper, self.is_cxx, &self.options, self.compiler.clone());
+        self.store.get_or_init(open).as_ref().map_err(Clone::clone)
+    }
+
+    fn whole(&self) -> Result<Rc<Loaded>, Error> {
+        let load = || match &self.helper.built {
+            Some(built) => self.open(built),
+            None => self.open(&self.store()?.whole(&self.helper)?),
+        };
+        self.whole.get_or_init(load).clone()
+    }
+
+    fn open(&self, built: &BuiltHelper) -> Result<Rc<Loaded>, Error> {
+        let family = match self.family.get() {
+            Some(family) => family,
+            None => {
+                let headers = self.store.get().and_then(|store| store.as_ref().ok()?.identity());
+                let headers = headers.filter(|_| self.helper.built.is_none());
+                let code = headers.unwrap_or_else(|| digest([&built.library[..]].into_iter()));
+                let family = Membership::new(&format!("{code} {}", self.own_key), &self.options)?;
+                self.family.get_or_init(|| family)
+            }
+        };
+        // SAFETY: whoever made the library accepted the initializers.
+        let unit = unsafe { family.load(built) }?;
+        self.fill_bindings(&unit)?;
+        let missing = unit.missing.iter().filter(|(references, import)| !self.supply(&unit, references, import));
+        let missing = missing.map(|(_, import)| import.clone()).collect();
+        Ok(Rc::new(Loaded { unit: Arc::downgrade(&unit), missing }))
+    }
+
+    /// Whether the application has this import, which the unit then has too.
+    fn supply(&self, unit: &Unit, references: &[Reference], import: &Import) -> bool {
+        // SAFETY: only the symbol's address is used.
+        let Ok(origin) = (unsafe { unit.handle.get::<*mut u8>(elf::ORIGIN_SYMBOL) }) else { return false };
+        let Some(address) = self.symbols.borrow().as_ref().and_then(|find| find(&import.symbol)) else { return false };
+        references.iter().all(|reference| {
+            // SAFETY: the loader left this word for the symbol, in memory that stays writable.
+            let word = unsafe { AtomicIsize::from_ptr(origin.wrapping_offset(reference.offset).cast()) };
+            let value = (address.as_ptr() as isize).wrapping_add(reference.addend);
+            // Hosts share a unit, so another may have given it an address of its own.
+            let exchanged = word.compare_exchange(reference.addend, value, Ordering::AcqRel, Ordering::Acquire);
+            exchanged.err().is_none_or(|present| present == value)
+        })
+    }
+
+    fn fill_bindings(&self, unit: &Unit) -> Result<(), Error> {
+        let bindings = self.bindings.borrow();
+        let mut entry = unit.address(elf::ORIGIN_SYMBOL)?.cast::<Binding>();
         // SAFETY: the table ends at an entry with no name.
-        while let Some(binding) = Some(unsafe { entry.as_ref() }).filter(|binding| !binding.name.is_null()) {
-            // SAFETY: the name is a string literal, and the variable a static pointer to a function.
+        while let Some(binding) =
+            Some(unsafe { entry.as_ref() }).filter(|it| !it.name.is_null() && !bindings.is_empty())
+        {
+            // SAFETY: the name is a string literal, and the variable a static pointer.
             let (name, variable) = unsafe { (CStr::from_ptr(binding.name).to_string_lossy(), &*binding.variable) };
             let unknown = || Error(format!("the interface's code was compiled by a newer rhost, and needs `{name}`"));
-            let function = find(&name).ok_or_else(unknown)?.cast_mut();
-            // Another thread's host may be running this helper, so a variable is written only once.
+            let function = bindings.get(&*name).ok_or_else(unknown)?.cast_mut();
+            // Another thread's host may be running this unit, so a variable is written only once.
             _ = variable.compare_exchange(std::ptr::null_mut(), function, Ordering::AcqRel, Ordering::Acquire);
             // SAFETY: this entry was not the last.
             entry = unsafe { entry.add(1) };
         }
-        Ok(table)
-    }
-
-    /// The address of a piece, valid while `self` lives.
-    pub fn piece(&self, piece: PieceId) -> Result<NonNull<c_void>, Error> {
-        let missing = self.missing.iter().find(|(_, import)| import.users.contains(&piece));
-        match self.failures.get(&piece).cloned().or(missing.map(|(_, import)| messages::undefined(&import.symbol))) {
-            Some(reason) => Err(Error(reason)),
-            None => self.address(&format!("{PIECE_PREFIX}{}", piece.0)),
-        }
-    }
-
-    fn address(&self, getter: &str) -> Result<NonNull<c_void>, Error> {
-        // SAFETY: the generated functions that give addresses all have this type, and do nothing else.
-        let address = unsafe { self.handle.get::<unsafe extern "C" fn() -> *mut c_void>(getter).map(|get| get()) };
-        address.ok().and_then(NonNull::new).ok_or_else(|| Error("its code is missing from the helper".to_owned()))
+        Ok(())
     }
 }
 
-/// Where the helper's imports can come from, as far as that is known before it is loaded.
-fn providers(options: &Options, is_cxx: bool) -> Vec<unix::Library> {
-    let standard = ["libm.so.6", "libgcc_s.so.1"].into_iter().chain(is_cxx.then_some("libstdc++.so.6"));
-    let paths = options.libraries.iter().map(|path| path.as_os_str()).chain(standard.map(std::ffi::OsStr::new));
-    // SAFETY: loading the helper would load these anyway.
-    let opened = paths.filter_map(|path| unsafe { unix::Library::open(Some(path), unix::RTLD_LAZY | RTLD_LOCAL) }.ok());
-    opened.chain([unix::Library::this()]).collect()
-}
-
-fn describe(error: &libloading::Error) -> String {
-    std::error::Error::source(error).map_or_else(|| error.to_string(), ToString::to_string)
+impl Loaded {
+    fn unit(&self) -> Result<Arc<Unit>, Error> {
+        self.unit.upgrade().ok_or_else(|| Error("its code has been unloaded".to_owned()))
+    }
 }

@@ -2,16 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use crate::glue::{PIECE_PREFIX, PIECE_SEPARATOR};
+use crate::glue::{INSTANCE_FILE, PIECE_PREFIX, PIECE_SEPARATOR};
 use crate::model::PieceId;
 
 const MAX_LINES: usize = 30;
+const MAX_SUMMARY_LINES: usize = 7;
+const MAX_SUMMARY_WIDTH: usize = 200;
 
-/// The errors of each piece, and whether some error names no piece.
+/// The errors of each piece.
 ///
 /// An error belongs to the piece that its own line names, or else a line that leads to it: gcc prints the chain of
 /// instantiations before the error, and clang after it as notes.
-pub(super) fn by_piece(printed: &str) -> (BTreeMap<PieceId, String>, bool) {
+pub(super) fn by_piece(printed: &str) -> BTreeMap<PieceId, String> {
     let mut groups: Vec<Vec<&str>> = Vec::new();
     let mut has_error = true;
     for line in printed.lines() {
@@ -23,16 +25,62 @@ pub(super) fn by_piece(printed: &str) -> (BTreeMap<PieceId, String>, bool) {
         has_error |= is_error(line);
         groups.last_mut().into_iter().for_each(|group| group.push(line));
     }
-    let (mut blamed, mut has_unplaced) = (BTreeMap::<PieceId, String>::new(), false);
+    let mut blamed = BTreeMap::<PieceId, String>::new();
     for group in groups {
         let Some(error) = group.iter().find(|line| is_error(line)) else { continue };
-        match std::iter::once(error).chain(&group).find_map(|line| piece_of(line)) {
-            Some(piece) => *blamed.entry(piece).or_default() += &(group.join("\n") + "\n"),
-            None => has_unplaced = true,
+        if let Some(piece) = std::iter::once(error).chain(&group).find_map(|line| piece_of(line)) {
+            *blamed.entry(piece).or_default() += &(group.join("\n") + "\n");
         }
     }
-    let explain = |(piece, text): (PieceId, String)| (piece, format!("its code does not compile:\n{}", tidy(&text)));
-    (blamed.into_iter().map(explain).collect(), has_unplaced)
+    blamed.into_iter().map(|(piece, text)| (piece, refused(&text))).collect()
+}
+
+/// Why a piece that was compiled alone cannot be used.
+pub(super) fn refused(printed: &str) -> String {
+    match printed.contains(INSTANCE_FILE) {
+        true => format!("it does not compile:\n{}", summary(printed)),
+        false if printed.lines().any(|line| piece_of(line).is_some()) => {
+            format!("its code does not compile:\n{}", tidy(printed))
+        }
+        false => broken("compile", printed),
+    }
+}
+
+pub(super) fn broken(step: &str, printed: &str) -> String {
+    format!("the interface's code does not {step}:\n{}", tidy(printed))
+}
+
+/// Whether the cause may be outside the code: a full disk, a compiler that was killed, a header that is not there yet.
+pub(super) fn may_pass(message: &str) -> bool {
+    ["fatal error", "internal compiler error", "does not link"].iter().any(|words| message.contains(words))
+}
+
+/// The first error and the first few notes on it. A script's author has not seen the generated code, so lines about
+/// that have no place, and none is quoted.
+fn summary(printed: &str) -> String {
+    let lines = printed.lines().filter(|line| !line.starts_with(' ')).skip_while(|line| !is_error(line));
+    let mut errors = 0;
+    let first = lines.take_while(|line| {
+        errors += usize::from(is_error(line));
+        errors < 2
+    });
+    let is_telling =
+        |line: &&str| is_error(line) || line.contains(": note: ") && !line.ends_with("substitution failed:");
+    let mut kept: Vec<String> = first.filter(is_telling).map(plain).collect();
+    let left_out = kept.len().saturating_sub(MAX_SUMMARY_LINES);
+    kept.truncate(MAX_SUMMARY_LINES);
+    kept.extend((left_out > 0).then(|| format!("  (and {left_out} more lines, which -v shows)")));
+    kept.join("\n")
+}
+
+fn plain(line: &str) -> String {
+    let line =
+        if line.starts_with(INSTANCE_FILE) { line.split_once(": ").map_or(line, |(_, rest)| rest) } else { line };
+    let line = line.split(" [with ").next().unwrap_or(line).replace("std::__cxx11::", "std::");
+    match line.char_indices().nth(MAX_SUMMARY_WIDTH) {
+        Some((end, _)) => format!("  {}...", &line[..end]),
+        None => format!("  {line}"),
+    }
 }
 
 fn is_error(line: &str) -> bool {
@@ -45,10 +93,13 @@ fn piece_of(line: &str) -> Option<PieceId> {
 }
 
 /// For the author: without the names of pieces, and not too long.
-pub(super) fn tidy(printed: &str) -> String {
+fn tidy(printed: &str) -> String {
     let is_about_glue = |line: &str| line.split_once(": In function ").is_some_and(|(_, name)| name.contains("rhost_"));
     let lines = printed.lines().filter(|line| {
-        !is_about_glue(line) && !line.ends_with(": At top level:") && !line.ends_with(": At global scope:")
+        !is_about_glue(line)
+            && !line.contains("from <command-line>")
+            && !line.ends_with(": At top level:")
+            && !line.ends_with(": At global scope:")
     });
     let text = lines.take(MAX_LINES).collect::<Vec<_>>().join("\n");
     let marker = format!("{PIECE_SEPARATOR}{PIECE_PREFIX}");
@@ -58,8 +109,11 @@ pub(super) fn tidy(printed: &str) -> String {
         .collect()
 }
 
+pub(super) fn readable(symbol: &str) -> String {
+    let parsed = cpp_demangle::Symbol::new(symbol).ok().filter(|_| symbol.starts_with("_Z"));
+    parsed.and_then(|parsed| parsed.demangle().ok()).unwrap_or_else(|| symbol.to_owned())
+}
+
 pub(super) fn undefined(symbol: &str) -> String {
-    let readable = cpp_demangle::Symbol::new(symbol).ok().filter(|_| symbol.starts_with("_Z"));
-    let name = readable.and_then(|readable| readable.demangle().ok()).unwrap_or_else(|| symbol.to_owned());
-    format!("its code uses `{name}`, which is not defined there or in any bound library")
+    format!("its code uses `{}`, which is not defined there or in any bound library", readable(symbol))
 }

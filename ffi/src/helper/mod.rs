@@ -1,31 +1,42 @@
-//! Builds, caches and loads the helper library.
+//! Builds, caches and loads the code that no library has.
 //!
-//! One helper holds all of an interface's code, so its static state exists once. Two things keep a bad piece from
-//! spoiling the rest: one that does not compile is left out, and every symbol that the helper imports is made weak, so
-//! that a missing one stops only the pieces that can reach it.
+//! The code is a *prefix* (the interface's blocks and headers) and many *pieces*. When a piece is first used, it is
+//! compiled with the prefix into a small shared library, a *unit*. The interface's own code makes one unit; any other
+//! piece makes its own, so one that does not compile costs no other.
+//!
+//! Every unit has a copy of whatever it uses from the prefix, and yet each variable there exists once: the first unit
+//! that is loaded with a variable owns it, and later ones are pointed at that copy ([`sharing`], [`family`]). Every
+//! symbol that a unit imports is made weak, so that a missing one stops only the pieces that can reach it.
 
 mod cache;
-mod compile;
 mod compiler;
 mod dependencies;
 mod elf;
+mod family;
+mod journal;
 mod library;
 mod messages;
+mod progress;
+mod recipe;
+mod sharing;
+mod store;
 #[cfg(test)]
 mod tests;
+mod unit;
+mod whole;
 
 use std::path::PathBuf;
 
+pub use journal::Journal;
 pub use library::Library;
 
-use crate::model::{BuiltHelper, Helper, Interface};
-use cache::{Cache, Entry};
-use compiler::Compiler;
+use crate::model::{BuiltHelper, Interface};
+use store::Store;
 
 /// What a helper is built with.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
-    /// Without this, only a helper that the interface carries is used.
+    /// Without this, only what the interface carries is used.
     pub may_compile: bool,
     /// The files of the bound libraries, in order.
     pub libraries: Vec<PathBuf>,
@@ -36,7 +47,7 @@ pub struct Options {
 /// Why there is no helper, or no such piece in it.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct Error(String);
+pub struct Error(pub(crate) String);
 
 impl From<std::io::Error> for Error {
     fn from(cause: std::io::Error) -> Error {
@@ -44,42 +55,12 @@ impl From<std::io::Error> for Error {
     }
 }
 
-/// The interface's helper, from the cache or the compiler. Store it in [`Helper::built`] to carry it in a descriptor.
+/// One unit with every piece but the instances, from the cache or the compiler. Store it in
+/// [`Helper::built`](crate::model::Helper::built) to carry it in a descriptor.
 pub fn build(interface: &Interface, options: &Options) -> Result<BuiltHelper, Error> {
     let helper = interface.helper.as_ref().ok_or_else(|| Error("the interface has no code".to_owned()))?;
     match &helper.built {
         Some(built) => Ok(built.clone()),
-        None if options.may_compile => build_with(helper, &Compiler::from_environment(interface.is_cxx)?, options),
-        None => Err(Error(format!(
-            "it needs the {} compiler, and compiling is not allowed (--no-cc, or the application forbids it)",
-            if interface.is_cxx { "C++" } else { "C" }
-        ))),
-    }
-}
-
-fn build_with(helper: &Helper, compiler: &Compiler, options: &Options) -> Result<BuiltHelper, Error> {
-    let job = compile::Job::new(helper, compiler, &options.libraries)?;
-    let (cache, key) = (Cache::open(options.cache_folder.as_deref())?, job.key());
-    let identity = compiler.identity();
-    let current = || cache.read(&key).filter(|entry| entry.dependencies.are_unchanged(&job.include_folders));
-    let is_usable = |entry: &Entry| identity.as_ref().is_none_or(|identity| *identity == entry.compiler);
-    if let Some(entry) = current().filter(is_usable) {
-        tracing::debug!(key, "using the cached helper");
-        return Ok(entry.built);
-    }
-    // Whoever held the lock may have just built it.
-    let _lock = cache.lock(&key);
-    let by_other_compiler = match current() {
-        Some(entry) if is_usable(&entry) => return Ok(entry.built),
-        other => other,
-    };
-    match job.run(cache.workspace(&key)?.path()) {
-        Ok((built, None)) => Ok(built),
-        Ok((built, Some(dependencies))) => {
-            let entry = Entry { compiler: identity.unwrap_or_default(), dependencies, built };
-            cache.write(&key, &entry);
-            Ok(entry.built)
-        }
-        Err(error) => by_other_compiler.map(|entry| entry.built).ok_or(error),
+        None => Store::open(helper, interface.is_cxx, options, None)?.whole(helper),
     }
 }

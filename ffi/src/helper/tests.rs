@@ -3,15 +3,16 @@
 use std::ffi::{c_int, c_void};
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 use std::ptr::NonNull;
 
 use tempfile::TempDir;
 
+use super::compiler::Compiler;
 use super::*;
 use crate::glue::{Builder, Code, Found, Scope, Section, Target};
-use crate::model::{Function, IntegerKind, PieceId, Place, Type, TypeId, Types};
+use crate::model::{Function, Helper, IntegerKind, PieceId, Place, Type, TypeId, Types};
 
 impl Scope for Types {
     fn types(&mut self) -> &mut Types {
@@ -71,8 +72,10 @@ impl Bench {
     }
 
     fn load(&self, helper: &Helper) -> Result<Library, Error> {
+        let interface =
+            Interface { is_cxx: self.compiler.is_cxx, helper: Some(helper.clone()), ..Interface::default() };
         // SAFETY: the tests' code is harmless.
-        unsafe { Library::open(build_with(helper, &self.compiler, &self.options)?, &self.options) }
+        unsafe { Library::with_compiler(&interface, &self.options, Some(self.compiler.clone())) }
     }
 
     fn bind(&mut self, source: &str) {
@@ -142,15 +145,15 @@ fn a_template_member_that_does_not_instantiate_fails_alone() {
 #[test]
 fn an_error_in_a_block_gives_its_line() {
     let bench = Bench::new(false);
-    let error = bench.load(&bench.helper("\n\nint one(void) { return oops; }", &["one"])).err().unwrap().to_string();
-    assert!(error.contains("case.i:12") && error.contains("oops"), "{error}");
+    let library = bench.load(&bench.helper("\n\nint one(void) { return oops; }", &["one", "one"])).unwrap();
+    (0..2).for_each(|piece| assert_fails(call(&library, piece), &["case.i:12", "oops"]));
 }
 
 #[test]
 fn an_initializer_that_needs_a_missing_symbol_never_runs() {
     let bench = Bench::new(true);
     let helper = bench.helper("int absent(); int first = absent(); int one() { return 1; }", &["one"]);
-    assert!(bench.load(&helper).err().unwrap().to_string().contains("`absent()`"));
+    assert_fails(call(&bench.load(&helper).unwrap(), 0), &["`absent()`"]);
 }
 
 #[test]
@@ -172,28 +175,27 @@ fn the_cache_follows_the_headers() {
 fn a_warm_start_needs_no_compiler() {
     let mut bench = Bench::new(false);
     let helper = bench.helper("#define ONE() 1", &["ONE"]);
-    bench.load(&helper).unwrap();
+    call(&bench.load(&helper).unwrap(), 0).unwrap();
     for program in ["no-such-compiler", "false"] {
         bench.compiler.program = program.to_owned();
         assert_eq!(call(&bench.load(&helper).unwrap(), 0), Ok(1));
-        let error = bench.load(&bench.helper("#define ONE() 2", &["ONE"])).err().unwrap().to_string();
-        assert!(error.contains(program) && error.contains("$CC"), "{error}");
+        let other = bench.load(&bench.helper("#define ONE() 2", &["ONE"])).unwrap();
+        assert_fails(call(&other, 0), &[program, "$CC"]);
     }
 }
 
 #[test]
-fn what_a_killed_build_leaves_is_replaced() {
+fn a_damaged_entry_is_replaced() {
     let bench = Bench::new(false);
     let helper = bench.helper("#define ONE() 1", &["ONE"]);
-    drop(bench.load(&helper).unwrap());
-    let entry = bench.cached("entry").remove(0);
-    let mut bytes = fs::read(&entry).unwrap();
-    let middle = bytes.len() / 2;
-    bytes[middle] ^= 1;
-    fs::write(&entry, bytes).unwrap();
-    fs::create_dir(entry.with_extension("build-left")).unwrap();
+    call(&bench.load(&helper).unwrap(), 0).unwrap();
+    for entry in bench.cached("entry") {
+        let mut bytes = fs::read(&entry).unwrap();
+        let middle = bytes.len() / 2;
+        bytes[middle] ^= 1;
+        fs::write(&entry, bytes).unwrap();
+    }
     assert_eq!((call(&bench.load(&helper).unwrap(), 0), bench.runs()), (Ok(1), 4));
-    assert_eq!(bench.cached("build"), [] as [&Path; 0]);
 }
 
 #[test]
@@ -224,7 +226,8 @@ fn a_carried_helper_uses_the_library_that_is_bound_now() {
     there.bind("int answer(void) { return 2; }");
     let mut helper = here.helper("int answer(void);", &["answer"]);
     let first = here.load(&helper).unwrap();
-    helper.built = Some(build_with(&helper, &here.compiler, &here.options).unwrap());
+    let store = Store::open(&helper, false, &here.options, Some(here.compiler.clone())).unwrap();
+    helper.built = Some(store.whole(&helper).unwrap());
     there.options.may_compile = false;
     // SAFETY: the code is harmless.
     let second = unsafe { Library::load(&Interface { helper: Some(helper), ..Interface::default() }, &there.options) };
@@ -243,4 +246,54 @@ fn the_application_can_supply_a_missing_symbol() {
     unsafe { library.supply(|name| NonNull::new(seven as *mut _).filter(|_| name == "ours")) };
     assert_eq!(call(&library, 0), Ok(7));
     assert_fails(call(&library, 1), &["`theirs`"]);
+}
+
+/// Each piece is a unit of its own, and `expected` is what they give when called in the order of `calls`.
+#[track_caller]
+fn assert_shared(is_cxx: bool, block: &str, callees: &[&str], calls: &[u32], expected: &[c_int]) {
+    let bench = Bench::new(is_cxx);
+    let library = bench.load(&bench.helper(block, callees)).unwrap();
+    assert_eq!(calls.iter().map(|&piece| call(&library, piece).unwrap()).collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn every_kind_of_c_variable_exists_once() {
+    let block = "static int a, list[4]; int b; static int *at = &list[2]; static double d; static const int tag;\n\
+                 static inline int first(void) { static int n; return ++n; }\n\
+                 static inline int second(void) { static int n = 50; return ++n; }\n\
+                 static int (*hook)(void); static const int *seen;\n\
+                 static inline int put(void) { a += 1; b += 2; list[2] += 4; d += 8; hook = first; seen = &tag; return second(); }\n\
+                 static inline int get(void) { return a + b + *at + (int)d; }\n\
+                 static inline int both(void) { return 100 * first() + second(); }\n\
+                 static inline int same(void) { return (hook == first && seen == &tag) * hook(); }";
+    assert_shared(false, block, &["put", "get", "both", "same"], &[1, 0, 1, 2, 3, 0, 1], &[0, 51, 15, 152, 2, 53, 30]);
+}
+
+#[test]
+fn initializers_run_once_and_a_templates_still_run() {
+    let block = "#include <string>\nstatic int made; struct Made { Made() { made++; } }; Made one; namespace { std::string s = \"ab\"; }\n\
+                 inline int &local() { static int n; return n; }\n\
+                 template <class T> struct Of { static std::string name; }; template <class T> std::string Of<T>::name = \"abcde\";\n\
+                 inline int grow() { s += 'c'; return ++local(); }\n\
+                 inline int look() { return 100 * made + 10 * s.size() + local(); }\n\
+                 template <class T> int late() { return 100 * made + 10 * s.size() + Of<T>::name.size(); }";
+    assert_shared(true, block, &["grow", "look", "late<int>"], &[0, 1, 2, 1], &[1, 131, 135, 131]);
+}
+
+#[test]
+fn variables_that_cannot_be_shared_get_one_unit() {
+    let block =
+        "static __thread int n; static inline int up(void) { return ++n; } static inline int get(void) { return n; }";
+    assert_shared(false, block, &["up", "get"], &[0, 0, 1], &[1, 2, 2]);
+}
+
+#[test]
+fn state_starts_afresh_once_nothing_uses_it() {
+    let bench = Bench::new(false);
+    let helper = bench.helper("static int n;\n#define UP() ++n\n#define GET() n", &["UP", "GET"]);
+    let (first, second) = (bench.load(&helper).unwrap(), bench.load(&helper).unwrap());
+    assert_eq!([call(&first, 0), call(&second, 1)], [Ok(1), Ok(1)]);
+    drop((first, second));
+    let third = bench.load(&helper).unwrap();
+    assert_eq!([call(&third, 1), call(&third, 0), call(&third, 1)], [Ok(0), Ok(1), Ok(1)]);
 }

@@ -40,7 +40,9 @@ impl<'a> Lowering<'a> {
     fn as_header(&mut self, read: impl FnOnce(&mut Self)) {
         let outer = std::mem::replace(&mut self.in_header, true);
         self.sema.set_header(true);
+        let plan = std::mem::take(&mut self.glue.plan);
         read(self);
+        self.glue.plan = plan;
         self.sema.set_header(outer);
         self.in_header = outer;
     }

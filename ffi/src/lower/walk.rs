@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::lowering::{Context, Lowering};
 use super::select::{Kind, Subject};
+use crate::glue::Planning;
 use crate::model::{Export, Member, Remark};
 use crate::semantics::{Declared, DeclaredKind, ScopeId};
 use crate::syntax::Location;
@@ -17,6 +18,7 @@ impl Lowering<'_> {
         let (unit, context) = (self.unit, Context::global());
         let mut deferred = Vec::new();
         if !unit.is_header {
+            self.glue.plan = Planning::OWN;
             self.gather_annotations(&context, &unit.items);
         }
         self.walk(&context, &unit.items, &mut deferred);

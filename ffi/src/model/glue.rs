@@ -37,13 +37,34 @@ pub struct Helper {
     pub instances: BTreeMap<String, ByteBuf>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+impl Helper {
+    pub fn plan(&self, piece: PieceId) -> PiecePlan {
+        self.plans.get(piece.index()).copied().unwrap_or_default()
+    }
+
+    fn ids(&self) -> impl Iterator<Item = PieceId> {
+        (0..self.pieces.len() as u32).map(PieceId)
+    }
+
+    pub fn group(&self, group: u32) -> Vec<PieceId> {
+        self.ids().filter(|&piece| self.plan(piece).group == group).collect()
+    }
+
+    /// Those that [`Helper::built`] holds.
+    pub fn carried_pieces(&self) -> impl Iterator<Item = PieceId> {
+        self.ids().filter(|&piece| !self.plan(piece).is_instance)
+    }
+
+    pub fn source(&self, pieces: &[PieceId]) -> String {
+        pieces.iter().map(|piece| self.pieces[piece.index()].as_str()).collect()
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct PiecePlan {
     /// Pieces of one group are compiled together, when the first of them is used. Group 0 is the interface's own code.
     pub group: u32,
-    /// The earlier pieces whose functions this one names.
-    pub requires: Vec<PieceId>,
     /// It is part of a template that nobody asked to have instantiated whole, so only its use compiles it.
     pub is_instance: bool,
 }

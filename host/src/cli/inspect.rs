@@ -18,7 +18,10 @@ pub fn check(subject: &Subject, format: CheckFormat, all: bool) -> Result<ExitCo
         let (inputs, interface) = read(subject, file)?;
         // The runtime itself judges each declaration, so the report agrees with what a script meets.
         let host = Host::builder().allow_compiler(!subject.bindings.no_cc).build()?;
-        let mut probe = runtime::prober(host.lua(), Arc::clone(&interface), inputs.link()?)?;
+        // One compilation of all its code is quicker than one for each declaration. A failure shows in the report.
+        let mut compiled = Interface::clone(&interface);
+        _ = embed_helper(&mut compiled, subject, &inputs);
+        let mut probe = runtime::prober(host.lua(), Arc::new(compiled), inputs.link()?)?;
         let (shown, left_out) = part_to_show(&interface, all);
         let findings = report::check(&shown, &mut probe);
         has_problem |= findings.unusable().next().is_some();
@@ -55,28 +58,30 @@ pub fn compile(subject: &Subject, output: &Path) -> Result<ExitCode> {
     }
     let (inputs, interface) = read(subject, file)?;
     let mut interface = Arc::unwrap_or_clone(interface);
-    let libraries = inputs.link()?.libraries().iter().map(|library| library.path().to_owned()).collect();
-    embed_helper(
-        &mut interface,
-        &helper::Options { may_compile: !subject.bindings.no_cc, libraries, cache_folder: None },
-    );
+    // Code that cannot be built now costs only the declarations that need it, as it does when a script runs.
+    if let Err(error) = embed_helper(&mut interface, subject, &inputs)? {
+        print_diagnostics(&format!("warning: the interface's code stays as source: {error}"));
+    }
+    for (_, message) in interface.helper.iter().flat_map(|helper| &helper.built).flat_map(|built| &built.failures) {
+        print_diagnostics(&format!("warning: this code is left out:\n{message}"));
+    }
     descriptor::write(&interface, output).map_err(io_error(format!("write {}", output.display())))?;
     Ok(ExitCode::SUCCESS)
 }
 
-/// Code that cannot be built now costs only the declarations that need it, as it does when a script runs.
-fn embed_helper(interface: &mut Interface, options: &helper::Options) {
-    let built = interface.helper.is_some().then(|| helper::build(interface, options));
-    match (built, &mut interface.helper) {
-        (Some(Ok(built)), Some(helper)) => {
-            for (_, message) in &built.failures {
-                print_diagnostics(&format!("warning: this code is left out:\n{message}"));
-            }
-            helper.built = Some(built);
-        }
-        (Some(Err(error)), _) => print_diagnostics(&format!("warning: the interface's code stays as source: {error}")),
-        _ => {}
+/// The inner error says why the code could not be built.
+fn embed_helper(
+    interface: &mut Interface,
+    subject: &Subject,
+    inputs: &Resolved,
+) -> Result<std::result::Result<(), helper::Error>> {
+    let libraries = inputs.link()?.libraries().iter().map(|library| library.path().to_owned()).collect();
+    let options = helper::Options { may_compile: !subject.bindings.no_cc, libraries, cache_folder: None };
+    if interface.helper.as_ref().is_none_or(|helper| helper.carried_pieces().next().is_none()) {
+        return Ok(Ok(()));
     }
+    let built = helper::build(interface, &options);
+    Ok(built.map(|built| interface.helper.iter_mut().for_each(|helper| helper.built = Some(built.clone()))))
 }
 
 pub fn doc(subject: &Subject, format: DocFormat, all: bool) -> Result<ExitCode> {

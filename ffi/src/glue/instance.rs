@@ -1,0 +1,190 @@
+//! The source of one instance: an expression, with arguments of given types.
+//!
+//! Lua's values do not say whether an object is meant as a reference or as a pointer, nor a string as a `std::string`
+//! or as a literal. So an instance lists the readings in order of likelihood, and the compiler takes the first that is
+//! well formed, all in one compilation.
+
+use std::fmt::Write;
+
+use super::PIECE_PREFIX;
+use crate::model::Usage;
+
+/// Where the compiler is told that an instance stands.
+pub const INSTANCE_FILE: &str = "<instance>";
+/// Starts the source of every C++ instance.
+pub const INSTANCE_MARK: &str = "#include \"rhost_instance.h\"\n";
+/// The function whose prototype gives the type of a C instance.
+pub const C_PROBE: &str = "rhost_result_type";
+
+/// A call that is to be compiled. Types are source text that rhost has spelled, never a script's own words.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Request {
+    pub usage: Usage,
+    pub template_arguments: Vec<String>,
+    pub arguments: Vec<Argument>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Argument {
+    /// Of exactly this type.
+    Exact(String),
+    /// Of this type, else an enumerator.
+    Integer(String),
+    /// A `std::string`, else a `const char *`.
+    Text,
+    /// A value of this class that rhost makes for the call.
+    Temporary(String),
+    /// An object of this type, else a pointer to it.
+    Object(String),
+    /// A pointer to this type, else what it points at.
+    Pointer(String),
+    /// A Lua function.
+    Function,
+}
+
+impl Argument {
+    /// The type of the instance's parameter. `__typeof__` lets any type take a declarator after it.
+    pub fn parameter(&self) -> String {
+        let whole = |ty: &str| if ty.contains(['(', '[']) { format!("__typeof__({ty})") } else { ty.to_owned() };
+        match self {
+            Argument::Exact(ty) | Argument::Integer(ty) => whole(ty),
+            Argument::Text => "const std::string &".to_owned(),
+            Argument::Temporary(ty) => format!("const {ty} &"),
+            Argument::Object(ty) => format!("{} &", whole(ty)),
+            Argument::Pointer(ty) => format!("{} *", whole(ty)),
+            Argument::Function => "unsigned long".to_owned(),
+        }
+    }
+
+    /// The argument as an expression over the parameter `name` of type `ty`, in its first reading or its other.
+    fn reading(&self, at: usize, name: &str, ty: &str, is_other: bool) -> String {
+        match (self, is_other) {
+            (Argument::Integer(_), true) => format!("rhost_enumerator{{{name}}}"),
+            (Argument::Text, true) => format!("{name}.c_str()"),
+            (Argument::Object(_), true) => format!("__builtin_addressof({name})"),
+            (Argument::Pointer(_), true) => format!("(*{name})"),
+            (Argument::Text | Argument::Temporary(_), _) => format!("rhost_temporary({name})"),
+            (Argument::Function, _) => format!("rhost_callable<{at}>{{{name}}}"),
+            _ => format!("static_cast<{ty} &&>({name})"),
+        }
+    }
+}
+
+impl Request {
+    /// The expression, over these texts for the arguments.
+    pub fn expression(&self, arguments: &[String]) -> String {
+        let types = match self.template_arguments.is_empty() {
+            true => String::new(),
+            false => format!(" <{}>", self.template_arguments.join(", ")),
+        };
+        let (first, rest) = arguments.split_first().map_or(("", &[][..]), |(first, rest)| (first.as_str(), rest));
+        match &self.usage {
+            Usage::Call(name) => format!("{name}{types}({})", arguments.join(", ")),
+            Usage::Method(name) if types.is_empty() => format!("{first}.{name}({})", rest.join(", ")),
+            Usage::Method(name) => format!("{first}.template {name}{types}({})", rest.join(", ")),
+            Usage::Field(name) => format!("{first}.{name}"),
+            Usage::Value(name) => format!("{name}{types}"),
+            Usage::Operator(symbol) if rest.is_empty() => format!("{symbol} {first}"),
+            Usage::Operator(symbol) => format!("{first} {symbol} {}", rest.join(", ")),
+            // From the last, so that `$1` is not found in `$10`.
+            Usage::Code(code) => {
+                let numbered = arguments.iter().enumerate().rev();
+                numbered.fold(code.clone(), |code, (at, argument)| code.replace(&format!("${at}"), argument))
+            }
+        }
+    }
+
+    /// For each way to read the arguments, those that take their other reading.
+    fn readings(&self) -> Vec<Vec<usize>> {
+        let first = usize::from(matches!(self.usage, Usage::Method(_) | Usage::Field(_)));
+        let all = |test: fn(&Argument) -> bool| -> Vec<usize> {
+            (first..self.arguments.len()).filter(|&at| test(&self.arguments[at])).collect()
+        };
+        let (objects, pointers) =
+            (all(|it| matches!(it, Argument::Object(_))), all(|it| matches!(it, Argument::Pointer(_))));
+        let (texts, integers) = (all(|it| *it == Argument::Text), all(|it| matches!(it, Argument::Integer(_))));
+        let mut readings = vec![Vec::new(), texts.clone(), pointers];
+        // Pointers have operators of their own, and integers too.
+        if !matches!(self.usage, Usage::Operator(_) | Usage::Code(_)) {
+            readings.extend([objects.clone(), [&objects[..], &texts].concat()]);
+            readings.extend(objects.into_iter().chain(integers).map(|at| vec![at]));
+        }
+        let mut distinct = Vec::new();
+        for reading in readings {
+            if !distinct.contains(&reading) {
+                distinct.push(reading);
+            }
+        }
+        distinct
+    }
+
+    fn read(&self, reading: &[usize], name: impl Fn(usize) -> String, type_prefix: &str) -> String {
+        let arguments = self.arguments.iter().enumerate().map(|(at, argument)| match (argument, &self.usage) {
+            (Argument::Exact(_) | Argument::Integer(_), Usage::Code(_)) => name(at),
+            _ => argument.reading(at, &name(at), &format!("{type_prefix}{at}"), reading.contains(&at)),
+        });
+        self.expression(&arguments.collect::<Vec<_>>())
+    }
+
+    /// Three pieces in one text: the instance; the same with a result made by `new`; and that result's `delete`.
+    ///
+    /// The types are arguments of an explicit instantiation, which alone may name a private type.
+    pub fn cxx_source(&self) -> String {
+        let list = |item: &dyn Fn(usize) -> String| (0..self.arguments.len()).map(item).collect::<String>();
+        let (mut tests, mut branches) = (String::new(), String::new());
+        let (readings, argument) = (self.readings(), |at| format!("rhost_{at}"));
+        for (number, reading) in readings.iter().enumerate().filter(|_| readings.len() > 1) {
+            let (test, types) = (format!("rhost_fits{number}"), list(&|at| format!(", A{at}")));
+            let (params, tried) = (list(&|at| format!(", class B{at}")), |at| format!("rhost_named<B{at}>()"));
+            let tried = self.read(reading, tried, "B");
+            _ = writeln!(
+                tests,
+                "template <int{params}, class = decltype(({tried}))> static std::true_type {test}(int);"
+            );
+            _ = writeln!(tests, "template <int, class...> static std::false_type {test}(long);");
+            let used = self.read(reading, argument, "A");
+            _ = writeln!(branches, "if constexpr (decltype({test}<0{types}>(0))::value) RHOST_RETURN({used}); else");
+        }
+        let params = (0..self.arguments.len()).map(|at| format!("A{at} rhost_{at}")).collect::<Vec<_>>().join(", ");
+        let mut source = format!(
+            "{INSTANCE_MARK}#line 1 \"{INSTANCE_FILE}\"\nnamespace {{\ntemplate <int{}> struct rhost_instance {{\n{tests}\
+             static decltype(auto) run({params}) {{\n{branches}RHOST_RETURN({});\n}}\n\
+             friend rhost_entries rhost_instantiate() {{ return rhost_describe<rhost_instance>(run); }}\n}};\n\
+             template struct rhost_instance<0{}>;\n}}\n",
+            list(&|at| format!(", class A{at}")),
+            self.read(&[], argument, "A"),
+            list(&|at| format!(", {}", self.arguments[at].parameter())),
+        );
+        for (piece, entry) in ["run", "make", "drop"].into_iter().enumerate() {
+            _ = writeln!(
+                source,
+                "RHOST_EXPORT void *{PIECE_PREFIX}{piece}(void) {{ return rhost_instantiate().{entry}; }}"
+            );
+        }
+        source
+    }
+
+    /// The parameter list of a C instance, and its body as one expression, which is `void` for a statement.
+    fn c_parts(&self) -> (String, String) {
+        let names: Vec<String> = (0..self.arguments.len()).map(|at| format!("rhost_{at}")).collect();
+        let params =
+            self.arguments.iter().zip(&names).map(|(argument, name)| format!("{} {name}", argument.parameter()));
+        let params = if names.is_empty() { "void".to_owned() } else { params.collect::<Vec<_>>().join(", ") };
+        (params, format!("({{ {}; }})", self.expression(&names)))
+    }
+
+    /// C cannot name a type in its output, so the compiler is first asked for the prototype of [`C_PROBE`].
+    pub fn c_probe(&self) -> String {
+        let (params, body) = self.c_parts();
+        format!("#line 1 \"{INSTANCE_FILE}\"\nvoid rhost_probe({params}) {{ __typeof__({body}) {C_PROBE}(void); }}\n")
+    }
+
+    pub fn c_source(&self, result: &str) -> String {
+        let (params, body) = self.c_parts();
+        format!(
+            "#line 1 \"{INSTANCE_FILE}\"\nstatic __typeof__({result}) rhost_instance({params}) {{ {}{body}; }}\n\
+             RHOST_EXPORT void *{PIECE_PREFIX}0(void) {{ return (void *)rhost_instance; }}\n",
+            if result == "void" { "" } else { "return " }
+        )
+    }
+}

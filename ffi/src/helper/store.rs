@@ -1,0 +1,211 @@
+//! Gets what the compiler makes of some source: from the cache, else by running it.
+//!
+//! An entry's key is the recipe's, the fingerprint of the headers that the prefix includes, and the source. Which
+//! headers those are is known only once something has been compiled, so the cache also keeps, for each recipe, the
+//! sets of headers that it has been seen with. What the compiler refuses is an entry too, so a warm start never runs it.
+
+use std::cell::{Cell, RefCell};
+use std::time::SystemTime;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::cache::{Cache, digest};
+use super::compiler::Compiler;
+use super::dependencies::Dependencies;
+use super::recipe::{Recipe, source_key};
+use super::unit::{Access, Attempt, Workshop};
+use super::{Error, Options, messages, progress, whole};
+use crate::model::{BuiltHelper, Helper, PieceId};
+
+/// How many sets of headers are remembered for one recipe.
+const MAX_VARIANTS: usize = 8;
+
+#[derive(Serialize, Deserialize)]
+struct Entry<T> {
+    compiler: String,
+    outcome: Result<T, String>,
+}
+
+pub(super) struct Store {
+    recipe: Recipe,
+    cache: Cache,
+    dependencies: RefCell<Option<Dependencies>>,
+    uses_old_standard: Cell<bool>,
+    /// Why the prefix does not compile, once that is known.
+    broken: RefCell<Option<String>>,
+}
+
+impl Store {
+    /// `compiler` is instead of the environment's.
+    pub fn open(helper: &Helper, is_cxx: bool, options: &Options, compiler: Option<Compiler>) -> Result<Store, Error> {
+        if !options.may_compile {
+            let language = if is_cxx { "C++" } else { "C" };
+            return Err(Error(format!(
+                "it needs the {language} compiler, and compiling is not allowed (--no-cc, or the application forbids it)"
+            )));
+        }
+        let compiler = compiler.map_or_else(|| Compiler::from_environment(is_cxx), Ok)?;
+        Ok(Store {
+            recipe: Recipe::new(helper, compiler, &options.libraries)?,
+            cache: Cache::open(options.cache_folder.as_deref())?,
+            dependencies: RefCell::default(),
+            uses_old_standard: Cell::new(false),
+            broken: RefCell::default(),
+        })
+    }
+
+    /// The unit for the prefix and `source`. `subject` is what a person is told is being compiled.
+    pub fn unit(&self, source: &str, access: Access, subject: &str) -> Attempt<BuiltHelper> {
+        self.obtain(&source_key(source), subject, |workshop| {
+            if let Err(printed) = workshop.compile(source, access)? {
+                return Ok(Err(messages::refused(&printed)));
+            }
+            Ok(workshop.link()?.map_err(|failure| match failure.culprits().next() {
+                Some(import) => messages::undefined(&import.symbol),
+                None => messages::broken("link", &failure.printed),
+            }))
+        })
+    }
+
+    pub fn whole(&self, helper: &Helper) -> Result<BuiltHelper, Error> {
+        let pieces: Vec<PieceId> = helper.carried_pieces().collect();
+        let key = format!("whole {}", source_key(&helper.source(&pieces)));
+        self.obtain(&key, "all of the interface's code", |workshop| whole::build(workshop, helper))?.map_err(Error)
+    }
+
+    /// The prototype that C `source` declares for `name`, with its types worked out.
+    pub fn prototype(&self, source: &str, name: &str, subject: &str) -> Attempt<String> {
+        self.obtain(&format!("prototype {}", source_key(source)), subject, |workshop| {
+            Ok(workshop.prototypes(source)?.map_err(|printed| messages::refused(&printed)).and_then(|listing| {
+                let mut prototypes = listing.lines().filter_map(|line| Some(line.rsplit_once("*/ ")?.1));
+                let found = prototypes.find(|prototype| prototype.contains(name));
+                found.map(str::to_owned).ok_or_else(|| "the compiler does not say what type it has".to_owned())
+            }))
+        })
+    }
+
+    /// Something that follows from the headers and needs no compiler. It is cached once they are known.
+    pub fn derived<T>(&self, key: &str, derive: impl FnOnce() -> Result<T, Error>) -> Result<T, Error>
+    where
+        T: Serialize + DeserializeOwned,
+    {
+        if let Some(known) = self.entry_key(key).and_then(|key| self.cache.read(&key)) {
+            return Ok(known);
+        }
+        let made = derive()?;
+        if let Some(key) = self.entry_key(key).filter(|_| self.is_current()) {
+            self.cache.write(&key, &made);
+        }
+        Ok(made)
+    }
+
+    /// Changes with the recipe and the headers. Absent until the headers are known.
+    pub fn identity(&self) -> Option<String> {
+        self.entry_key("")
+    }
+
+    fn entry_key(&self, key: &str) -> Option<String> {
+        let mut dependencies = self.dependencies.borrow_mut();
+        if dependencies.is_none() {
+            let variants: Vec<Dependencies> = self.cache.read(&self.recipe.key).unwrap_or_default();
+            *dependencies = variants.into_iter().find(|variant| variant.are_unchanged(&self.recipe.anchors));
+        }
+        Some(digest([&self.recipe.key, dependencies.as_ref()?.fingerprint(), key].into_iter().map(str::as_bytes)))
+    }
+
+    fn is_current(&self) -> bool {
+        self.dependencies.borrow().as_ref().is_some_and(|known| known.are_unchanged(&self.recipe.anchors))
+    }
+
+    fn obtain<T>(&self, key: &str, subject: &str, make: impl FnOnce(&Workshop) -> Attempt<T>) -> Attempt<T>
+    where
+        T: Serialize + DeserializeOwned,
+    {
+        let compiler = self.recipe.compiler.identity();
+        let cached = || self.cache.read::<Entry<T>>(&self.entry_key(key)?);
+        let is_usable = |entry: &Entry<T>| compiler.as_ref().is_none_or(|compiler| *compiler == entry.compiler);
+        if let Some(entry) = cached().filter(is_usable) {
+            tracing::debug!(subject, "using the cached helper");
+            return Ok(entry.outcome);
+        }
+        progress::announce(subject, || {
+            let job = digest([&self.recipe.key, key].into_iter().map(str::as_bytes));
+            // Whoever held the lock may have just built it.
+            let _lock = self.cache.lock(&job);
+            let by_other_compiler = match cached() {
+                Some(entry) if is_usable(&entry) => return Ok(entry.outcome),
+                other => other.filter(|entry| entry.outcome.is_ok()),
+            };
+            match (self.run(&job, make), by_other_compiler) {
+                (Ok(Err(_)) | Err(_), Some(entry)) => Ok(entry.outcome),
+                (Ok(outcome), _) => {
+                    let entry = Entry { compiler: compiler.clone().unwrap_or_default(), outcome };
+                    let is_lasting = !entry.outcome.as_ref().is_err_and(|message| messages::may_pass(message));
+                    if let Some(key) = self.entry_key(key).filter(|_| is_lasting && self.is_current()) {
+                        self.cache.write(&key, &entry);
+                    }
+                    Ok(entry.outcome)
+                }
+                (Err(error), None) => Err(error),
+            }
+        })
+    }
+
+    fn run<T>(&self, job: &str, make: impl FnOnce(&Workshop) -> Attempt<T>) -> Attempt<T> {
+        if let Some(reason) = self.broken.borrow().clone() {
+            return Ok(Err(reason));
+        }
+        let (started, workspace) = (SystemTime::now(), self.cache.workspace(job)?);
+        let folder = workspace.path();
+        self.recipe.furnish(folder)?;
+        let workshop = Workshop { recipe: &self.recipe, folder, uses_old_standard: &self.uses_old_standard };
+        // Precompiling costs more than it saves if there is only one unit, as for most interfaces with code of their own.
+        if self.dependencies.borrow().is_none() {
+            let outcome = make(&workshop)?;
+            self.learn_dependencies(&workshop, started);
+            return Ok(outcome);
+        }
+        if let Err(printed) = self.precompile(&workshop)? {
+            return Ok(Err(self.broken.borrow_mut().insert(messages::broken("compile", &printed)).clone()));
+        }
+        make(&workshop)
+    }
+
+    fn learn_dependencies(&self, workshop: &Workshop, started: SystemTime) {
+        let (key, anchors) = (&self.recipe.key, &self.recipe.anchors);
+        let Some(found) =
+            workshop.dependency_rule().and_then(|rule| Dependencies::of(&rule, workshop.folder, anchors, started))
+        else {
+            return;
+        };
+        let _lock = self.cache.lock(key);
+        // Another process may have learnt them meanwhile, and entries are under its fingerprint.
+        if self.identity().is_none() {
+            let mut variants: Vec<Dependencies> = self.cache.read(key).unwrap_or_default();
+            variants.truncate(MAX_VARIANTS - 1);
+            variants.insert(0, found.clone());
+            self.cache.write(key, &variants);
+            *self.dependencies.borrow_mut() = Some(found);
+        }
+    }
+
+    /// Gives the workshop the precompiled prefix. Should the file be removed meanwhile, the compiler reads the prefix.
+    fn precompile(&self, workshop: &Workshop) -> Attempt<()> {
+        let compiler = &self.recipe.compiler;
+        let key = self.entry_key(&format!("precompiled {:?}", (compiler.identity(), self.uses_old_standard.get())));
+        // clang checks the paths inside the file, which are of a workshop that is gone.
+        let Some(key) = key.filter(|_| !compiler.is_clang() && self.is_current()) else { return Ok(Ok(())) };
+        let _lock = self.cache.lock(&key);
+        if self.cache.lend_precompiled(&key, &workshop.precompiled_path()) {
+            return Ok(Ok(()));
+        }
+        match workshop.precompile()? {
+            Err(printed) if workshop.falls_back_to_old_standard(&printed) => return self.precompile(workshop),
+            Err(printed) => return Ok(Err(printed)),
+            Ok(()) if self.is_current() => self.cache.keep_precompiled(&key, &workshop.precompiled_path()),
+            Ok(()) => {}
+        }
+        Ok(Ok(()))
+    }
+}
