@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use rhost_ffi::descriptor;
-use rhost_ffi::link::{self, Library, LinkError, Linker};
+use rhost_ffi::link::{self, Candidate, LinkError, Linker};
 use rhost_ffi::lower::{Input, Request};
 
 use crate::{Error, ErrorKind, Interface, Result};
@@ -28,6 +28,8 @@ pub(crate) struct Inputs {
     pub defines: Vec<String>,
     pub packages: Vec<String>,
     pub is_cxx: bool,
+    /// Starts the process again with a sanitizer's runtime preloaded. It returns if it cannot.
+    pub restart_with: Option<fn(&Path)>,
 }
 
 /// [`Inputs`], with what pkg-config says.
@@ -43,6 +45,7 @@ impl Inputs {
         self.library_dirs.extend_from_slice(&shared.library_dirs);
         self.include_dirs.extend_from_slice(&shared.include_dirs);
         self.packages.extend_from_slice(&shared.packages);
+        self.restart_with = shared.restart_with;
         self.defines.splice(..0, shared.defines.iter().cloned());
         self
     }
@@ -89,18 +92,30 @@ impl Resolved {
         for (name, address) in &self.inputs.symbols {
             linker.add_symbol(name, *address);
         }
-        for library in &self.inputs.libraries {
-            let not_text = || Error::new(ErrorKind::Library, format!("the name {library:?} is not UTF-8"));
-            linker.add_library(
-                Library::open(library.to_str().ok_or_else(not_text)?, &self.inputs.library_dirs).map_err(unloadable)?,
-            );
-        }
-        for package in &self.packages {
-            for library in &package.libraries {
-                linker.add_library(Library::open(library, &package.library_dirs).map_err(unloadable)?);
+        // All are found before any runs, as one may need the process to start again.
+        let groups = self.find_libraries().inspect_err(|error| {
+            if let (LinkError::NeedsRuntime { runtime, .. }, Some(restart)) = (error, self.inputs.restart_with) {
+                restart(runtime);
+            }
+        });
+        for group in groups.map_err(unloadable)? {
+            for library in &group {
+                linker.add_library(library.load(&group).map_err(unloadable)?);
             }
         }
         Ok(linker)
+    }
+
+    /// Those that were named, and then each package's. The libraries of a group may rely on one another.
+    fn find_libraries(&self) -> Result<Vec<Vec<Candidate>>, LinkError> {
+        let packaged = self.packages.iter().flat_map(|package| &package.library_dirs);
+        let folders: Vec<_> = self.inputs.library_dirs.iter().chain(packaged).cloned().collect();
+        let find = |library: &PathBuf| match library.to_str() {
+            Some(name) => Candidate::find(name, &folders),
+            None => Err(LinkError::Unusable { path: library.clone(), reason: "its name is not UTF-8".into() }),
+        };
+        let packaged = self.packages.iter().map(|package| package.find_libraries(&self.inputs.library_dirs));
+        [self.inputs.libraries.iter().map(find).collect()].into_iter().chain(packaged).collect()
     }
 }
 

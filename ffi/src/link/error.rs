@@ -21,6 +21,21 @@ pub enum LinkError {
         /// What is wrong with it.
         reason: String,
     },
+    /// The library needs a sanitizer's runtime that the process did not start with.
+    #[error(
+        "cannot load `{}`: it was built with {sanitizer}, which must be in the process from its start; \
+         give the library to --bind, or set LD_PRELOAD={}",
+        path.display(),
+        runtime.display()
+    )]
+    NeedsRuntime {
+        /// The library.
+        path: PathBuf,
+        /// The sanitizer's name.
+        sanitizer: &'static str,
+        /// What to preload.
+        runtime: PathBuf,
+    },
     /// pkg-config is missing, or does not know the package.
     #[error("cannot use package `{name}`: {reason}")]
     Package {

@@ -15,9 +15,9 @@ static C_LIBRARIES: LazyLock<Vec<unix::Library>> = LazyLock::new(|| {
     ["libc.so.6", "libm.so.6"].into_iter().filter_map(|name| load(Path::new(name), RTLD_LOCAL).ok()).collect()
 });
 
-static PROCESS: LazyLock<unix::Library> = LazyLock::new(unix::Library::this);
+pub(super) static PROCESS: LazyLock<unix::Library> = LazyLock::new(unix::Library::this);
 
-/// The places where symbols are looked for. It keeps its libraries loaded.
+/// The places where symbols are looked for.
 #[derive(Clone, Debug, Default)]
 pub struct Linker {
     registered: FxHashMap<String, usize>,
@@ -58,6 +58,14 @@ impl Linker {
         let libraries = self.libraries.iter().map(|library| library.path().display().to_string());
         let places: Vec<String> = registered.into_iter().chain(libraries).collect();
         if places.is_empty() { "libc (no library is bound)".into() } else { format!("{} or libc", places.join(", ")) }
+    }
+
+    /// Says that [`Self::find`] has no such symbol, and what a library has in its place.
+    pub fn describe_absence(&self, symbol: &str) -> String {
+        let hint = self.libraries.iter().find_map(|library| {
+            Some(format!("; {} {}", library.path().file_name()?.display(), library.near_misses().explain(symbol)?))
+        });
+        format!("the symbol {symbol} was not found in {}{}", self.describe_search(), hint.unwrap_or_default())
     }
 
     fn find_exported(&self, name: &str) -> Option<NonNull<c_void>> {

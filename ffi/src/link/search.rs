@@ -92,7 +92,7 @@ fn newest_version(folder: &Path, bare: &str) -> Option<PathBuf> {
 }
 
 /// The folders that the loader searches, in its order.
-fn loader_folders() -> Vec<PathBuf> {
+pub fn loader_folders() -> Vec<PathBuf> {
     let listed = std::env::var_os("LD_LIBRARY_PATH").unwrap_or_default();
     let mut folders: Vec<PathBuf> =
         std::env::split_paths(&listed).filter(|path| !path.as_os_str().is_empty()).collect();
@@ -103,6 +103,18 @@ fn loader_folders() -> Vec<PathBuf> {
             .map(PathBuf::from),
     );
     folders
+}
+
+/// Whether a folder is for the distribution's libraries.
+pub fn is_system_folder(folder: &Path) -> bool {
+    ["/lib", "/lib32", "/lib64", "/usr/lib", "/usr/lib32", "/usr/lib64"].iter().any(|root| folder.starts_with(root))
+}
+
+/// Whether the linker would find `libNAME.a`, in the folders where it finds shared libraries or in the compiler's own.
+pub fn has_archive(bare: &str, extra_dirs: &[PathBuf]) -> bool {
+    let compilers = fs::read_dir(Path::new("/usr/lib/gcc").join(multiarch())).into_iter().flatten().flatten();
+    let mut folders = extra_dirs.iter().cloned().chain(loader_folders()).chain(compilers.map(|entry| entry.path()));
+    ["gcc", "gcc_eh", "supc++"].contains(&bare) || folders.any(|folder| folder.join(format!("lib{bare}.a")).is_file())
 }
 
 fn read_configuration(path: &Path, depth: usize, folders: &mut Vec<PathBuf>) {

@@ -149,6 +149,7 @@ impl Bindings {
             defines: self.defines.clone(),
             packages: self.packages.clone(),
             is_cxx: self.cxx,
+            restart_with: None,
         }
     }
 }

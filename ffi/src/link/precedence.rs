@@ -1,0 +1,94 @@
+//! Gives a library's references the targets that they have in a linked C program.
+//!
+//! There, the library comes before the C library, and the program has no Lua. `dlopen` puts it behind both, so libc's
+//! `step` would replace the library's own, and our Lua the one that it links.
+//!
+//! [`correct`] mends each such reference after loading. That is too late for the library's initializers, so one that
+//! is seen to clash is also loaded with `RTLD_DEEPBIND`, unless the process has replaced anything on purpose: deep
+//! binding would bypass a preloaded `malloc`, a sanitizer, and the program's copy of `stdout`.
+
+use std::ffi::{CStr, c_int};
+
+use libloading::os::unix;
+
+use super::dynamic::Dynamic;
+use super::image::Image;
+use super::library::symbol;
+use super::linker::PROCESS;
+
+#[cfg(target_env = "gnu")]
+const DEEP_BINDING: c_int = libc::RTLD_DEEPBIND;
+#[cfg(not(target_env = "gnu"))]
+const DEEP_BINDING: c_int = 0;
+
+/// A process has one of each, as a block is often freed by another library than the one that made it.
+const ALLOCATOR: [&str; 11] = [
+    "malloc",
+    "calloc",
+    "realloc",
+    "reallocarray",
+    "free",
+    "memalign",
+    "aligned_alloc",
+    "posix_memalign",
+    "valloc",
+    "pvalloc",
+    "malloc_usable_size",
+];
+
+fn is_lua(name: &str) -> bool {
+    ["lua_", "luaL_", "luaopen_"].iter().any(|start| name.starts_with(start))
+}
+
+/// Names that start with an underscore are the implementation's, and that includes all of C++.
+fn may_be_own(name: &str) -> bool {
+    !name.starts_with('_') && !ALLOCATOR.contains(&name)
+}
+
+fn home_in_process(name: &str) -> Option<Image> {
+    Image::containing(symbol(&PROCESS, name)?.addr().get())
+}
+
+/// The `dlopen` flag for a library whose files these are.
+pub(super) fn flag(files: &[Dynamic]) -> c_int {
+    let symbols = || files.iter().flat_map(|file| &file.symbols);
+    let links_lua = files.iter().flat_map(|file| &file.needed).any(|name| name.starts_with("liblua"));
+    let mut own = symbols().filter(|found| found.is_defined && !found.is_weak && may_be_own(&found.name));
+    if !links_lua && !own.any(|found| symbol(&PROCESS, &found.name).is_some()) {
+        return 0;
+    }
+    let is_replaced =
+        |name: &str| !is_lua(name) && home_in_process(name).is_some_and(|home| !home.is_language_runtime());
+    let is_harmful = Image::find(Image::is_program).is_none_or(|program| program.has_copied_variables())
+        || files.iter().flat_map(Dynamic::definitions).any(|name| ALLOCATOR.contains(&name))
+        || ["malloc", "sigaction"].into_iter().chain(symbols().map(|found| found.name.as_str())).any(is_replaced);
+    if is_harmful { 0 } else { DEEP_BINDING }
+}
+
+/// Corrects the images that came with `library`: those that are not among the `earlier` ones.
+///
+/// # Safety
+/// No other thread is changing their slots.
+pub(super) unsafe fn correct(library: &unix::Library, earlier: &[Image]) -> std::io::Result<()> {
+    let mut images = Image::all();
+    images.retain(|image| earlier.iter().all(|other| other.bias != image.bias));
+    let runtime: Vec<_> = earlier.iter().filter(|image| image.is_language_runtime()).collect();
+    let is_in_runtime = |address| runtime.iter().any(|image| image.contains(address));
+    for slot in images.iter().flat_map(Image::slots) {
+        let Some(name) = CStr::to_str(slot.name).ok().filter(|name| may_be_own(name)) else { continue };
+        let is_misled = is_lua(name) || (!slot.is_versioned_import && is_in_runtime(slot.target()));
+        // A word of data that has changed since is the initializers' doing.
+        let is_untouched = || symbol(&PROCESS, name).is_some_and(|global| global.addr().get() == slot.target());
+        if is_misled
+            && let Some(own) = symbol(library, name).map(|address| address.addr().get())
+            && own != slot.target()
+            && !is_in_runtime(own)
+            && (!slot.is_in_data || is_untouched())
+        {
+            tracing::debug!(name, "gave a library its own symbol");
+            // SAFETY: this is the definition that the library was linked against.
+            unsafe { slot.point_at(own) }?;
+        }
+    }
+    Ok(())
+}
