@@ -113,15 +113,27 @@ impl Builder {
     /// }
     ///
     /// let binding = rhost::Binding::from_source("%module app\nint on_a_thread(int (*callback)(void));");
-    /// let host = rhost::Host::builder().allow_thread_callbacks(true).build()?;
+    /// // SAFETY: the VM is given no Rust closure or userdata.
+    /// let host = unsafe { rhost::Host::builder().thread_callbacks(true) }.build()?;
     /// // SAFETY: `on_a_thread` has the type that the interface declares.
     /// host.bind(unsafe { binding.symbol("on_a_thread", on_a_thread as *const std::ffi::c_void) })?;
     /// assert_eq!(host.eval::<i32>("app.on_a_thread(function() return 7 end)")?, 7);
     /// # Ok::<(), rhost::Error>(())
     /// ```
-    pub fn allow_thread_callbacks(mut self, allow: bool) -> Self {
+    ///
+    /// # Safety
+    /// One thread at a time runs Lua, but it may be any thread, and it may call or drop whatever the VM holds. So every
+    /// closure, userdata and other Rust value that is given to a host of this builder must be sound to use on another
+    /// thread. It is if it is `Send`, or holds nothing else but handles of this same VM.
+    pub unsafe fn thread_callbacks(mut self, allow: bool) -> Self {
         self.allow_thread_callbacks = allow;
         self
+    }
+
+    /// The same as [`Builder::thread_callbacks`], whose conditions apply although this is not marked `unsafe`.
+    #[deprecated(note = "it can run a closure that is not `Send` on another thread; use the unsafe `thread_callbacks`")]
+    pub fn allow_thread_callbacks(self, allow: bool) -> Self {
+        Self { allow_thread_callbacks: allow, ..self }
     }
 
     /// Makes a host with a VM of its own.

@@ -6,4 +6,6 @@
 
 #define __GLIBCXX__ 20220819
 #define _GLIBCXX_RELEASE 12
+#ifndef _GLIBCXX_USE_CXX11_ABI
 #define _GLIBCXX_USE_CXX11_ABI 1
+#endif

@@ -108,8 +108,14 @@ impl Image {
         })
     }
 
+    /// The addresses that the loader reserved for it. Segments are listed in order.
+    pub fn span(&self) -> Range<usize> {
+        let loaded = self.ranges(|segment| segment.p_type == PT_LOAD);
+        loaded.reduce(|first, last| first.start..last.end).unwrap_or(0..0)
+    }
+
     pub fn contains(&self, address: usize) -> bool {
-        self.ranges(|segment| segment.p_type == PT_LOAD).any(|range| range.contains(&address))
+        self.span().contains(&address)
     }
 
     /// Where its variables are.
@@ -151,10 +157,11 @@ impl Image {
         // The loader protects only whole pages.
         let protected = self.ranges(|segment| segment.p_type == PT_GNU_RELRO).next().unwrap_or(0..0);
         let protected = page_of(protected.start)..page_of(protected.end);
+        let data: Vec<_> = self.data().collect();
         let slot = |&[offset, info, addend]: &[u64; 3]| {
             let (address, index, kind) = (self.bias.wrapping_add(offset as usize), (info >> 32) as usize, info as u32);
             let is_address = index != 0 && kind != RELOCATIONS[1] && RELOCATIONS.contains(&kind);
-            if !is_address || !address.is_multiple_of(8) || !self.data().any(|range| range.contains(&address)) {
+            if !is_address || !address.is_multiple_of(8) || !data.iter().any(|range| range.contains(&address)) {
                 return None;
             }
             // SAFETY: the loader has followed the same indices, and written this word.

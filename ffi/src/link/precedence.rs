@@ -7,12 +7,13 @@
 //! is seen to clash is also loaded with `RTLD_DEEPBIND`, unless the process has replaced anything on purpose: deep
 //! binding would bypass a preloaded `malloc`, a sanitizer, and the program's copy of `stdout`.
 
-use std::ffi::{CStr, c_int};
+use std::ffi::{CString, c_int};
+use std::ptr::NonNull;
 
 use libloading::os::unix;
 
 use super::dynamic::Dynamic;
-use super::image::Image;
+use super::image::{Image, Slot};
 use super::library::symbol;
 use super::linker::PROCESS;
 
@@ -36,8 +37,8 @@ const ALLOCATOR: [&str; 11] = [
     "malloc_usable_size",
 ];
 
-fn is_lua(name: &str) -> bool {
-    ["lua_", "luaL_", "luaopen_"].iter().any(|start| name.starts_with(start))
+fn is_lua(name: &[u8]) -> bool {
+    matches!(name, [b'l', b'u', b'a', rest @ ..] if rest.starts_with(b"_") || rest.starts_with(b"L_") || rest.starts_with(b"open_"))
 }
 
 /// Names that start with an underscore are the implementation's, and that includes all of C++.
@@ -45,8 +46,13 @@ fn may_be_own(name: &str) -> bool {
     !name.starts_with('_') && !ALLOCATOR.contains(&name)
 }
 
-fn home_in_process(name: &str) -> Option<Image> {
-    Image::containing(symbol(&PROCESS, name)?.addr().get())
+/// Where the process has a name. Unlike `dlsym`, the loader also takes what glibc keeps only for its oldest programs.
+fn in_process(name: &str) -> impl Iterator<Item = usize> {
+    let oldest = if cfg!(target_arch = "aarch64") { c"GLIBC_2.17" } else { c"GLIBC_2.2.5" };
+    // SAFETY: both are C strings.
+    let retired =
+        CString::new(name).map(|name| unsafe { libc::dlvsym(libc::RTLD_DEFAULT, name.as_ptr(), oldest.as_ptr()) });
+    symbol(&PROCESS, name).into_iter().chain(retired.ok().and_then(NonNull::new)).map(|address| address.addr().get())
 }
 
 /// The `dlopen` flag for a library whose files these are.
@@ -54,11 +60,13 @@ pub(super) fn flag(files: &[Dynamic]) -> c_int {
     let symbols = || files.iter().flat_map(|file| &file.symbols);
     let links_lua = files.iter().flat_map(|file| &file.needed).any(|name| name.starts_with("liblua"));
     let mut own = symbols().filter(|found| found.is_defined && !found.is_weak && may_be_own(&found.name));
-    if !links_lua && !own.any(|found| symbol(&PROCESS, &found.name).is_some()) {
+    if !links_lua && !own.any(|found| in_process(&found.name).next().is_some()) {
         return 0;
     }
-    let is_replaced =
-        |name: &str| !is_lua(name) && home_in_process(name).is_some_and(|home| !home.is_language_runtime());
+    let is_replaced = |name: &str| {
+        !is_lua(name.as_bytes())
+            && in_process(name).filter_map(Image::containing).any(|home| !home.is_language_runtime())
+    };
     let is_harmful = Image::find(Image::is_program).is_none_or(|program| program.has_copied_variables())
         || files.iter().flat_map(Dynamic::definitions).any(|name| ALLOCATOR.contains(&name))
         || ["malloc", "sigaction"].into_iter().chain(symbols().map(|found| found.name.as_str())).any(is_replaced);
@@ -72,15 +80,15 @@ pub(super) fn flag(files: &[Dynamic]) -> c_int {
 pub(super) unsafe fn correct(library: &unix::Library, earlier: &[Image]) -> std::io::Result<()> {
     let mut images = Image::all();
     images.retain(|image| earlier.iter().all(|other| other.bias != image.bias));
-    let runtime: Vec<_> = earlier.iter().filter(|image| image.is_language_runtime()).collect();
-    let is_in_runtime = |address| runtime.iter().any(|image| image.contains(address));
-    for slot in images.iter().flat_map(Image::slots) {
-        let Some(name) = CStr::to_str(slot.name).ok().filter(|name| may_be_own(name)) else { continue };
-        let is_misled = is_lua(name) || (!slot.is_versioned_import && is_in_runtime(slot.target()));
+    let runtime: Vec<_> = earlier.iter().filter(|image| image.is_language_runtime()).map(Image::span).collect();
+    let is_in_runtime = |address| runtime.iter().any(|span| span.contains(&address));
+    let is_misled =
+        |slot: &Slot| is_lua(slot.name.to_bytes()) || (!slot.is_versioned_import && is_in_runtime(slot.target()));
+    for slot in images.iter().flat_map(Image::slots).filter(is_misled) {
+        let Some(name) = slot.name.to_str().ok().filter(|name| may_be_own(name)) else { continue };
         // A word of data that has changed since is the initializers' doing.
-        let is_untouched = || symbol(&PROCESS, name).is_some_and(|global| global.addr().get() == slot.target());
-        if is_misled
-            && let Some(own) = symbol(library, name).map(|address| address.addr().get())
+        let is_untouched = || in_process(name).any(|global| global == slot.target());
+        if let Some(own) = symbol(library, name).map(|address| address.addr().get())
             && own != slot.target()
             && !is_in_runtime(own)
             && (!slot.is_in_data || is_untouched())

@@ -101,7 +101,10 @@ impl Semantics<'_> {
     }
 
     fn standard_kind(&self, template: &str, shown: &[Argument]) -> Option<Standard> {
-        let &Argument::Type(first) = shown.first()? else { return None };
+        let &Argument::Type(first) = shown.first().filter(|_| !self.session.changed_layouts.contains_key(template))?
+        else {
+            return None;
+        };
         match (template.strip_prefix("std::")?, self.types.resolve(first), &shown[1..]) {
             ("basic_string", Type::Char, []) => Some(Standard::String),
             ("basic_string_view", Type::Char, []) => Some(Standard::StringView),
@@ -134,6 +137,9 @@ impl Semantics<'_> {
         let info = self.info(record);
         let Some((template, arguments)) = info.instance.clone().filter(|_| !self.is_dependent(info.ty)) else { return };
         let outcome = self.nested_by(INSTANTIATION_DEPTH, |this| {
+            if let Some(cause) = this.session.changed_layouts.get(&this.template_name(template)) {
+                return Err(format!("{cause} gives it a layout that is not supported"));
+            }
             let has_truth = this.template(template).forms.iter().any(|form| form.is_true && form.record().is_some());
             let chosen = this.in_context(Context::default(), |this| {
                 this.choose_form(template, &arguments, |form| form.is_true || !has_truth)

@@ -30,6 +30,8 @@ pub struct Session {
     pub diagnostics: Vec<Diagnostic>,
     /// The names that the code blocks seem to declare in what could not be parsed. Only a compiler knows what they are.
     pub unread_names: FxHashSet<Symbol>,
+    /// The standard library's templates whose layout a macro has changed, each with that macro.
+    pub changed_layouts: std::collections::BTreeMap<String, &'static str>,
 }
 
 impl Session {

@@ -63,7 +63,7 @@ fn what_is_not_a_library_is_refused_with_the_cause() {
     let folder = Folder::with(&[
         ("libtext.so", "hello"),
         ("libempty.so", ""),
-        ("libarchive.so", "!<arch>\n"),
+        ("libbundled.so", "!<arch>\n"),
         ("libfolder.so/x", ""),
     ]);
     build(&folder, "libgood.so", "int good;", &[]);
@@ -75,7 +75,7 @@ fn what_is_not_a_library_is_refused_with_the_cause() {
     for (spec, expected) in [
         ("text", "it is not a shared library"),
         ("empty", "it is empty"),
-        ("archive", "static archive"),
+        ("bundled", "static archive"),
         ("folder", "it is a folder"),
         ("object", "it is an object file"),
         ("cut", "cut short"),
@@ -92,6 +92,7 @@ fn a_missing_dependency_is_named() {
     let folder = Folder::with(&[]);
     build(&folder, "libunreachable.so", "int base(void) { return 1; }", &[]);
     build(&folder, "libuser.so", "int base(void); int user(void) { return base(); }", &["-L.", "-lunreachable"]);
+    fs::remove_file(folder.path("libunreachable.so")).unwrap();
     assert_refused(&folder, "user", "it depends on `libunreachable.so`");
 }
 
@@ -122,6 +123,25 @@ fn symbols_are_found_in_order() {
     assert!(linker.find("absent").is_none() && linker.find("a\0b").is_none());
     assert_eq!(linker.libraries().len(), 2);
     assert!(linker.describe_search().ends_with("libsecond.so or libc"));
+}
+
+#[test]
+fn a_symbol_that_is_hidden_or_mangled_is_pointed_out() {
+    let folder = Folder::with(&[]);
+    let source = r#"__attribute__((visibility("hidden"))) int inner(void) { return 1; } int plain(void) { return 1; }
+        int twice(int x) __asm__("_Z5twicei"); int twice(int x) { return 2 * x; }"#;
+    build(&folder, "libnear.so", source, &[]);
+    let mut linker = Linker::default();
+    linker.add_library(open(&folder, "near").unwrap());
+    for (symbol, hint) in [
+        ("inner", "hidden visibility"),
+        ("twice", "the C++ function twice(int)"),
+        ("_Z5plainv", "the C function plain"),
+        ("_Z5twicel", "has twice(int), but the interface declares twice(long)"),
+    ] {
+        assert!(linker.describe_absence(symbol).contains(hint), "{}", linker.describe_absence(symbol));
+    }
+    assert!(linker.describe_absence("other").ends_with("or libc"));
 }
 
 #[test]

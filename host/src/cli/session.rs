@@ -38,7 +38,8 @@ impl Session {
         }
 
         let pristine = copy_globals(&lua)?;
-        let mut builder = Host::builder().allow_compiler(!bindings.no_cc).allow_thread_callbacks(true);
+        // SAFETY: the command's own closures hold nothing that is tied to a thread.
+        let mut builder = unsafe { Host::builder().allow_compiler(!bindings.no_cc).thread_callbacks(true) };
         (builder.track_origins, builder.shared_inputs) = (track_origins, bindings.inputs());
         let host = builder.attach(lua)?;
         coroutines::track_callbacks(host.lua())?;
@@ -55,8 +56,6 @@ impl Session {
             interface.warnings().iter().for_each(|warning| warn(warning));
             host::make_module(self.host.lua(), interface, linker.clone())?;
         }
-        // With no interface to hold them, the libraries must still stay loaded for `rhost.bind`.
-        self.host.lua().set_app_data(linker);
         Ok(())
     }
 

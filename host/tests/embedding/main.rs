@@ -162,6 +162,7 @@ fn callbacks_from_other_threads_need_permission() {
     // SAFETY: the type agrees with the interface.
     let binding = unsafe { binding.symbol("on_a_thread", on_a_thread as *const c_void) };
     let run = |allow| {
+        #[expect(deprecated, reason = "it must go on working")]
         let host = Host::builder().allow_thread_callbacks(allow).build()?;
         host.bind(binding.clone())?;
         host.eval::<i64>("app.on_a_thread(function() return 7 end)")
@@ -252,4 +253,24 @@ fn a_states_own_memory_limit_holds_after_attach_and_does_not_break_it() {
     assert_eq!(host.eval::<String>("('x'):rep(1 << 20)").unwrap_err().kind(), ErrorKind::MemoryLimit);
     lua.set_memory_limit(0).unwrap();
     assert_eq!(host.eval::<i64>("require('rhost').sizeof 'char'").unwrap(), 1);
+}
+
+#[test]
+fn a_library_outlives_the_host_for_its_threads() {
+    let source = "#include <pthread.h>
+        volatile long turns;
+        static void *spin(void *stop) { while (!*(volatile char *)stop) turns++; return 0; }
+        char stop;
+        void start(void) { pthread_t thread; pthread_create(&thread, 0, spin, &stop); }";
+    let scratch = Scratch::with(&[("busy.c", source)]);
+    let binding = Binding::from_source("%module m\nvoid start(void);\nextern long turns;\nextern _Bool stop;");
+    let binding = binding.library(scratch.build("busy.c", "libbusy.so"));
+    for script in [
+        "m.start() repeat until m.turns > 0",
+        "local seen = m.turns; assert(seen > 0) repeat until m.turns > seen; m.stop = true",
+    ] {
+        let host = Host::new().unwrap();
+        host.bind(binding.clone()).unwrap();
+        host.eval::<()>(script).unwrap();
+    }
 }

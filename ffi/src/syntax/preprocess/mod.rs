@@ -22,6 +22,7 @@ mod output;
 mod pragma;
 mod scan;
 mod search;
+mod standard_abi;
 mod state;
 mod stored;
 mod substitute;

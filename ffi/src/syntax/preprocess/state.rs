@@ -161,6 +161,7 @@ impl<'a> Preprocessor<'a> {
         let end = self.run();
         self.close_conditionals(0);
         self.collect_defines();
+        self.note_changed_layouts();
         self.output.exposed = self.exposure.files();
         if self.mode == Mode::Header || !self.output.exposed.is_empty() {
             self.store_macros();

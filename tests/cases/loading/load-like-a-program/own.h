@@ -1,0 +1,5 @@
+int sum(void);
+void *block(void);
+int top(void);
+int hidden(void);
+int mangled(int);
