@@ -9,6 +9,8 @@
 //!         '---- syntax ---------'   '-- semantics --'   lower, glue   link, helper      call
 //! ```
 
+#[forbid(unsafe_code)]
+pub mod annotate;
 pub mod call;
 #[forbid(unsafe_code)]
 pub mod descriptor;

@@ -37,6 +37,8 @@ pub struct Function {
     pub generic: Option<Box<Generic>>,
     /// The callee's address is that of a variable, which holds the function.
     pub is_indirect: bool,
+    /// It has GCC's `malloc` attribute, which is a hint for `rhost annotate`.
+    pub is_allocator: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

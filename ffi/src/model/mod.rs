@@ -11,12 +11,15 @@ mod glue;
 mod instance;
 mod intrinsic;
 mod macros;
+mod methods;
 mod record;
 mod scalar;
 mod spelling;
 mod type_spec;
 mod typedef;
 mod types;
+mod upcast;
+mod words;
 
 use std::collections::BTreeMap;
 
@@ -29,11 +32,13 @@ pub use glue::*;
 pub use instance::*;
 pub use intrinsic::*;
 pub use macros::*;
+pub use methods::*;
 pub use record::*;
 pub use scalar::*;
 pub use type_spec::*;
 pub use typedef::*;
 pub use types::*;
+pub use words::*;
 
 macro_rules! ids {
     ($($(#[$doc:meta])* $name:ident;)*) => {$(

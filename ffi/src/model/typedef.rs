@@ -22,6 +22,17 @@ impl Interface {
         })
     }
 
+    /// Whether `ty` is written with a typedef whose name says that it is a truth value, such as `gboolean`.
+    pub fn is_named_boolean(&self, ty: TypeId) -> bool {
+        let ends_with = |name: &str, end: &str| {
+            name.len()
+                .checked_sub(end.len())
+                .and_then(|at| name.get(at..))
+                .is_some_and(|it| it.eq_ignore_ascii_case(end))
+        };
+        self.spellings(ty).any(|ty| matches!(&self.types[ty], Type::Alias { name, .. } if ["bool", "boolean", "bool_t"].iter().any(|end| ends_with(name, end))))
+    }
+
     /// What is said of `ty`, or else of the nearest type that it is a name for.
     pub fn typedef(&self, ty: TypeId) -> Option<Typedef> {
         self.spellings(ty).take_while(|_| !self.typedefs.is_empty()).find_map(|ty| self.typedefs.get(&ty)).copied()

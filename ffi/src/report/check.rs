@@ -29,6 +29,8 @@ pub struct Check {
     pub unused_annotations: Vec<Finding>,
     /// Pointers that functions return with nothing said about who frees them.
     pub unowned_results: Vec<Finding>,
+    /// Those that are not constants. Many are only pieces of syntax, so one that cannot be used is no fault.
+    pub macros: Vec<Entry>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -55,6 +57,7 @@ pub enum Kind {
     Field,
     Constant,
     Class,
+    Macro,
     /// One that could not be read as any of the others.
     Declaration,
 }
@@ -75,7 +78,13 @@ pub fn check(interface: &Interface, probe: &mut dyn FnMut(Subject) -> Result<(),
     let mut walk = Walk { interface, probe, report, classes: FxHashSet::default(), functions: FxHashSet::default() };
     walk.namespace(&interface.exports, "");
     let unused = interface.unused_annotations.iter().map(|remark| walk.finding(remark.place, remark.message.clone()));
-    Check { unused_annotations: unused.collect(), ..walk.report }
+    let unused_annotations = unused.collect();
+    let declarations = std::mem::take(&mut walk.report.declarations);
+    for shown in super::macros::shown(interface) {
+        let signature = shown.outline.is_ok().then(|| shown.usage(interface));
+        walk.add(shown.name, Kind::Macro, shown.source.place, shown.outline.err()).signature = signature;
+    }
+    Check { unused_annotations, declarations, macros: walk.report.declarations, ..walk.report }
 }
 
 struct Walk<'a> {
@@ -213,6 +222,11 @@ impl fmt::Display for Check {
             ("Unused annotations", &self.unused_annotations.iter().map(placed).collect()),
             ("Returned pointers with no stated owner", &self.unowned_results.iter().map(placed).collect()),
             ("Bound", &bound),
+            ("Macros", &self.macros.iter().filter(|entry| entry.problem.is_none()).map(label).collect()),
+            (
+                "Macros that cannot be used",
+                &self.macros.iter().filter(|it| it.problem.is_some()).map(problem).collect(),
+            ),
         ];
         for (title, lines) in sections.iter().filter(|(_, lines)| !lines.is_empty()) {
             writeln!(out, "{title}:")?;

@@ -35,11 +35,12 @@ pub fn member_help(interface: &Interface, member: &Member, name: &str) -> String
 /// The module's docstring, and a line for each of the library's own exports.
 pub fn module_help(interface: &Interface) -> String {
     let title = format!("module {}", interface.dotted_name());
-    let (own, left_out) = super::own::own_exports(interface);
+    let (own, left_out) = super::own::own_part(interface);
     paragraphs([
         title,
         markup::plain(&Comment::plain(interface, interface.doc.as_deref())),
-        listing(interface, &own, ""),
+        listing(interface, &own.exports, ""),
+        usages(super::macros::shown(&own).iter().filter(|it| it.outline.is_ok()).map(|it| it.topic(interface))),
         if left_out > 0 { format!("and {left_out} more from the headers that it includes") } else { String::new() },
     ])
 }
@@ -188,7 +189,7 @@ impl Topic {
         Topic { usage: format!("{name} (unavailable)"), text: reason.to_owned(), ..Topic::default() }
     }
 
-    fn render(&self) -> String {
+    pub(super) fn render(&self) -> String {
         let detail =
             |(label, about): &(String, String)| format!("{label}{}{about}", if about.is_empty() { "" } else { ": " });
         let details = self.details.iter().map(detail).collect::<Vec<_>>().join("\n");

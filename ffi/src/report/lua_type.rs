@@ -52,8 +52,14 @@ impl LuaType {
     fn natural(interface: &Interface, ty: TypeId, depth: u32) -> LuaType {
         let types = &interface.types;
         let inner = |ty| LuaType::natural(interface, ty, depth + 1);
-        let is_text = |element| matches!(types.resolve(element), Type::Char | Type::Integer(IntegerKind::WideChar));
+        let form = |ty| interface.typedef(ty).map_or(Form::Natural, |typedef| typedef.form);
+        let is_text = |element| {
+            matches!(types.resolve(element), Type::Char | Type::Integer(IntegerKind::WideChar))
+                || form(element) == Form::Text
+        };
         match *types.resolve(ty) {
+            _ if form(ty) == Form::Boolean => LuaType::BOOLEAN,
+            Type::Pointer(_) if form(ty) == Form::Text => LuaType::STRING,
             Type::Bool => LuaType::BOOLEAN,
             Type::Char => LuaType::STRING,
             Type::Integer(_) => LuaType::INTEGER,

@@ -31,6 +31,7 @@ pub fn luals(interface: &Interface) -> String {
         file.object(record, class);
     }
     file.namespace(&interface.exports, "M");
+    file.macros();
     file.enum_aliases();
     if interface.package.is_none() {
         file.line(format!("\n{} = M", field_path("_G", &global_name(&interface.name))));
@@ -178,6 +179,21 @@ impl File<'_> {
                 }
                 Export::Class(_) | Export::Unavailable(_) => {}
             }
+        }
+    }
+
+    fn macros(&mut self) {
+        for shown in super::macros::shown(self.interface).iter().filter(|shown| shown.outline.is_ok()) {
+            let (path, doc) = (field_path("M", shown.name), shown.source.doc.as_deref());
+            let Some(params) = shown.params() else {
+                self.value(&path, &LuaType::ANY, None, doc);
+                continue;
+            };
+            let names: Vec<_> =
+                params.into_iter().map(|name| if name == "..." { name.to_owned() } else { param_name(name) }).collect();
+            self.line(String::new());
+            self.comment(&Comment::plain(self.interface, doc));
+            self.line(format!("---@return any\n{path} = function({}) end", names.join(", ")));
         }
     }
 

@@ -21,6 +21,12 @@ pub fn markdown(interface: &Interface) -> String {
         }
         entries.for_each(|(name, export)| page.export(export, name));
     }
+    for (index, shown) in super::macros::shown(interface).iter().enumerate() {
+        if index == 0 {
+            page.heading(2, "Macros");
+        }
+        page.entry(3, shown.name, vec![shown.topic(interface)]);
+    }
     page.blocks.join("\n\n") + "\n"
 }
 

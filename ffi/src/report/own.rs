@@ -5,14 +5,14 @@ use crate::model::{Export, Interface, Namespace, Place};
 /// The interface with only the library's own exports, and how many it lost. A header that declares nothing itself
 /// keeps them all.
 pub fn own_part(interface: &Interface) -> (Interface, usize) {
-    let (exports, left_out) = own_exports(interface);
-    (Interface { exports, ..interface.clone() }, left_out)
-}
-
-pub(super) fn own_exports(interface: &Interface) -> (Namespace, usize) {
     let mut left_out = 0;
-    let own = keep_own(interface, &interface.exports, &mut left_out);
-    if own.is_empty() { (interface.exports.clone(), 0) } else { (own, left_out) }
+    let exports = keep_own(interface, &interface.exports, &mut left_out);
+    let mut own = interface.clone();
+    own.macros.exports.retain(|name, it| interface.is_own(it.place) && !interface.exports.contains_key(name));
+    if exports.is_empty() && own.macros.exports.is_empty() {
+        return (interface.clone(), 0);
+    }
+    (Interface { exports, ..own }, left_out)
 }
 
 fn keep_own(interface: &Interface, namespace: &Namespace, left_out: &mut usize) -> Namespace {

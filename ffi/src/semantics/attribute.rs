@@ -178,6 +178,7 @@ impl Semantics<'_> {
                 found.counts.extend(count.map(|count| (index, count as u32)));
             }
         }
+        found.is_allocator = self.has_attribute(&declarator.attributes, "malloc");
         for attribute in &declarator.attributes {
             match (self.text(attribute.name), &attribute.arguments[..]) {
                 ("nonnull", []) => {

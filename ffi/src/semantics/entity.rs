@@ -97,6 +97,8 @@ pub struct FunctionAttributes {
     /// A pointer parameter, and the one that says how many elements C uses there.
     pub counts: Vec<(u32, u32)>,
     pub printf_format: Option<u32>,
+    /// `malloc`, with or without arguments.
+    pub is_allocator: bool,
     /// The functions named in `malloc(deallocator)`, each with the parameter that it frees.
     pub deallocators: Vec<(FunctionRef, u32)>,
 }

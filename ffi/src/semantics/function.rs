@@ -267,6 +267,7 @@ impl Semantics<'_> {
         entity.attributes.printf_format =
             entity.attributes.printf_format.or(attributes.printf_format.filter(|&it| it < count));
         entity.attributes.deallocators.extend(attributes.deallocators);
+        entity.attributes.is_allocator |= attributes.is_allocator;
         if entity.is_true && !in_truth {
             return;
         }

@@ -1,4 +1,4 @@
-//! The commands that look at an interface and run no script: `check`, `compile` and `doc`.
+//! The commands that look at an interface and run no script: `check`, `compile`, `doc` and `annotate`.
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -93,6 +93,17 @@ pub fn doc(subject: &Subject, format: DocFormat, all: bool) -> Result<ExitCode> 
         }
         DocFormat::Luals => report::luals(&*shown(only_file(subject)?)?),
     })?;
+    Ok(ExitCode::SUCCESS)
+}
+
+pub fn annotate(subject: &Subject) -> Result<ExitCode> {
+    let file = only_file(subject)?;
+    let is_interface = file.extension().is_some_and(|extension| ["i", "swg", "rhi"].iter().any(|it| extension == *it));
+    let name = file.to_str().filter(|name| !is_interface && !name.contains(['"', '>', '\n']));
+    let refusal = || format!("`annotate` takes a header that `%expose` can name, and {} is not one", file.display());
+    let name = name.ok_or_else(|| Error::new(ErrorKind::Interface, refusal()))?;
+    let header = if file.exists() { format!("\"{name}\"") } else { format!("<{name}>") };
+    print(rhost_ffi::annotate::draft(&read(subject, file)?.1, &header))?;
     Ok(ExitCode::SUCCESS)
 }
 

@@ -60,6 +60,7 @@ fn dispatch(command: Command) -> Result<ExitCode> {
         Command::Check { subject, format, all } => inspect::check(&subject, format, all),
         Command::Compile { subject, output } => inspect::compile(&subject, &output),
         Command::Doc { subject, format, all } => inspect::doc(&subject, format, all),
+        Command::Annotate { subject } => inspect::annotate(&subject),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut CommandLine::command(), "rhost", &mut script);

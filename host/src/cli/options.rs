@@ -74,6 +74,11 @@ pub enum Command {
         #[arg(long)]
         all: bool,
     },
+    /// Print a draft interface for a header, with guesses at ownership, outputs, lengths and errors
+    Annotate {
+        #[command(flatten)]
+        subject: Subject,
+    },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -82,6 +87,7 @@ impl Command {
     pub fn subject(&mut self) -> Option<&mut Subject> {
         match self {
             Self::Check { subject, .. } | Self::Compile { subject, .. } | Self::Doc { subject, .. } => Some(subject),
+            Self::Annotate { subject } => Some(subject),
             _ => None,
         }
     }

@@ -8,6 +8,7 @@ use crate::semantics::FunctionRef;
 impl Lowering<'_> {
     /// A string is copied, so it can be freed at once. An object is destroyed only if the interface makes it Lua's.
     pub(super) fn follow_deallocators(&mut self, entity: FunctionRef, wrapping: &Wrapping, function: &mut Function) {
+        function.is_allocator = self.sema.function(entity).attributes.is_allocator;
         let deallocators = self.sema.function(entity).attributes.deallocators.clone();
         if deallocators.is_empty() {
             return;
