@@ -71,8 +71,9 @@ impl Preprocessor<'_> {
     /// The operand of `#undef` or `#ifdef`.
     pub(super) fn macro_name(&mut self, directive: Token, line: &[Token]) -> Option<Token> {
         let name = line.first().filter(|name| matches!(name.kind, TokenKind::Identifier | TokenKind::Directive));
-        // In a `%define` the operand may be a parameter, and so anything.
-        if name.is_none() && !directive.location.is_from_macro() {
+        // In a `%define` the operand may be a parameter, and so anything. SWIG takes `#ifdef 0` as false.
+        let is_forgiven = directive.location.is_from_macro() || self.is_swig() && !line.is_empty();
+        if name.is_none() && !is_forgiven {
             let message = format!("`#{}` needs the name of a macro", self.session.text(directive.symbol));
             self.error("bad-directive", directive.location, message);
         }
