@@ -40,6 +40,12 @@ typename std::conditional<std::is_move_constructible<T>::value, T &&, T &>::type
   return static_cast<typename std::conditional<std::is_move_constructible<T>::value, T &&, T &>::type>(value);
 }
 
+/* What to copy from, for a class whose copy constructor may not take a const object. */
+template <class T>
+typename std::conditional<std::is_copy_constructible<T>::value, const T &, T &>::type rhost_copied(const T &source) {
+  return const_cast<T &>(source);
+}
+
 /* Generated types do not say `noexcept`, and a pointer that has it suits a parameter either way. */
 template <class T> T rhost_pass_function(T function) { return function; }
 #ifdef __cpp_noexcept_function_type

@@ -53,6 +53,20 @@ impl Variable {
         Variable { name, slot, storage, declaration }
     }
 
+    /// An object of a class with no known layout, whose slot holds its address.
+    pub fn boxed(types: &Types, name: String, slot: usize, class: TypeId, is_custom: bool) -> Variable {
+        let (storage, declaration) = match is_custom {
+            true => (Storage::Made { is_by_address: true }, format!("rhost_holder<{}> {name}", spell(types, class))),
+            false => (Storage::Borrowed, format!("{} *{name}", spell(types, class))),
+        };
+        Variable { name, slot, storage, declaration }
+    }
+
+    /// The statement that deletes a boxed object.
+    pub fn deletion(&self) -> String {
+        format!("delete rhost_frame->{};", self.name)
+    }
+
     /// The result of a call that may be skipped, or whose exception may be caught.
     pub fn awaited(self, types: &mut Types, ty: TypeId) -> Variable {
         if self.storage != Storage::Borrowed {

@@ -4,6 +4,7 @@
 //! Every piece is a separate text, which is compiled when it is first used. The text relies on the headers
 //! in `library/glue`.
 
+mod bodies;
 mod contract;
 mod descriptors;
 mod driver;
@@ -58,7 +59,7 @@ pub struct Builder {
     plans: Vec<PiecePlan>,
     /// What the next piece's plan starts from.
     pub plan: Planning,
-    body_names: FxHashSet<String>,
+    bodies: bodies::Bodies,
     descriptors: Descriptors,
 }
 
@@ -151,14 +152,17 @@ impl Builder {
         self.descriptors.add_mentioned(interface, self.sections.iter().chain(&self.pieces).map(String::as_str));
         let table = self.descriptors.table(&mut interface.types);
         let marks = Marks::new(interface);
-        let pieces: Vec<String> = self.pieces.iter().map(|piece| marks.resolve(piece)).collect();
         let [begin, runtime, header, wrapper, _] = &self.sections;
         let name = format!("#define SWIG_name {}\n", quote(&interface.name.replace('\0', "")));
         let includes: String = self.includes.iter().map(|path| include_directive(path)).collect();
-        let standard = if self.is_cxx { standard_includes(pieces.iter().chain(&self.sections)) } else { String::new() };
+        let mut blocks = [runtime, header, &includes, wrapper].map(String::as_str).concat();
+        self.bodies.share(&marks, &mut blocks, &mut self.pieces);
+        let pieces: Vec<String> = self.pieces.iter().map(|piece| marks.resolve(piece)).collect();
+        let standard =
+            if self.is_cxx { standard_includes(pieces.iter().chain([begin, &blocks])) } else { String::new() };
         interface.helper = Some(Helper {
             begin: feature_macros(header) + begin,
-            blocks: [&name, &table, &standard, runtime, header, &includes, wrapper].map(String::as_str).concat(),
+            blocks: [name, table, standard, blocks].concat(),
             pieces,
             init,
             include_folders,

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::bodies::NamedBody;
 use super::expand::{Expander, Operand, Variables};
 use super::naming::body_variables;
 use super::spelling::{declare, parameter_list, spell};
@@ -12,7 +13,35 @@ use crate::model::{Function, PieceId, Type, TypeId, Types};
 impl Builder {
     /// A function with exactly the C signature of `function`.
     pub fn function(&mut self, scope: &mut dyn Scope, function: &Function, target: Target) -> PieceId {
-        let mut writer = self.writer(Some(function.place));
+        self.function_in(self.writer(Some(function.place)), scope, function, target)
+    }
+
+    /// One with the signature of `boxed`, which has a reference where `function` takes an object, and a pointer to a
+    /// new one where it returns one.
+    pub fn boxing_function(
+        &mut self,
+        scope: &mut dyn Scope,
+        function: &Function,
+        boxed: &Function,
+        target: Target,
+    ) -> PieceId {
+        let (mut writer, types) = (self.writer(Some(function.place)), &*scope.types());
+        let params = boxed.params.iter().enumerate().map(|(at, param)| declare(types, param.ty, &argument(at)));
+        let name = writer.name("adapter") + &parameter_list(params.collect(), false);
+        let made = types.pointee(boxed.result.ty).filter(|_| boxed.result.ty != function.result.ty);
+        let making = made.map_or(String::new(), |object| format!("new {}", spell(types, object)));
+        let before = format!("static {} {{ return {making}(", declare(types, boxed.result.ty, &name));
+        writer.adapter = Some((before, format!("({})); }}", arguments(types, boxed, 0, true).join(", "))));
+        self.function_in(writer, scope, function, target)
+    }
+
+    fn function_in(
+        &mut self,
+        mut writer: Writer,
+        scope: &mut dyn Scope,
+        function: &Function,
+        target: Target,
+    ) -> PieceId {
         let statements = match target {
             Target::Call(name) if function.variadic.is_some() => {
                 return self.add(writer.finish(&variadic_address(scope.types(), function, &name, self.is_cxx)));
@@ -50,7 +79,9 @@ impl Builder {
         let source = format!(", const {class_name} *rhost_source");
         let (source, statement) = match member {
             SpecialMember::Construct => ("", format!("::new ((void *)rhost_self) {class_name}()")),
-            SpecialMember::Copy => (&*source, format!("::new ((void *)rhost_self) {class_name}(*rhost_source)")),
+            SpecialMember::Copy => {
+                (&*source, format!("::new ((void *)rhost_self) {class_name}(rhost_copied(*rhost_source))"))
+            }
             SpecialMember::Assign => (&*source, "*rhost_self = *rhost_source".to_owned()),
             SpecialMember::Destroy => ("", format!("rhost_self->~{class_name}()")),
         };
@@ -141,7 +172,7 @@ impl Builder {
         let variables = body_variables(scope.types(), function, body);
         let code = Expander::new(self, scope, &writer).code(&body.code, &variables, true);
         let types = scope.types();
-        let is_first_of_name = body.omitted.is_empty() && self.body_names.insert(body.name.clone());
+        let is_first_of_name = body.omitted.is_empty() && !self.bodies.0.contains_key(&body.name);
         let name = if is_first_of_name && is_identifier(&body.name) { body.name.clone() } else { writer.name("body") };
         let mut params = Vec::new();
         for (at, param) in function.params.iter().enumerate() {
@@ -151,11 +182,17 @@ impl Builder {
             });
         }
         let list = parameter_list(params, function.variadic.is_some());
-        writer.line(&format!("static {} {{", declare(types, function.result.ty, &format!("{name}{list}"))));
+        writer.line(&format!("static {}", declare(types, function.result.ty, &format!("{name}{list}"))));
+        let prototype = format!("{};\n", writer.text());
+        writer.line("{");
         for (name, ty, default) in body.omitted.iter().filter(|(name, ..)| !name.is_empty()) {
             writer.line(&format!("{} = {default};", declare(types, *ty, name)));
         }
         writer.line(&format!("{{{code}}}}}"));
+        if name == body.name {
+            let (piece, definition) = (PieceId(self.pieces.len() as u32), writer.text().to_owned());
+            self.bodies.0.insert(name.clone(), NamedBody { piece, prototype, definition });
+        }
         self.add(writer.finish(&name))
     }
 

@@ -19,12 +19,14 @@ pub(super) struct Writer {
     /// The directive that places a line at the declaration.
     home: String,
     text: String,
+    /// The text on either side of the piece's own function, in one named `adapter` that is to stand in for it.
+    pub adapter: Option<(String, String)>,
 }
 
 impl Writer {
     pub fn new(piece: PieceId, place: Option<Place>) -> Writer {
         let (file, line) = place.map_or(("<generated>".to_owned(), 1), |place| (file_mark(place.file), place.line));
-        Writer { piece, home: directive(&file, line, piece), text: String::new() }
+        Writer { piece, home: directive(&file, line, piece), text: String::new(), adapter: None }
     }
 
     /// A name that no other piece has.
@@ -46,7 +48,16 @@ impl Writer {
         self.position(code, 0) + &code.compilable()
     }
 
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
     pub fn finish(mut self, address: &str) -> String {
+        if let Some((before, after)) = self.adapter.take() {
+            self.line(&format!("{before}{address}{after}"));
+            let adapter = self.name("adapter");
+            return self.finish(&adapter);
+        }
         self.line(&format!(
             "RHOST_EXPORT void *{PIECE_PREFIX}{}(void) {{ return (void *){address}; }}\n",
             self.piece.0

@@ -106,6 +106,7 @@ impl Lowering<'_> {
                 self.is_importing = outer;
                 return;
             }
+            Directive::Extend { name: Some(name), .. } => return self.extensions.ahead.note(context, name, directive),
             Directive::Destructor { function, ty } => {
                 let function = self.releaser(context.scope, function, location);
                 let destructor = Destructor { function, ty: ty.clone(), context: context.clone(), location };

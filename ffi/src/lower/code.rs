@@ -1,5 +1,7 @@
 //! Passes the interface's own code on: C to the glue builder, Lua to the module.
 
+use std::borrow::Cow;
+
 use super::lowering::{Context, Lowering};
 use super::select::{Kind, Subject};
 use super::typemap::Matcher;
@@ -23,6 +25,11 @@ fn section_named(name: &str) -> Option<Section> {
 
 /// Replaces each word for which `replacement` has a text, outside string and character literals.
 pub fn replace_words<'a>(text: &str, replacement: impl Fn(&str) -> Option<&'a str>) -> String {
+    map_parts(text, |part| replacement(part).map_or_else(|| part.to_owned().into(), Cow::Borrowed))
+}
+
+/// Joins what `map` gives for each word, literal and other character.
+fn map_parts<'a>(text: &str, map: impl Fn(&str) -> Cow<'a, str>) -> String {
     let is_word = |c: char| c.is_alphanumeric() || c == '_' || c == '$';
     let mut replaced = String::with_capacity(text.len());
     let mut rest = text;
@@ -33,10 +40,27 @@ pub fn replace_words<'a>(text: &str, replacement: impl Fn(&str) -> Option<&'a st
             _ => first.len_utf8(),
         };
         let (part, after) = rest.split_at(length);
-        replaced += replacement(part).unwrap_or(part);
+        replaced += &map(part);
         rest = after;
     }
     replaced
+}
+
+/// As [`replace_words`], but as SWIG has it for a template's parameters: in strings too, such as `"Box<T> *"`.
+fn replace_everywhere<'a>(text: &str, replacement: impl Fn(&str) -> Option<&'a str>) -> String {
+    let in_string = |literal: &str| {
+        let plain = |word: &str| replacement(word).filter(|text| !text.contains(['"', '\\']));
+        let (first, escaped) = literal[1..].split_once('\\').map_or((&literal[1..], None), |(a, b)| (a, Some(b)));
+        let rest = escaped.into_iter().flat_map(|rest| rest.split('\\')).map(|part| {
+            let (escape, after) = part.split_at(part.chars().next().map_or(0, char::len_utf8));
+            format!("\\{escape}{}", replace_words(after, plain))
+        });
+        format!("\"{}{}", replace_words(first, plain), rest.collect::<String>())
+    };
+    map_parts(text, |part| match part.starts_with('"') {
+        true => in_string(part).into(),
+        false => replacement(part).map_or_else(|| part.to_owned().into(), Cow::Borrowed),
+    })
 }
 
 /// A quote that its line does not close stands alone, as an apostrophe in a comment does.
@@ -59,7 +83,7 @@ impl Lowering<'_> {
         let argument = |word: &str| context.substitutions.iter().find(|(name, _)| name == word);
         let text = match context.substitutions.is_empty() {
             true => text.to_owned(),
-            false => replace_words(text, |word| argument(word).map(|(_, argument)| argument.as_str())),
+            false => replace_everywhere(text, |word| argument(word).map(|(_, argument)| argument.as_str())),
         };
         glue::Code { text, file, line }
     }

@@ -12,11 +12,24 @@ impl Lowering<'_> {
         if let Some(class) = subject.context.class {
             return self.export_static(subject, class, name, export);
         }
+        let path = self.table_of(subject);
+        self.export_in(&path, subject, name, export);
+    }
+
+    /// The path of the table that `%nspace` or `%nspacemove` puts `subject` in. Empty for the module itself.
+    pub fn table_of(&mut self, subject: &Subject) -> Vec<String> {
+        match self.feature_text(subject, "nspace").as_deref() {
+            None | Some("0") => Vec::new(),
+            Some("1") => subject.context.namespaces.to_vec(),
+            Some(path) => path.split("::").map(str::trim).filter(|it| !it.is_empty()).map(str::to_owned).collect(),
+        }
+    }
+
+    pub fn export_in(&mut self, path: &[String], subject: &Subject, name: String, export: Export) {
         if self.is_importing {
             return;
         }
-        let path = &subject.context.namespaces;
-        if !path.is_empty() && self.is_enabled(subject, "nspace") {
+        if !path.is_empty() {
             insert(namespace_at(&mut self.interface.exports, path), name.clone(), export.clone());
             // SWIG moves only classes and enums out of the module's top level.
             if !matches!(subject.kind, Kind::Function | Kind::Variable) {

@@ -11,6 +11,7 @@ use super::constant::PendingMacro;
 use super::expose::Exposed;
 use super::front::Unit;
 use super::function::Releasers;
+use super::history::Epoch;
 use super::select::{Features, Renames};
 use super::typemap::Typemaps;
 use crate::glue;
@@ -26,6 +27,8 @@ pub struct Lowering<'a> {
     pub interface: Interface,
     pub renames: Renames,
     pub features: Features,
+    /// Of the renames and features.
+    pub epoch: Epoch,
     pub typemaps: Typemaps,
     pub annotations: Annotations,
     pub classes: BTreeMap<RecordId, ClassState>,
@@ -45,6 +48,8 @@ pub struct Lowering<'a> {
     /// Inside an `%import`.
     pub is_importing: bool,
     pub has_module_name: bool,
+    /// `%module(allprotected=1)`: a director's protected data is Lua's too.
+    pub shows_protected: bool,
     /// The compiler will see code that the truth lacks: a fragment, an inserted file, a header that was not found.
     pub has_unread_code: bool,
     files: FxHashMap<FileId, u32>,
@@ -63,12 +68,14 @@ pub struct Context {
     pub class: Option<RecordId>,
     /// The template parameters in force, with their arguments as source text.
     pub substitutions: Rc<[(String, String)]>,
+    /// Whose renames and features apply.
+    pub epoch: Epoch,
 }
 
 impl Context {
     pub fn global() -> Context {
         let (prefixes, namespaces, substitutions) = (Rc::default(), Rc::default(), Rc::default());
-        Context { scope: ScopeId::GLOBAL, prefixes, namespaces, class: None, substitutions }
+        Context { scope: ScopeId::GLOBAL, prefixes, namespaces, class: None, substitutions, epoch: Epoch::LATEST }
     }
 
     /// Inside the namespace `name`, which is here. An unnamed one adds nothing to names.
@@ -98,6 +105,7 @@ pub fn lower(session: &mut Session, unit: &Unit) -> Interface {
         interface: Interface { name: unit.stem.clone(), is_cxx, ..Interface::default() },
         renames: Renames::default(),
         features: Features::default(),
+        epoch: Epoch::default(),
         typemaps: Typemaps::default(),
         annotations: Annotations::default(),
         classes: BTreeMap::new(),
@@ -112,10 +120,13 @@ pub fn lower(session: &mut Session, unit: &Unit) -> Interface {
         exposed: Exposed::default(),
         is_importing: false,
         has_module_name: false,
+        shows_protected: false,
         has_unread_code: unit.macros.incomplete,
         files: FxHashMap::default(),
         warned: FxHashSet::default(),
     };
+    let boost_marker = lowering.sema.session.intern("RHOST_CONVERTS_BOOST_POINTERS");
+    lowering.sema.converts_boost_pointers = unit.macros.macro_kind(boost_marker).is_some();
     lowering.sema.rename_symbols(&unit.macros.renamed_symbols);
     lowering.read_truth();
     lowering.walk_unit();

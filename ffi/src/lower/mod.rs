@@ -13,6 +13,7 @@ mod expose;
 mod finish;
 mod front;
 mod function;
+mod history;
 mod lowering;
 mod provenance;
 mod select;

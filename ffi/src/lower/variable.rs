@@ -1,5 +1,6 @@
 //! Variables and fields: in place where rhost can reach them, else through a getter and a setter.
 
+use std::ffi::c_char;
 use std::rc::Rc;
 
 use super::function::{Implementation, Receiver, Shape, form_of, reconcile};
@@ -7,7 +8,7 @@ use super::lowering::{Context, Lowering};
 use super::select::{Kind, Subject};
 use crate::glue::{Target, Typemap};
 use crate::model::{
-    Address, Callee, Export, Form, Function, FunctionId, Member, Property, RecordId, Type, TypeId, Variable,
+    Address, Callee, Export, Form, Function, FunctionId, Member, Property, RecordId, Type, TypeId, Value, Variable,
     VariableId, VisibleField,
 };
 use crate::semantics::{Declared, DeclaredField, DeclaredVariable, Parameter};
@@ -201,7 +202,18 @@ impl Lowering<'_> {
             || self.has_code_around(&subject, variable.name, variable.written);
         let value = self.sema.types.is_const(ty).then(|| self.sema.variable_value(variable.entity)).flatten();
         let export = match value {
-            Some(value) if !has_typemap => self.known_constant(&subject, value, declared.doc.as_deref()),
+            Some(value) if !has_typemap => {
+                let value = match (value, self.form(variable.name, variable.written, ty)) {
+                    (Value::Bytes(text), Form::Number) if let [byte] = text[..] => {
+                        Value::Integer((byte as c_char).into())
+                    }
+                    (Value::Bool(truth), Form::Number) => Value::Integer(truth.into()),
+                    (Value::Integer(number), Form::Boolean) => Value::Bool(number != 0),
+                    (Value::Integer(number), Form::Character) => Value::Bytes(vec![number as u8]),
+                    (value, _) => value,
+                };
+                self.known_constant(&subject, value, declared.doc.as_deref())
+            }
             _ if has_typemap || is_macro || is_reference || entity.is_thread_local => {
                 let ty = if has_typemap { variable.written } else { ty };
                 Export::Property(self.global_property(&subject, &lua_name, c_name, variable.name, ty, doc))

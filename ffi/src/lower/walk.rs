@@ -6,9 +6,9 @@ use super::lowering::{Context, Lowering};
 use super::select::{Kind, Subject};
 use crate::glue::Planning;
 use crate::model::{Export, Member, Remark};
-use crate::semantics::{Declared, DeclaredKind, ScopeId};
+use crate::semantics::{Declared, DeclaredKind, FunctionKind, ScopeId};
 use crate::syntax::Location;
-use crate::syntax::ast::{Access, Body, Directive, Item, ItemKind, Name, Setting};
+use crate::syntax::ast::{Body, Directive, Item, ItemKind, Name, Setting};
 
 /// What a plain header declares. It is lowered once all is read, as a later line may give a function its body.
 pub type Deferred = Vec<(Context, Vec<Declared>)>;
@@ -20,6 +20,7 @@ impl Lowering<'_> {
         if !unit.is_header {
             self.glue.plan = Planning::OWN;
             self.gather_annotations(&context, &unit.items);
+            self.separate_twins();
         }
         self.walk(&context, &unit.items, &mut deferred);
         for (context, declared) in deferred {
@@ -61,7 +62,7 @@ impl Lowering<'_> {
             match &declared.kind {
                 DeclaredKind::Directive(directive) => self.directive(context, directive, declared.location),
                 DeclaredKind::Function(function) => self.function(context, declared, function, None),
-                _ if declared.access != Access::Public => {}
+                _ if !self.is_visible(context, declared.access) => {}
                 DeclaredKind::Variable(variable) => self.variable(context, declared, variable),
                 DeclaredKind::Field(field) => self.field(context, declared, field),
                 DeclaredKind::Enum(definition) => self.enumeration(context, declared, definition, all.get(index + 1)),
@@ -147,11 +148,17 @@ impl Lowering<'_> {
         self.interface.name = name.to_owned();
         self.interface.package = option("package");
         self.interface.doc = option("docstring");
+        self.shows_protected = option("allprotected").is_some_and(|value| value != "0");
     }
 
     /// `%template`. With no name it only instantiates, which defines the typemaps inside a class.
     fn template(&mut self, context: &Context, name: Option<&str>, target: &Name, location: Location) {
-        let instances = match self.sema.instantiate(context.scope, target) {
+        // Inside an instance, `Box::Box<int>` names a member although `Box` is a template.
+        let own = context.class.and_then(|class| self.sema.template_of(class)).map(|(template, _)| template);
+        let outer = target.scope.last().filter(|it| it.arguments.is_none()).and_then(|it| it.identifier());
+        let is_own = own.zip(outer).is_some_and(|(own, outer)| super::select::unqualified(&own) == self.text(outer));
+        let member = is_own.then(|| Name { is_global: false, scope: Vec::new(), last: target.last.clone() });
+        let instances = match self.sema.instantiate(context.scope, member.as_ref().unwrap_or(target)) {
             Ok(instances) => instances,
             Err(reason) => {
                 let message = format!("cannot instantiate `{}`: {reason}", self.spell(target));
@@ -164,11 +171,15 @@ impl Lowering<'_> {
                 (DeclaredKind::Record(record), _) => {
                     let home = self.home_of(context, instance.scope);
                     self.record(&home, instance, record, Some(name.unwrap_or_default()), None);
-                    if name.is_some() {
+                    if let Some(name) = name {
+                        self.export_member_instance(instance.scope, name, record.id);
                         self.note_operator_templates(&home.outside_class(), record.id);
                     }
                 }
-                (DeclaredKind::Function(function), Some(name)) => {
+                (DeclaredKind::Function(function), _)
+                    if name.is_some() || function.written.kind != FunctionKind::Constructor =>
+                {
+                    let name = name.unwrap_or_default();
                     let owner = self.sema.function(function.entity).owner.and_then(|owner| self.classes.get(&owner));
                     let home = owner.map(|class| class.context.clone());
                     let home = home.unwrap_or_else(|| self.home_of(context, instance.scope));

@@ -10,6 +10,7 @@ impl Semantics<'_> {
         match &item.kind {
             ItemKind::Define(define) => _ = self.foreseen.insert((ScopeId::GLOBAL, define.name), define.value.clone()),
             ItemKind::Declaration(declaration) => {
+                self.foresee_record(scope, declaration);
                 if let TypeKind::Enum(definition) = &*declaration.base.kind {
                     self.foresee_enumerators(scope, definition);
                 }

@@ -33,6 +33,7 @@ mod scope;
 mod source;
 mod special;
 mod template;
+mod twin;
 mod type_spec;
 mod using;
 mod variable;
@@ -66,6 +67,8 @@ const MAX_DEPTH: u32 = 400;
 pub struct Semantics<'s> {
     pub session: &'s mut Session,
     pub types: Types,
+    /// `boost::shared_ptr` is taken for the standard one, whose layout and control block it has.
+    pub converts_boost_pointers: bool,
     is_cxx: bool,
     context: Context,
     depth: u32,
@@ -76,6 +79,7 @@ pub struct Semantics<'s> {
     macros: FxHashMap<Symbol, Expression>,
     /// The interface's constants, wherever they stand, for the directives that may come before them.
     foreseen: FxHashMap<(ScopeId, Symbol), Expression>,
+    presentations: twin::Presentations,
     renamed_symbols: FxHashMap<Symbol, Symbol>,
     functions: Vec<FunctionEntity>,
     /// Finds a redeclaration at once, however many overloads a name such as `operator==` has.
@@ -134,6 +138,7 @@ impl<'s> Semantics<'s> {
 
     fn without_library(session: &'s mut Session, is_header: bool) -> Self {
         Semantics {
+            converts_boost_pointers: false,
             is_cxx: session.options.cxx,
             session,
             types: Types::default(),
@@ -144,6 +149,7 @@ impl<'s> Semantics<'s> {
             tags: FxHashMap::default(),
             macros: FxHashMap::default(),
             foreseen: FxHashMap::default(),
+            presentations: twin::Presentations::new(),
             renamed_symbols: FxHashMap::default(),
             functions: Vec::new(),
             by_parameters: FxHashMap::default(),

@@ -94,7 +94,7 @@ impl Semantics<'_> {
     }
 
     /// The class whose body `scope` is.
-    pub(super) fn class_of(&self, scope: ScopeId) -> Option<RecordId> {
+    pub fn class_of(&self, scope: ScopeId) -> Option<RecordId> {
         match self.scope(self.home(scope)).kind {
             ScopeKind::Class(record) => Some(record),
             _ => None,

@@ -103,6 +103,21 @@ fn operand(function: &Function, wrapping: &Wrapping, at: usize) -> Operand {
     Operand { name: param.name.clone().unwrap_or_else(|| expression.clone()), expression, declared, actual: param.ty }
 }
 
+/// The class of a value that has no known layout, and so travels as the pointer or reference `actual`.
+fn boxed_class(types: &Types, declared: TypeId, actual: TypeId) -> Option<TypeId> {
+    let class = types.as_record(declared).filter(|&class| types[class].layout.is_none())?;
+    let is_moved = matches!(types.resolve(actual), Type::RvalueReference(_));
+    types
+        .pointee(actual)
+        .filter(|&object| !is_moved && types.as_record(object) == Some(class))
+        .map(|it| types.strip(it))
+}
+
+/// As the author's code is to see it.
+fn unboxed(types: &Types, operand: Operand) -> Operand {
+    Operand { actual: boxed_class(types, operand.declared, operand.actual).unwrap_or(operand.actual), ..operand }
+}
+
 struct Generator<'a> {
     expander: Expander<'a>,
     function: &'a Function,
@@ -111,6 +126,8 @@ struct Generator<'a> {
     common: Variables,
     arguments: Vec<Variable>,
     result: Option<Variable>,
+    /// What deletes a boxed result that Lua is not given.
+    deletion: String,
 }
 
 impl<'a> Generator<'a> {
@@ -118,24 +135,32 @@ impl<'a> Generator<'a> {
         let (types, is_cxx) = (expander.scope.types(), expander.builder.is_cxx);
         let mut arguments = Vec::new();
         for (at, param) in function.params.iter().enumerate() {
-            let (name, is_custom) = (operand(function, wrapping, at).expression, matches!(param.role, Role::Custom(_)));
-            arguments.push(Variable::new(types, name, at, param.ty, is_cxx, is_custom));
+            let (operand, is_custom) = (operand(function, wrapping, at), matches!(param.role, Role::Custom(_)));
+            arguments.push(match boxed_class(types, operand.declared, param.ty) {
+                Some(class) => Variable::boxed(types, operand.expression, at, class, is_custom),
+                None => Variable::new(types, operand.expression, at, param.ty, is_cxx, is_custom),
+            });
         }
         let (slot, ty) = match is_constructor(function) {
             true => (0, function.params[0].ty),
             false => (function.params.len(), function.result.ty),
         };
         let has_result = *types.resolve(ty) != Type::Void;
-        let result = has_result.then(|| Variable::new(types, "result".to_owned(), slot, ty, is_cxx, false));
-        let result = result.map(|result| if wrapping.exception.is_some() { result.awaited(types, ty) } else { result });
-        let is_owned = is_constructor(function) || matches!(function.result.transfer, Transfer::Owned(_));
+        let boxed = wrapping.declared_result.and_then(|declared| boxed_class(types, declared, ty));
+        let result = has_result.then(|| match boxed {
+            Some(class) => Variable::boxed(types, "result".to_owned(), slot, class, false),
+            None if wrapping.exception.is_none() => Variable::new(types, "result".to_owned(), slot, ty, is_cxx, false),
+            None => Variable::new(types, "result".to_owned(), slot, ty, is_cxx, false).awaited(types, ty),
+        });
+        let is_owned =
+            is_constructor(function) || boxed.is_none() && matches!(function.result.transfer, Transfer::Owned(_));
         let common = Variables::default()
             .with("symname", &symbol_name(function, wrapping))
             .with("result", "result")
             .with("isvoid", if has_result { "0" } else { "1" })
             .with("owner", if is_owned { "1" } else { "0" })
             .with("cleanup", "");
-        Generator { expander, function, wrapping, common, arguments, result }
+        Generator { expander, function, wrapping, common, arguments, result, deletion: String::new() }
     }
 
     fn generate(mut self) -> Result<String, String> {
@@ -144,7 +169,7 @@ impl<'a> Generator<'a> {
         let after = [self.call(), self.push_result(), self.push_outputs()].concat();
         let cleanups: Vec<Freearg> = (0..self.function.params.len()).filter_map(|at| self.freearg(at)).collect();
         let freearg: String = cleanups.iter().map(|cleanup| cleanup.code.as_str()).collect();
-        let last = self.after_results();
+        let last = self.after_results() + &self.deletion;
         if let Some(problem) = self.expander.problem {
             return Err(problem);
         }
@@ -181,9 +206,10 @@ impl<'a> Generator<'a> {
         1 + self.function.params.iter().take(at).map(|param| param.inputs()).sum::<u32>()
     }
 
-    fn variables(&self, at: usize, operands: Vec<Operand>) -> Variables {
+    fn variables(&mut self, at: usize, operands: Vec<Operand>) -> Variables {
         let (input, transfer) = (self.input(at).to_string(), self.function.params[at].transfer);
         let is_taken = matches!(transfer, Transfer::Disowned | Transfer::Consumed);
+        let operands = operands.into_iter().map(|operand| unboxed(self.expander.scope.types(), operand)).collect();
         let variables = self.common.with_operands(operands).with("input", &input).with("arg", &input);
         let variables = variables.with("argnum", &argument_number(self.function, at).to_string());
         variables.with("disown", if is_taken { "SWIG_POINTER_DISOWN" } else { "0" })
@@ -264,13 +290,20 @@ impl<'a> Generator<'a> {
         let actual = if is_constructor(self.function) { self.function.params[0].ty } else { self.function.result.ty };
         let declared = self.wrapping.declared_result.filter(|_| !is_constructor(self.function)).unwrap_or(actual);
         let operand = Operand { expression: "result".to_owned(), name: self.function.name.clone(), declared, actual };
+        let operand = unboxed(self.expander.scope.types(), operand);
         self.expander.typemap(typemap, &self.common.with_operands(vec![operand]))
     }
 
     fn push_result(&mut self) -> String {
         match (&self.wrapping.out, &self.result) {
             _ if is_constructor(self.function) => String::new(),
-            (Some(typemap), _) => self.expand_on_result(typemap),
+            (Some(typemap), result) => {
+                let (declared, actual) = (self.wrapping.declared_result.unwrap_or_default(), self.function.result.ty);
+                let boxed = boxed_class(self.expander.scope.types(), declared, actual).and(result.as_ref());
+                let deletion = boxed.map_or(String::new(), Variable::deletion);
+                self.deletion.push_str(&deletion);
+                self.expand_on_result(typemap)
+            }
             (None, Some(result)) => {
                 let given = result.write() + "SWIG_arg += rhost_push_result(L, RHOST_CALL);";
                 let Some(is_stand_in) = result.is_stand_in() else { return given };

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::ClassState;
+use super::extend_order::{Ahead, Timing, is_converting};
 use crate::glue::{Body, Code, Target};
 use crate::lower::function::{Implementation, Receiver, Shape};
 use crate::lower::lowering::{Context, Lowering};
@@ -21,6 +22,9 @@ pub struct Extensions {
     /// By the name of a class that is not defined yet, or of a template.
     waiting: FxHashMap<String, Vec<usize>>,
     all: Vec<Extension>,
+    pub ahead: Ahead,
+    /// The extension at hand stood before its class.
+    pub(super) is_applying_early: bool,
     /// The first `indexed` records, by name.
     tags: FxHashMap<String, RecordId>,
     indexed: usize,
@@ -36,11 +40,12 @@ struct Extension {
     directive: Rc<Directive>,
     context: Context,
     location: Location,
+    timing: Timing,
     is_used: bool,
 }
 
 impl Lowering<'_> {
-    fn record_named(&mut self, context: &Context, name: &ast::Name) -> Option<RecordId> {
+    pub(super) fn record_named(&mut self, context: &Context, name: &ast::Name) -> Option<RecordId> {
         match self.sema.lookup(context.scope, name) {
             Some(Found::Type(ty)) => self.sema.types.as_record(ty),
             _ if self.is_cxx() => None,
@@ -71,37 +76,61 @@ impl Lowering<'_> {
             Some(name) => self.record_named(context, name).or_else(|| self.unnamed_member_class(name)),
             None => context.class,
         };
+        let timing = self.extensions.ahead.reach(name, directive);
         if let Some(class) = class.filter(|class| self.classes.contains_key(class)) {
-            return self.extend(class, directive);
+            return self.extend(class, directive, &timing);
         }
-        let Some(name) = name else { return };
+        let (Some(name), Directive::Extend { members, .. }) = (name, &**directive) else { return };
         let key = self.scope_key(context, name);
+        let timing = self.meet_early_extension(context, &key, members);
         let is_used = self.is_importing || matches!(self.sema.lookup(context.scope, name), Some(Found::Template(_)));
         self.extensions.waiting.entry(key).or_default().push(self.extensions.all.len());
         self.extensions.all.push(Extension {
             directive: directive.clone(),
             context: context.clone(),
             location,
+            timing,
             is_used,
         });
     }
 
-    /// Applies the extensions that stood before the class.
-    pub(super) fn apply_extensions(&mut self, class: RecordId) {
+    /// The extensions that stood before the class, in order.
+    fn early_extensions(&self, class: RecordId) -> Vec<usize> {
         let state = &self.classes[&class];
         let lists =
             state.context.prefixes[..state.own_prefixes].iter().filter_map(|name| self.extensions.waiting.get(name));
         let mut indices: Vec<usize> = lists.flatten().copied().collect();
         indices.sort_unstable();
-        for index in indices {
-            self.extensions.all[index].is_used = true;
-            self.extend(class, &self.extensions.all[index].directive.clone());
+        indices
+    }
+
+    pub(super) fn apply_early_typemaps(&mut self, class: RecordId) {
+        let context = self.classes[&class].context.clone();
+        for index in self.early_extensions(class) {
+            if let Directive::Extend { members, .. } = &*self.extensions.all[index].directive.clone() {
+                members.iter().for_each(|item| self.obey_if(&context, item, is_converting));
+            }
         }
+    }
+
+    pub(super) fn apply_early_extensions(&mut self, class: RecordId) {
+        let (first, is_instance) = (self.interface.functions.len(), self.sema.template_of(class).is_some());
+        let outer = std::mem::replace(&mut self.extensions.is_applying_early, true);
+        for index in self.early_extensions(class) {
+            let extension = &mut self.extensions.all[index];
+            extension.is_used = true;
+            // An instance has the renames and features that stand at its `%template`.
+            let timing = if is_instance { Timing::InPlace } else { extension.timing.clone() };
+            let directive = extension.directive.clone();
+            self.extend(class, &directive, &timing);
+        }
+        self.extensions.is_applying_early = outer;
+        self.prefer_functions_from(class, first);
     }
 
     /// An extension of a struct that the interface never defines makes it a class.
     pub fn extend_opaque_types(&mut self) {
-        for Extension { directive, context, location, is_used } in std::mem::take(&mut self.extensions.all) {
+        for Extension { directive, context, location, is_used, .. } in std::mem::take(&mut self.extensions.all) {
             let (Directive::Extend { name: Some(name), .. }, false) = (&*directive, is_used) else { continue };
             let text = self.spell(name);
             let own_name = template_name(unqualified(&text));
@@ -117,7 +146,7 @@ impl Lowering<'_> {
                 let Some(lua_name) = self.lua_name(&subject) else { continue };
                 self.define_opaque_class(&subject, class, lua_name, &text);
             }
-            self.extend(class, &directive);
+            self.extend(class, &directive, &Timing::InPlace);
         }
     }
 
@@ -132,13 +161,20 @@ impl Lowering<'_> {
         self.export(subject, lua_name, Export::Class(class));
     }
 
-    fn extend(&mut self, class: RecordId, directive: &Directive) {
+    fn extend(&mut self, class: RecordId, directive: &Directive, timing: &Timing) {
         let Directive::Extend { members, .. } = directive else { return };
-        let context = self.classes[&class].context.clone();
+        let (mut context, outer) = (self.classes[&class].context.clone(), self.typemaps.recalled);
         self.gather_annotations(&context, members);
-        for item in members {
+        for (index, item) in members.iter().enumerate() {
+            match timing {
+                Timing::InPlace => {}
+                Timing::Early(epochs) => context.epoch = epochs[index],
+                Timing::Late(epochs) => self.typemaps.recalled = Some(epochs[index]),
+            }
             if let ItemKind::Directive(directive) = &item.kind {
-                self.directive(&context, directive, item.location);
+                if !timing.has_obeyed(directive) {
+                    self.directive(&context, directive, item.location);
+                }
                 continue;
             }
             for declared in self.sema.declare_extension(context.scope, item) {
@@ -156,6 +192,18 @@ impl Lowering<'_> {
                 }
             }
         }
+        self.typemaps.recalled = outer;
+    }
+
+    /// The C name of a body: SWIG's, unless a function has that already, as a hand-written overload may.
+    fn body_name(&mut self, c_name: &str) -> String {
+        let name = self.plain_name(c_name);
+        let Some(Found::Functions(entities)) = self.sema.lookup(ScopeId::GLOBAL, &name) else {
+            return c_name.to_owned();
+        };
+        let mut known = entities.into_iter().map(|entity| self.sema.function(entity));
+        let is_taken = known.any(|it| it.is_true && (it.has_body || !it.is_internal));
+        if is_taken { format!("{c_name}__SWIG_0") } else { c_name.to_owned() }
     }
 
     /// The exported function, or the macro, that SWIG would call for a member with no body.
@@ -197,7 +245,7 @@ impl Lowering<'_> {
             ast::Body::Defined(definition) => definition.code.as_ref().map(|code| self.c_block(&context, code)),
             _ => None,
         };
-        let body = body.map(|code| Body { name: c_name.clone(), code, has_self, omitted: Vec::new() });
+        let body = body.map(|code| Body { name: self.body_name(&c_name), code, has_self, omitted: Vec::new() });
         // A container that the runtime does not know, such as a vector with its own allocator, runs the body.
         let intrinsic =
             self.next_intrinsic.take().filter(|_| body.is_none() || self.sema.types[class].standard.is_some());
@@ -218,12 +266,28 @@ impl Lowering<'_> {
             _ => {
                 let is_authors = !self.is_built_in(declared.location);
                 for (lua_name, ids) in self.overloads(&subject, &shape, given_name) {
+                    // One that took a const object would lose every tie with the member that it is to replace.
+                    let has_rival = has_self && self.displace_member(class, &lua_name, true);
                     // C cannot say that one is const, and interfaces for SWIG have had no reason to.
-                    if has_self && is_authors && lua_name != "__setitem" {
+                    if has_self && is_authors && !has_rival && lua_name != "__setitem" {
                         ids.iter().for_each(|&id| self.accept_const_object(id));
+                    }
+                    if has_self {
+                        self.state(class).extension_methods.push((written.name, lua_name.clone(), ids.clone()));
                     }
                     self.export_functions(&subject, &shape, lua_name, ids);
                 }
+            }
+        }
+    }
+
+    /// `using Base::name` also brings in what `%extend` has given the base under that name.
+    pub fn inherit_extension_methods(&mut self, class: RecordId, base: RecordId, name: Symbol) {
+        let methods = self.classes.get(&base).into_iter().flat_map(|base| &base.extension_methods);
+        for method in methods.filter(|method| method.0 == name).cloned().collect::<Vec<_>>() {
+            if self.derives_publicly(class, base) && !self.state(class).extension_methods.contains(&method) {
+                self.add_member(class, method.1.clone(), Member::Methods(method.2.clone()));
+                self.state(class).extension_methods.push(method);
             }
         }
     }
@@ -303,9 +367,20 @@ impl Lowering<'_> {
         };
         let property = self.property(&subject, &lua_name, accessors);
         if has_object {
+            self.displace_member(class, &lua_name, false);
             self.add_member(class, lua_name, Member::Property(property));
         } else {
             self.export(&subject, lua_name, Export::Property(property));
+        }
+    }
+
+    /// Two structs of the interface that are one type to C are two classes, and each passes as the other.
+    pub fn separate_twins(&mut self) {
+        for (original, twin) in self.sema.separate_twins() {
+            for (from, to) in [(original, twin), (twin, original)] {
+                let to = self.sema.types.intern(Type::Record(to));
+                self.extensions.conversions.push((from, to, None));
+            }
         }
     }
 

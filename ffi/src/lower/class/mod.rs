@@ -2,6 +2,7 @@
 
 mod director;
 mod extend;
+mod extend_order;
 mod lifecycle;
 mod macro_member;
 mod operator;
@@ -17,8 +18,8 @@ use super::select::{Kind, Subject, template_name, unqualified, without_spaces};
 use crate::glue::{Code, Target};
 use crate::model::{Class, Export, FunctionId, Member, RecordId, RecordKind};
 use crate::semantics::{Declared, DeclaredFunction, DeclaredKind, DeclaredRecord, ScopeId};
-use crate::syntax::Location;
 use crate::syntax::ast::{self, Access};
+use crate::syntax::{Location, Symbol};
 
 /// A class, while a later line may still add to it.
 pub struct ClassState {
@@ -36,6 +37,10 @@ pub struct ClassState {
     c_name: String,
     /// Its static members are also `Class_member` in the module.
     is_flattened: bool,
+    /// The table of the module that it, or the class around it, is in.
+    table: Vec<String>,
+    /// The methods from `%extend`, by their C and Lua names.
+    extension_methods: Vec<(Symbol, String, Vec<FunctionId>)>,
     /// The interface lists a constructor, whether or not Lua gets it.
     declares_constructor: bool,
     /// A constructor is `= default`, or `%copyctor` asks for one.
@@ -63,6 +68,8 @@ impl ClassState {
             on_release: None,
             location,
             is_flattened: false,
+            table: Vec::new(),
+            extension_methods: Vec::new(),
             declares_constructor: false,
             wants_implicit: false,
             refuses_default_constructor: false,
@@ -121,12 +128,14 @@ impl Lowering<'_> {
         if names.lua.is_some() {
             self.export_class(&subject, record.id, lua_name, &outside);
         }
+        self.apply_early_typemaps(record.id);
         if self.is_enabled(&subject, "element") {
             self.state(record.id).class.element = self.sema.types[record.id].fields.first().map(|field| field.ty);
         } else {
             self.class_body(&inner, record);
         }
-        self.apply_extensions(record.id);
+        self.apply_early_extensions(record.id);
+        self.anticipate_extensions(record.id, [record.typedef_name, record.tag]);
         self.describe_director(record.id);
     }
 
@@ -137,7 +146,7 @@ impl Lowering<'_> {
         given_name: Option<&str>,
         next: Option<&Declared>,
     ) -> Names {
-        let text = |name: Option<crate::syntax::Symbol>| name.map(|name| self.text(name).to_owned());
+        let text = |name: Option<Symbol>| name.map(|name| self.text(name).to_owned());
         if let Some(given) = given_name {
             let own = unqualified(&self.sema.types[record.id].name).to_owned();
             return Names { own, tag: None, lua: (!given.is_empty()).then(|| given.to_owned()) };
@@ -184,7 +193,14 @@ impl Lowering<'_> {
         let substitutions = arguments.chain(outer.substitutions.iter().cloned()).collect();
         let namespaces = outer.namespaces.clone();
         (
-            Context { scope: record.scope, prefixes: own.into(), namespaces, class: Some(record.id), substitutions },
+            Context {
+                scope: record.scope,
+                prefixes: own.into(),
+                namespaces,
+                class: Some(record.id),
+                substitutions,
+                epoch: outer.epoch,
+            },
             count,
         )
     }
@@ -230,15 +246,33 @@ impl Lowering<'_> {
     fn export_class(&mut self, subject: &Subject, id: RecordId, lua_name: String, outside: &Context) {
         let is_nested = subject.context.class.is_some();
         let is_lifted = is_nested && self.is_enabled(subject, "flatnested");
-        let is_in_table = !subject.context.namespaces.is_empty() && self.is_enabled(subject, "nspace");
-        self.state(id).is_flattened = !self.is_importing && !is_in_table && (!is_nested || is_lifted);
+        let table = match subject.context.class {
+            Some(outer) => self.state(outer).table.clone(),
+            None => self.table_of(subject),
+        };
+        self.state(id).is_flattened = !self.is_importing && table.is_empty() && (!is_nested || is_lifted);
         if is_lifted {
-            self.export(&Subject { context: outside, ..*subject }, lua_name.clone(), Export::Class(id));
+            self.export_in(&table, &Subject { context: outside, ..*subject }, lua_name.clone(), Export::Class(id));
         }
+        self.state(id).table = table;
         if let Some(tag) = subject.other_name.filter(|_| self.in_header && !is_nested) {
             self.extensions.aliases.push((tag.to_owned(), id));
         }
         self.export(subject, lua_name, Export::Class(id));
+    }
+
+    /// An instance of a member template is a member of its class, wherever its `%template` stands.
+    pub fn export_member_instance(&mut self, scope: ScopeId, name: &str, instance: RecordId) {
+        let outer = self.sema.class_of(scope).filter(|_| self.classes.contains_key(&instance));
+        if let Some(outer) = outer.and_then(|outer| self.classes.get_mut(&outer)) {
+            outer.class.statics.entry(name.to_owned()).or_insert(Export::Class(instance));
+        }
+    }
+
+    /// Whether a script sees a member that has this access.
+    pub fn is_visible(&self, context: &Context, access: Access) -> bool {
+        let is_director = || context.class.and_then(|it| self.classes.get(&it)).is_some_and(|it| it.class.is_director);
+        access == Access::Public || access == Access::Protected && self.shows_protected && is_director()
     }
 
     pub fn state(&mut self, id: RecordId) -> &mut ClassState {

@@ -263,7 +263,10 @@ impl Lowering<'_> {
     ) -> Result<(), String> {
         let is_driven = needs_driver(wrapping);
         let omitted = &shape.params[count..];
-        let is_whole = is_exact && omitted.is_empty();
+        let is_boxing =
+            self.has_opaque_value(function) && !matches!(shape.implementation, Implementation::Intrinsic(_, None));
+        // Only then may the function's own symbol or slot be called.
+        let is_whole = is_exact && omitted.is_empty() && !is_boxing;
         let has_result_code = wrapping.exception.is_some() || !wrapping.contracts.is_empty();
         let target = match &shape.implementation {
             _ if shape.receiver == Receiver::NewObject && self.is_made_by_new(subject, has_result_code) => {
@@ -275,6 +278,7 @@ impl Lowering<'_> {
                 function.callee = callee;
                 needs_piece.then(|| self.entity_target(subject, *entity, *is_friend, shape, count))
             }
+            Implementation::Symbol(name) if is_boxing => Some(Target::Call(name.clone())),
             Implementation::Symbol(name) => {
                 let is_macro = self
                     .sema
@@ -303,7 +307,11 @@ impl Lowering<'_> {
                 };
                 body.omitted = omitted.iter().filter_map(text).collect();
             }
-            let piece = self.piece(scope, function, target);
+            let piece = if is_boxing {
+                self.boxing_piece(scope, function, target)
+            } else {
+                self.piece(scope, function, target)
+            };
             if let Callee::Direct(address) = &mut function.callee {
                 address.piece = Some(piece);
             }
@@ -328,9 +336,14 @@ impl Lowering<'_> {
         let is_defined_here = self.is_defined_here(entity);
         // Only a helper is sure to be linked with the standard library.
         let is_standard = !self.in_header && self.sema.is_in_std(known.scope);
-        let is_loose = (!known.is_true || is_standard) && self.may_have_unseen_names();
+        // The interface's prototype may be abridged, and the true one was not understood.
+        let is_unread = !known.is_true && self.sema.is_unread(known.prototype.name);
+        let is_loose = (!known.is_true || is_standard) && self.may_have_unseen_names() || is_unread;
         let needs_piece = is_macro || is_loose || known.has_body || known.is_inline || exported.is_none();
-        (Callee::Direct(Address { exported, piece: None, prefers_piece: is_macro || is_defined_here }), needs_piece)
+        (
+            Callee::Direct(Address { exported, piece: None, prefers_piece: is_macro || is_defined_here || is_unread }),
+            needs_piece,
+        )
     }
 
     fn entity_target(

@@ -2,6 +2,7 @@
 
 mod annotated;
 mod attribute;
+mod boxing;
 mod callback;
 mod callee;
 mod deallocator;
@@ -181,7 +182,7 @@ impl Lowering<'_> {
         let intrinsic = self.next_intrinsic.take();
         let (written, entity) = (&function.written, self.sema.function(function.entity));
         let is_defined_apart = entity.owner.is_some() && (context.class.is_none() || function.is_friend);
-        let is_callable = !entity.is_deleted && written.ref_qualifier != Some(RefQualifier::Rvalue);
+        let (is_callable, owner) = (!entity.is_deleted, entity.owner);
         match (written.kind, context.class) {
             _ if is_defined_apart => return,
             (FunctionKind::Constructor, Some(class)) => return self.constructor(context, class, declared, function),
@@ -201,6 +202,17 @@ impl Lowering<'_> {
         let subject =
             Subject { other_name: alias.as_deref(), ..self.function_subject(context, &name, declared, function) };
         let mut shape = self.entity_shape(declared, function);
+        if written.ref_qualifier == Some(RefQualifier::Rvalue) {
+            // It may move from its object, so an interface must ask for it.
+            let object = shape.params.first().and_then(|object| self.sema.types.pointee(object.ty));
+            let Some(object) = object.filter(|_| self.feature_text(&subject, "ignore").as_deref() == Some("0")) else {
+                return;
+            };
+            shape.params[0].ty = self.sema.types.intern(crate::model::Type::RvalueReference(object));
+        }
+        if let Some((class, base)) = context.class.zip(owner).filter(|(class, owner)| class != owner) {
+            self.inherit_extension_methods(class, base, written.name);
+        }
         if let Some(intrinsic) = intrinsic {
             shape.implementation = Implementation::Intrinsic(intrinsic, None);
         }
@@ -239,7 +251,7 @@ impl Lowering<'_> {
         for omitted in 0..=if is_split { optional } else { 0 } {
             let subject = shortened(omitted);
             let lua_name = match given_name {
-                Some(name) => (!self.is_ignored(&subject)).then(|| name.to_owned()),
+                Some(name) => self.instance_name(&subject, name),
                 None => self.lua_name(&subject),
             };
             let Some(lua_name) = lua_name.filter(|name| is_split || !self.is_repeated(&subject, shape, name)) else {
@@ -332,7 +344,7 @@ impl Lowering<'_> {
             let is_converted = !wrapping.matches.iter().any(is_custom);
             match &param.role {
                 _ if is_converted && param.inputs() == 0 => continue,
-                Role::Value | Role::Array(_) if is_converted => {
+                Role::Value | Role::Array(_) if is_converted && !self.is_opaque_value(param.ty) => {
                     param.default = self.sema.default_value(subject.context.scope, &default.value, param.ty);
                 }
                 _ => {}

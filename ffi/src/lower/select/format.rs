@@ -39,6 +39,15 @@ impl Format {
         Ok(Format { parts })
     }
 
+    /// False if it is only a regular expression, and that does not match.
+    pub fn fits(&self, name: &str) -> bool {
+        self.parts.iter().any(|part| match part {
+            Part::Text(text) => !text.is_empty(),
+            Part::Replace(pattern, _) => pattern.captures(name).is_some(),
+            _ => true,
+        }) || self.parts.len() == 1
+    }
+
     pub fn apply(&self, name: &str) -> String {
         let apply = |part: &Part| match part {
             Part::Text(text) => text.clone(),

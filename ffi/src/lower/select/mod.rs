@@ -19,9 +19,10 @@ pub use format::apply_format;
 pub use pattern::{matches_pattern, pattern_of};
 pub use rename::{Renames, is_keyword, metamethod};
 
+use super::history::{Epoch, History};
 use super::lowering::{Context, Lowering};
 use crate::model::{Type, TypeId};
-use crate::semantics::{Found, Prototype, Semantics};
+use crate::semantics::{Found, FunctionKind, Prototype, Semantics};
 use crate::syntax::Location;
 use crate::syntax::ast::{self, Access, TargetSignature, Word};
 
@@ -90,7 +91,14 @@ pub struct Selector {
     signature: Option<Rc<TargetSignature>>,
     /// The signature as written, which tells two selectors apart.
     signature_text: String,
+    /// The type of a conversion operator, which is looked up as the signature's are.
+    conversion: Option<ast::Type>,
+    /// When the directive was given.
+    epoch: Epoch,
 }
+
+/// The name under which the selectors of conversion operators are kept.
+const CONVERSION: &str = "operator T";
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 enum Qualifier {
@@ -132,6 +140,13 @@ impl Selector {
         self.name == other.name && self.qualifier == other.qualifier && self.signature_text == other.signature_text
     }
 
+    /// Whether it names the subject by a parameter of its template, as `Box::put(T)` does.
+    fn is_generic(&self, subject: &Subject) -> bool {
+        let texts = [Some(&self.signature_text), self.conversion.as_ref().map(|_| &self.name)].into_iter().flatten();
+        let mut words = texts.flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && c != '_'));
+        words.any(|word| subject.context.substitutions.iter().any(|(parameter, _)| parameter == word))
+    }
+
     /// How well this selects a subject that has its name.
     fn rank(&self, sema: &mut Semantics, subject: &Subject) -> Option<usize> {
         let prefixes = &subject.context.prefixes;
@@ -149,7 +164,10 @@ impl Selector {
         if self.signature.as_ref().is_some_and(|signature| !signature_matches(sema, signature, subject)) {
             return None;
         }
-        let is_exact = self.name.ends_with('>');
+        if self.conversion.as_ref().is_some_and(|wanted| !converts_to(sema, wanted, subject)) {
+            return None;
+        }
+        let is_exact = self.name.ends_with('>') && self.conversion.is_none();
         let nearness = prefixes.len() - distance;
         Some(
             ((tier * (prefixes.len() + 1) + nearness) * 2 + usize::from(is_exact)) * 2
@@ -176,13 +194,18 @@ fn signature_matches(sema: &mut Semantics, signature: &TargetSignature, subject:
     })
 }
 
+fn converts_to(sema: &mut Semantics, wanted: &ast::Type, subject: &Subject) -> bool {
+    let wanted = sema.resolve_type(subject.context.scope, wanted).ok();
+    wanted.zip(subject.ty).is_some_and(|(wanted, result)| sema.canonical(wanted) == sema.canonical(result))
+}
+
 fn comparable(sema: &mut Semantics, ty: TypeId) -> TypeId {
     let decayed = sema.decay(ty);
     let canonical = sema.canonical(decayed);
     sema.types.strip(canonical)
 }
 
-type ByName<T> = FxHashMap<String, Vec<(Selector, T)>>;
+type ByName<T> = FxHashMap<String, History<(Selector, T)>>;
 
 /// Values by the declarations that they are for.
 pub struct Selections<T> {
@@ -197,18 +220,22 @@ impl<T> Default for Selections<T> {
 }
 
 impl<T> Selections<T> {
-    fn entries(&mut self, selector: &Selector) -> &mut Vec<(Selector, T)> {
+    fn entries(&mut self, selector: &Selector) -> &mut History<(Selector, T)> {
         let scope = if let Qualifier::Scope(scope) = &selector.qualifier { scope.clone() } else { String::new() };
-        let name = if selector.is_pattern { String::new() } else { selector.name.clone() };
-        self.by_scope.entry(scope).or_default().entry(name).or_default()
+        let name = match selector {
+            Selector { is_pattern: true, .. } => "",
+            Selector { conversion: Some(_), .. } => CONVERSION,
+            Selector { name, .. } => name,
+        };
+        self.by_scope.entry(scope).or_default().entry(name.to_owned()).or_default()
     }
 
     pub fn add(&mut self, selector: Selector, value: T) {
-        self.entries(&selector).push((selector, value));
+        self.entries(&selector).push(selector.epoch, (selector, value));
     }
 
     pub fn remove(&mut self, selector: &Selector) {
-        self.entries(selector).retain(|(known, _)| !known.is_same(selector));
+        self.entries(selector).remove(selector.epoch, |(known, _)| known.is_same(selector));
     }
 
     fn candidates(&self, subject: &Subject) -> impl Iterator<Item = &(Selector, T)> {
@@ -216,22 +243,31 @@ impl<T> Selections<T> {
         if !self.by_scope.is_empty() {
             let name = without_spaces(subject.name);
             let template = Some(template_name(&name)).filter(|template| template.len() < name.len());
-            let names = [Some(""), subject.other_name, template, Some(name.as_str()).filter(|name| !name.is_empty())];
+            let is_conversion = subject.prototype.is_some_and(|(it, _)| it.kind == FunctionKind::Conversion);
+            let own = if is_conversion { CONVERSION } else { &name };
+            let names = [Some(""), subject.other_name, template, Some(own).filter(|name| !name.is_empty())];
             let scopes = subject.context.prefixes.iter().map(String::as_str).chain(subject.parent_enum).chain([""]);
             for by_name in scopes.filter_map(|scope| self.by_scope.get(scope)) {
                 lists.extend(names.into_iter().filter_map(|name| by_name.get(name?)));
             }
         }
-        lists.into_iter().flatten()
+        let epoch = subject.context.epoch;
+        lists.into_iter().flat_map(move |list| list.at(epoch))
     }
 
     /// What selects `subject`, weakest first.
     pub fn all(&self, sema: &mut Semantics, subject: &Subject) -> Vec<&T> {
         let candidates = self.candidates(subject);
         let mut ranked: Vec<_> =
-            candidates.filter_map(|(selector, value)| Some((selector.rank(sema, subject)?, value))).collect();
-        ranked.sort_by_key(|&(rank, _)| rank);
-        ranked.into_iter().map(|(_, value)| value).collect()
+            candidates.filter_map(|(selector, value)| Some((selector.rank(sema, subject)?, selector, value))).collect();
+        // What names an instance's own types beats what names the template's parameters, however it is qualified.
+        let is_concrete = |selector: &Selector| selector.signature.is_some() && !selector.is_generic(subject);
+        let weakest_concrete = ranked.iter().filter(|it| is_concrete(it.1)).map(|it| it.0).min();
+        ranked.sort_by_key(|&(rank, selector, _)| match weakest_concrete {
+            Some(ceiling) if rank >= ceiling && selector.is_generic(subject) => (ceiling, false),
+            _ => (rank, true),
+        });
+        ranked.into_iter().map(|(.., value)| value).collect()
     }
 
     /// Whether something selects just one of two subjects that have the same name.
@@ -255,7 +291,7 @@ impl Lowering<'_> {
             prefix => Qualifier::Scope(prefix.to_owned()),
         };
         let Some(ast::Target { name: path, signature, .. }) = target else {
-            return Selector { qualifier: here(), ..Selector::default() };
+            return Selector { qualifier: here(), epoch: self.epoch, ..Selector::default() };
         };
         let qualifier = match path.scope.split_last() {
             None if path.is_global => Qualifier::Global,
@@ -273,18 +309,18 @@ impl Lowering<'_> {
         let words = &self.sema.session.interner;
         let signature_text = signature.as_ref().map_or_else(String::new, |signature| {
             let params: Vec<String> = signature.params.iter().map(|param| param.ty.spell(words)).collect();
-            format!("({}){}", params.join(","), if signature.qualifiers.is_const { "const" } else { "" })
+            format!("({}){:?}", params.join(","), (signature.qualifiers.is_const, signature.ref_qualifier))
         });
-        Selector { name, qualifier, signature: signature.clone().map(Rc::new), signature_text, is_pattern: false }
+        let conversion = if let Word::Conversion(ty) = &path.last.word { Some(ty.clone()) } else { None };
+        let signature = signature.clone().map(Rc::new);
+        Selector { name, qualifier, signature, signature_text, conversion, is_pattern: false, epoch: self.epoch }
     }
 
     /// The last part of a target as its declaration will be named, where that has types in it.
     fn spell_last(&mut self, context: &Context, path: &ast::Name) -> String {
         let written = path.last.spell(&self.sema.session.interner);
         let resolved = match path.last.word {
-            Word::Conversion(_) => {
-                self.sema.name_of(context.scope, &path.last.word).ok().map(|name| self.text(name).to_owned())
-            }
+            Word::Conversion(_) => return written,
             _ if path.last.arguments.is_some() => match self.sema.lookup(context.scope, path) {
                 Some(Found::Type(ty)) => {
                     self.sema.types.as_record(ty).map(|record| unqualified(&self.sema.types[record].name).to_owned())

@@ -37,7 +37,7 @@ impl Lowering<'_> {
             (Some(pattern), "") => pattern.to_owned(),
             (Some(pattern), prefix) => format!("{prefix}::{pattern}"),
         };
-        Selector { name, is_pattern: true, ..Selector::default() }
+        Selector { name, is_pattern: true, epoch: self.epoch, ..Selector::default() }
     }
 }
 

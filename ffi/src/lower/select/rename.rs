@@ -6,6 +6,7 @@ use super::feature::split_numbered;
 use super::format::Format;
 use super::rule::Conditions;
 use super::{Kind, Selections, Subject, without_spaces};
+use crate::lower::history::History;
 use crate::lower::lowering::{Context, Lowering};
 use crate::syntax::{Location, ast};
 
@@ -13,13 +14,15 @@ use crate::syntax::{Location, ast};
 pub struct Renames {
     pub(super) named: Selections<Rc<Rule>>,
     /// Those with no name to look up. The latest wins, but any in `named` wins over them.
-    general: Vec<Rc<Rule>>,
+    general: History<Rc<Rule>>,
     warnings: Selections<Rc<NameWarning>>,
 }
 
 pub(super) struct Rule {
     new_name: Format,
     conditions: Conditions,
+    /// Its target has template arguments or a parameter list, and so may pick out an instance of a function template.
+    is_for_instances: bool,
 }
 
 struct NameWarning {
@@ -78,14 +81,17 @@ impl Lowering<'_> {
         let target =
             rename.target.as_ref().map(|target| target.quoted.clone().unwrap_or_else(|| self.spell(&target.name)));
         let conditions = Conditions::parse(&rename.rules, &target.unwrap_or_default());
-        let rule = conditions.and_then(|conditions| Ok(Rule { new_name: Format::parse(new_name)?, conditions }));
+        let is_for_instances =
+            rename.target.as_ref().is_some_and(|it| it.signature.is_some() || it.name.last.arguments.is_some());
+        let rule = conditions
+            .and_then(|conditions| Ok(Rule { new_name: Format::parse(new_name)?, conditions, is_for_instances }));
         rule.map_err(|reason| self.sema.session.error("rename", location, reason)).ok()
     }
 
     pub fn add_rename(&mut self, context: &Context, rename: &ast::Rename, location: Location) {
         let Some(rule) = self.rule(&rename.new_name, rename, location) else { return };
         if rename.target.is_none() || rule.conditions.replace_target() {
-            return self.renames.general.push(Rc::new(rule));
+            return self.renames.general.push(self.epoch, Rc::new(rule));
         }
         let selector = self.selector(context, rename.target.as_ref());
         if rename.new_name.is_empty() {
@@ -107,7 +113,8 @@ impl Lowering<'_> {
             prefix if rule.conditions.uses_full_name && !prefix.is_empty() => format!("{prefix}::{}", subject.name),
             _ => subject.name.to_owned(),
         };
-        let new_name = rule.conditions.hold(self, subject, &name).then(|| rule.new_name.apply(&name))?;
+        let new_name = rule.conditions.hold(self, subject, &name).then(|| rule.conditions.source(&name))??;
+        let new_name = rule.new_name.apply(&new_name);
         Some(if new_name == name { subject.name.to_owned() } else { new_name })
     }
 
@@ -118,10 +125,18 @@ impl Lowering<'_> {
     }
 
     fn general_rename(&mut self, subject: &Subject) -> Option<String> {
-        (0..self.renames.general.len()).rev().find_map(|index| {
-            let rule = self.renames.general[index].clone();
-            self.apply_rule(&rule, subject)
-        })
+        let rules: Vec<Rc<Rule>> = self.renames.general.at(subject.context.epoch).rev().cloned().collect();
+        // One whose regular expression does not match leaves the name to those before it.
+        let is_for_name = |rule: &&Rc<Rule>| rule.conditions.changes_source() || rule.new_name.fits(subject.name);
+        rules.iter().filter(is_for_name).find_map(|rule| self.apply_rule(rule, subject))
+    }
+
+    /// The Lua name of a function template's instance. `given` is from `%template`, and may be empty.
+    pub fn instance_name(&mut self, subject: &Subject, given: &str) -> Option<String> {
+        let rules = self.renames.named.all(&mut self.sema, subject);
+        let rule = rules.into_iter().rfind(|rule| rule.is_for_instances).cloned();
+        let renamed = rule.and_then(|rule| self.apply_rule(&rule, &Subject { name: given, ..*subject }));
+        Some(renamed.unwrap_or_else(|| given.to_owned())).filter(|name| !name.is_empty() && !self.is_ignored(subject))
     }
 
     /// Whether a directive hides `subject`.
@@ -133,8 +148,13 @@ impl Lowering<'_> {
     /// Absent if Lua does not get `subject`.
     pub fn lua_name(&mut self, subject: &Subject) -> Option<String> {
         let is_for_streams = self.is_stream_operator(subject);
+        // SWIG names the operators of any scope, so one in a namespace is a function of the module.
+        let is_in_namespace = !subject.context.namespaces.is_empty() && !self.in_header;
         let operator = || match (subject.kind, subject.context.class, subject.prototype) {
             _ if is_for_streams => None,
+            (Kind::Function, None, Some((prototype, _))) if is_in_namespace && is_operator(subject.name) => {
+                metamethod(subject.name, prototype.params.len())
+            }
             (Kind::Function, Some(_), Some((prototype, _))) => metamethod(subject.name, prototype.params.len() + 1),
             _ => None,
         };

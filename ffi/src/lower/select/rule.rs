@@ -13,7 +13,7 @@ pub struct Conditions {
     name: Option<(Pattern, bool)>,
     /// `fullname`: the pattern and the format see the qualified name.
     pub uses_full_name: bool,
-    /// `sourcefmt`, with the name that it must give.
+    /// `sourcefmt`, with the name that it must give, if any.
     source: Option<(Format, String)>,
 }
 
@@ -57,9 +57,19 @@ impl Conditions {
         self.name.is_some() || self.source.is_some()
     }
 
+    /// Whether the new name is made from something other than the plain old one.
+    pub fn changes_source(&self) -> bool {
+        self.uses_full_name || self.source.is_some()
+    }
+
+    /// What the new name is made from. Absent if `sourcefmt` does not give the name that it must.
+    pub fn source(&self, name: &str) -> Option<String> {
+        let Some((format, wanted)) = &self.source else { return Some(name.to_owned()) };
+        Some(format.apply(name)).filter(|source| if wanted.is_empty() { format.fits(name) } else { source == wanted })
+    }
+
     pub fn hold(&self, lowering: &mut Lowering, subject: &Subject, name: &str) -> bool {
         self.name.as_ref().is_none_or(|(pattern, must_match)| pattern.captures(name).is_some() == *must_match)
-            && self.source.as_ref().is_none_or(|(format, wanted)| format.apply(name) == *wanted)
             && self.tests.iter().all(|test| {
                 let is_met = lowering.attribute(subject, &test.attribute).is_some_and(|value| match &test.expected {
                     Expected::Text(choices) => choices.split('|').any(|choice| choice == value),
@@ -110,6 +120,9 @@ impl Lowering<'_> {
             "parentNode$nodeType" if subject.is_extension => Some("extend"),
             "parentNode$nodeType" if is_member => Some("class"),
             "parentNode$nodeType" => Some(if context.namespaces.is_empty() { "include" } else { "namespace" }),
+            "parentNode$type" if subject.parent_enum.is_some() => {
+                return subject.parent_enum.map(|name| format!("enum {name}"));
+            }
             "parentNode$name" | "parentNode$type" => {
                 subject.parent_enum.unwrap_or(context.prefix()).rsplit("::").next()
             }

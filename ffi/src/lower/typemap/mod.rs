@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use self::key::Key;
 use super::function::Attribute;
+use super::history::{Epoch, History};
 use crate::glue;
 use crate::model::{TypeId, Types};
 use crate::semantics::{ScopeId, Semantics};
@@ -49,7 +50,7 @@ struct KeyId(usize);
 type Part = (KeyId, Option<Symbol>);
 
 /// The typemaps of one method by their first parameter, each with its other parameters.
-type Table = FxHashMap<Part, Vec<(Vec<Part>, Rc<Typemap>)>>;
+type Table = FxHashMap<Part, History<(Vec<Part>, Rc<Typemap>)>>;
 
 #[derive(Default)]
 pub struct Typemaps {
@@ -58,6 +59,9 @@ pub struct Typemaps {
     candidates: FxHashMap<TypeId, Rc<[KeyId]>>,
     /// Whether any has a C body.
     pub has_custom: bool,
+    pub epoch: Epoch,
+    /// The earlier epoch that searches are made in.
+    pub recalled: Option<Epoch>,
 }
 
 impl Typemaps {
@@ -79,14 +83,19 @@ impl Typemaps {
     fn get(&self, method: &str, pattern: &[Part]) -> Option<Rc<Typemap>> {
         let (first, rest) = pattern.split_first()?;
         let entries = self.methods.get(method)?.get(first)?;
-        entries.iter().find(|(others, _)| others == rest).map(|(_, typemap)| typemap.clone())
+        entries
+            .at(self.recalled.unwrap_or(Epoch::LATEST))
+            .find(|(others, _)| others == rest)
+            .map(|(_, typemap)| typemap.clone())
     }
 
     fn set(&mut self, method: &str, pattern: &[Part], typemap: Option<Rc<Typemap>>) {
         let Some((first, rest)) = pattern.split_first() else { return };
         let entries = self.methods.entry(method.to_owned()).or_default().entry(*first).or_default();
-        entries.retain(|(others, _)| others != rest);
-        entries.extend(typemap.map(|typemap| (rest.to_vec(), typemap)));
+        entries.remove(self.epoch, |(others, _)| others == rest);
+        if let Some(typemap) = typemap {
+            entries.push(self.epoch, (rest.to_vec(), typemap));
+        }
     }
 
     /// The typemap for the first of `slots`, with how many it covers. The longest pattern wins, then the most specific.
@@ -96,8 +105,8 @@ impl Typemaps {
         let table = &self.methods[method];
         let parts =
             candidates.iter().flat_map(|&key| name.map(|name| (key, Some(name))).into_iter().chain([(key, None)]));
-        let mut fitting = Vec::new();
-        for (others, typemap) in parts.filter_map(|part| table.get(&part)).flat_map(|entries| entries.iter().rev()) {
+        let (mut fitting, epoch) = (Vec::new(), self.recalled.unwrap_or(Epoch::LATEST));
+        for (others, typemap) in parts.filter_map(|part| table.get(&part)).flat_map(|entries| entries.at(epoch).rev()) {
             let names_fit = others.iter().zip(following).all(|(part, slot)| part.1.is_none() || part.1 == slot.1);
             if others.len() <= following.len() && names_fit {
                 fitting.push((others.clone(), typemap.clone()));
