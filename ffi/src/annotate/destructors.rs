@@ -144,12 +144,10 @@ fn candidates<'l, 'a>(library: &'l Library<'a>, record: RecordId) -> Vec<Destruc
             all.push(Destructor { subject, verb, doubt, is_plain: others == 0 });
         }
     }
+    let words = library.type_words(record);
     all.sort_by_key(|it| {
-        (
-            FREEING.iter().position(|verb| *verb == it.verb).filter(|_| it.is_plain).unwrap_or(FREEING.len()),
-            FREEING.iter().position(|verb| *verb == it.verb),
-            it.subject.name.len(),
-        )
+        let strangers = it.subject.words.iter().filter(|word| !words.contains(*word)).count();
+        (!it.is_plain, FREEING.iter().position(|verb| *verb == it.verb), strangers, it.subject.name.len())
     });
     all
 }

@@ -2,7 +2,7 @@
 
 use super::Guess;
 use super::evidence::{Library, Subject, has_any};
-use crate::model::{Type, TypeId, lower_words};
+use crate::model::{Constant, Export, Type, TypeId, Value, lower_words, words_of};
 
 const SAYS_NEGATIVE: &[&str] =
     &["< 0", "<0", "-1 on", "-1 if", "negative", "or -1", "an error code", "error code on", "error code otherwise"];
@@ -10,7 +10,31 @@ const SAYS_NEGATIVE: &[&str] =
 const SAYS_ROUTINE: &[&str] =
     &["iterover", "end of", "no more", "callback return", "return value of the callback", "non-zero callback"];
 
-pub fn guess(library: &Library, subject: &Subject) -> Option<Guess> {
+pub fn guesses(library: &Library) -> Vec<Guess> {
+    let each: Vec<Guess> = library.functions.iter().filter_map(|subject| guess(library, subject)).collect();
+    if each.is_empty() { by_constant(library).into_iter().collect() } else { each }
+}
+
+/// With only `PREFIX_OK` to go by, there is one guess for all the functions with that prefix.
+fn by_constant(library: &Library) -> Option<Guess> {
+    let own = library.interface.exports.iter().filter_map(|(name, export)| match export {
+        Export::Constant(Constant { value: Value::Integer(value), place, .. }) if library.interface.is_own(*place) => {
+            Some((name, *value))
+        }
+        _ => None,
+    });
+    let is_success = |name: &str| matches!(&lower_words(name)[..], [_, last] if last == "ok" || last == "success");
+    let (success, _) = own.clone().find(|&(name, value)| value == 0 && is_success(name))?;
+    let prefix = lower_words(success).swap_remove(0);
+    let negatives = own.filter(|&(name, value)| value < 0 && lower_words(name).first() == Some(&prefix)).count();
+    let first = library.functions.iter().find(|it| it.words.first().is_some_and(|word| word.starts_with(&prefix)))?;
+    let (condition, start) =
+        (if negatives > 1 { "result < 0" } else { "result ~= 0" }, words_of(first.name).first()?.1);
+    let directive = format!("%raises(\"{condition}\", \"'failed with ' .. result\") \"{start}*\";");
+    Some(Guess::new(directive, format!("{success} is 0, but not every integer result is such a code"), false))
+}
+
+fn guess(library: &Library, subject: &Subject) -> Option<Guess> {
     let ty = subject.function.result.ty;
     let returned = Some(subject.section("@return")).filter(|it| !it.is_empty()).unwrap_or(subject.section("returns"));
     let (condition, reason, is_sure) = match library.types.resolve(ty) {

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::{Export, Function, Interface, Param, RecordId, Role, Type, TypeId, Types, lower_words};
+use crate::model::{Callee, Export, Function, Interface, Param, RecordId, Role, Type, TypeId, Types, lower_words};
 use crate::report::global_name;
 
 pub struct Library<'a> {
@@ -42,6 +42,11 @@ impl<'a> Library<'a> {
         named.retain(|(.., function)| function.unavailable.is_none() && function.generic.is_none());
         if named.iter().any(|(.., function)| interface.is_own(function.place)) {
             named.retain(|(.., function)| interface.is_own(function.place));
+        }
+        // Beside a library's real functions, inline ones are mostly what its macros are made of.
+        let is_exported = |function: &Function| matches!(&function.callee, Callee::Direct(it) if it.exported.is_some());
+        if named.iter().any(|(.., function)| is_exported(function)) {
+            named.retain(|(.., function)| is_exported(function) || function.doc.is_some());
         }
         let subject = |(_, name, function): (_, &'a str, &'a Function)| {
             let comment = function.doc.as_deref().unwrap_or_default().to_lowercase().replace('`', "");

@@ -36,7 +36,7 @@ pub fn draft(interface: &Interface, header: &str) -> String {
         ("Destructors", destructors.guesses(&library)),
         ("What the script owns", each(&|subject| owners::guess(&library, &destructors, subject))),
         ("Outputs and lengths", each(&|subject| parameters::guess(&library, subject))),
-        ("Errors", each(&|subject| errors::guess(&library, subject).into_iter().collect())),
+        ("Errors", errors::guesses(&library)),
     ];
     let mut text = format!(
         "/* A draft by `rhost annotate`. Read each guess against the library's documentation: a wrong owner frees twice.\n   \

@@ -20,9 +20,12 @@ const SAYS_OUT: &[&str] = &[
 ];
 
 fn is_plural(words: &[String]) -> bool {
-    let is_plural =
-        |word: &String| word.ends_with('s') && !["ss", "us", "is", "os", "flags"].iter().any(|end| word.ends_with(end));
-    words.last().is_some_and(is_plural) || has_any(words, &["array", "list", "argv", "vector", "buf", "buffer"])
+    let is_plural = |word: &String| {
+        word.ends_with("list")
+            || word.ends_with('s') && !["ss", "us", "is", "os", "flags"].iter().any(|end| word.ends_with(end))
+    };
+    words.iter().rfind(|word| *word != "out").is_some_and(is_plural)
+        || has_any(words, &["array", "argv", "vector", "buf", "buffer"])
 }
 
 fn is_count_name(words: &[String]) -> bool {
@@ -58,6 +61,8 @@ pub fn gives_pointer(library: &Library, subject: &Subject, index: usize) -> Opti
     }
     let has_status = *library.types.resolve(subject.function.result.ty) != Type::Void;
     match named_output(subject, index) {
+        _ if library.types.pointee(object).is_some() => Some((false, "it points to a pointer, which may be an array")),
+        None if is_plural(&words) => None,
         Some(reason) if !is_plural(&words) || is_record => Some((true, reason)),
         _ if is_record && has_any(&words, &["error", "err"]) => {
             Some((index + 1 == subject.function.params.len(), "it is where an error goes"))
@@ -82,13 +87,21 @@ fn counted_by(library: &Library, subject: &Subject, index: usize) -> Option<(usi
     let stem = |word: &String| word.trim_end_matches('s').to_owned();
     let counts = |other: usize| {
         let (ty, names) = (params.get(other)?.ty, subject.param_words(other));
-        let is_related = names.iter().any(|name| {
-            words.iter().any(|word| stem(name) == stem(word) || COUNTS.iter().any(|it| *name == format!("{word}{it}")))
-        });
-        let is_bare = names.iter().all(|name| COUNTS.contains(&name.as_str())) && other > index;
+        let subjects: Vec<_> = names.iter().filter(|name| !COUNTS.contains(&name.as_str())).collect();
+        let is_own = |name: &&String| {
+            words.iter().any(|word| stem(name) == stem(word) || COUNTS.iter().any(|it| **name == format!("{word}{it}")))
+        };
+        let is_related = !subjects.is_empty() && subjects.iter().all(is_own);
+        // A string's bare `count` is as likely a count of something else.
+        let is_other =
+            names == ["count"] && library.is_bytes(element) && !has_any(&words, &["buf", "buffer", "data", "bytes"]);
+        let is_bare = subjects.is_empty() && !is_other;
+        let is_taken = other < index
+            && other > 0
+            && library.types.pointee(params[other - 1].ty).is_some_and(|it| library.is_bytes(it));
         let is_size = library.types.spell(ty) == "size_t";
         let is_count = library.is_integer(ty) && if names.is_empty() { is_size } else { is_count_name(&names) };
-        (is_count && (is_related || other > index)).then_some((other, is_related || is_bare))
+        (is_count && !is_taken && (is_related || other > index)).then_some((other, is_related || is_bare))
     };
     counts(index + 1).or_else(|| counts(index.checked_sub(1)?))
 }
@@ -126,10 +139,12 @@ fn array(library: &Library, subject: &Subject, index: usize, element: TypeId, co
         index > 0 && count > index && params[index - 1].ty == params[index].ty && library.is_bytes(element) && !agrees;
     let is_limit = has_any(&subject.param_words(count), &["max"])
         || subject.param_words(count) == ["n"] && library.is_bytes(element);
-    let is_kept = subject.word_among(&["static", "memory", "take", "nocopy"]).is_some()
+    let is_kept = subject.word_among(&["static", "memory", "take", "nocopy", "input", "iter"]).is_some()
         || (subject.word_among(&["open", "new", "init", "create", "set"]).is_some()
             && *library.types.resolve(element) != Type::Char);
-    let is_sure = agrees && !has_second_count && !is_shared && !is_limit;
+    let has_elements = *library.types.resolve(element) == Type::Void
+        && subject.word_among(&["array", "vals", "items", "vector"]).is_some();
+    let is_sure = agrees && !has_elements && !has_second_count && !is_shared && !is_limit;
     let gives_count = library.is_integer(subject.function.result.ty)
         && library.types.spell(subject.function.result.ty).contains("size");
     Some(match () {
