@@ -138,6 +138,41 @@ impl Binding {
         self
     }
 
+    /// Names the module, whatever the interface says. This is SWIG's `-module`.
+    ///
+    /// ```
+    /// let interface = rhost::Binding::from_source("#define SIDES 6").module("cube").read()?;
+    /// assert_eq!(interface.name(), "cube");
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
+    pub fn module(mut self, name: impl Into<String>) -> Self {
+        self.inputs.module = Some(name.into());
+        self
+    }
+
+    /// Takes each `#include` of an interface for `%include`, but for the system's headers. This is SWIG's `-includeall`.
+    ///
+    /// ```no_run
+    /// let binding = rhost::Binding::new("engine.i").include_all(true);
+    /// ```
+    pub fn include_all(mut self, includes_all: bool) -> Self {
+        self.inputs.includes_all = includes_all;
+        self
+    }
+
+    /// Converts values as loosely as SWIG's Lua module does, where that cannot corrupt memory.
+    ///
+    /// ```
+    /// let host = rhost::Host::new()?;
+    /// host.bind(rhost::Binding::from_source("%module m\nint abs(int);").lenient(true))?;
+    /// assert_eq!(host.eval::<i32>("m.abs('-3')")?, 3);
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
+    pub fn lenient(mut self, is_lenient: bool) -> Self {
+        self.inputs.is_lenient = is_lenient;
+        self
+    }
+
     /// Gives one of the interface's functions or variables an address in the application.
     ///
     /// ```

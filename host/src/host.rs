@@ -209,7 +209,7 @@ impl Host {
 pub(crate) fn bind(lua: &Lua, binding: Binding) -> Result<Table> {
     let inputs = binding.inputs.resolve()?;
     let interface = inputs.read(&binding.source)?;
-    for warning in interface.warnings() {
+    for warning in interface.users_warnings.iter() {
         tracing::warn!("{warning}");
     }
     make_module(lua, interface, inputs.link()?)

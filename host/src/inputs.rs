@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rhost_ffi::descriptor;
 use rhost_ffi::link::{self, Candidate, LinkError, Linker};
@@ -28,6 +29,9 @@ pub(crate) struct Inputs {
     pub defines: Vec<String>,
     pub packages: Vec<String>,
     pub is_cxx: bool,
+    pub module: Option<String>,
+    pub includes_all: bool,
+    pub is_lenient: bool,
     /// Starts the process again with a sanitizer's runtime preloaded. It returns if it cannot.
     pub restart_with: Option<fn(&Path)>,
 }
@@ -47,10 +51,16 @@ impl Inputs {
         self.packages.extend_from_slice(&shared.packages);
         self.restart_with = shared.restart_with;
         self.defines.splice(..0, shared.defines.iter().cloned());
+        self.is_lenient |= shared.is_lenient;
         self
     }
 
     pub(crate) fn resolve(self) -> Result<Resolved> {
+        let is_word = |name: &str| !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        if let Some(name) = self.module.as_deref().filter(|name| !is_word(name)) {
+            let message = format!("{name:?} cannot name a module: use letters, digits and underscores");
+            return Err(Error::new(ErrorKind::Interface, message));
+        }
         let packages = self.packages.iter().map(|name| link::pkg_config(name).map_err(unloadable));
         Ok(Resolved { packages: packages.collect::<Result<_>>()?, inputs: self })
     }
@@ -58,6 +68,17 @@ impl Inputs {
 
 impl Resolved {
     pub(crate) fn read(&self, source: &Source) -> Result<Interface> {
+        let mut interface = self.read_as_it_is(source)?;
+        if let Some(name) = self.inputs.module.as_ref().filter(|name| **name != interface.model.name) {
+            Arc::make_mut(&mut interface.model).name.clone_from(name);
+        }
+        if self.inputs.is_lenient && !interface.model.is_lenient {
+            Arc::make_mut(&mut interface.model).is_lenient = true;
+        }
+        Ok(interface)
+    }
+
+    fn read_as_it_is(&self, source: &Source) -> Result<Interface> {
         match source {
             Source::File(path) if is_compiled(path) => {
                 let bytes = std::fs::read(path).map_err(|error| {
@@ -76,6 +97,8 @@ impl Resolved {
     fn parse(&self, input: Input) -> Result<Interface> {
         let mut request = Request::new(input);
         request.is_cxx = self.inputs.is_cxx;
+        request.module.clone_from(&self.inputs.module);
+        (request.includes_all, request.is_lenient) = (self.inputs.includes_all, self.inputs.is_lenient);
         // The user's own choices win: their folders are searched first, and their macros defined last.
         request.include_dirs.clone_from(&self.inputs.include_dirs);
         for package in &self.packages {

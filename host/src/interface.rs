@@ -27,14 +27,18 @@ use crate::{Error, ErrorKind, Result};
 pub struct Interface {
     pub(crate) model: Arc<model::Interface>,
     warnings: Arc<[String]>,
+    /// Those to give each time that it is bound.
+    pub(crate) users_warnings: Arc<[String]>,
 }
 
 impl Interface {
     pub(crate) fn parse(request: &lower::Request) -> Result<Self> {
         let outcome = lower::read(request);
+        let for_users = outcome.diagnostics.iter().filter(|message| !message.is_for_author);
+        let users_warnings = for_users.map(|message| message.text.clone()).collect();
         let messages: Vec<_> = outcome.diagnostics.into_iter().map(|message| message.text).collect();
         match outcome.interface {
-            Some(model) => Ok(Self { model: Arc::new(model), warnings: messages.into() }),
+            Some(model) => Ok(Self { model: Arc::new(model), warnings: messages.into(), users_warnings }),
             None => Err(Error::new(ErrorKind::Interface, messages.join("\n"))),
         }
     }
@@ -42,7 +46,7 @@ impl Interface {
     /// `name` stands for the bytes in an error.
     pub(crate) fn decode(bytes: &[u8], name: impl fmt::Display) -> Result<Self> {
         match descriptor::decode(bytes) {
-            Ok(model) => Ok(Self { model: Arc::new(model), warnings: Arc::default() }),
+            Ok(model) => Ok(Self { model: Arc::new(model), warnings: Arc::default(), users_warnings: Arc::default() }),
             Err(error) => Err(Error::new(ErrorKind::Interface, format!("cannot load {name}: {error}"))),
         }
     }

@@ -18,7 +18,8 @@ const RAISE_AS_STRING: &str = "
       return module
     end";
 
-const USAGE: &str = "expected a table with `iface` or `source`, and any of `lib`, `include`, `define`, `pkg` and `cxx`";
+const USAGE: &str = "expected a table with `iface` or `source`, and any of `lib`, `include`, `define`, `pkg`, `cxx`, \
+`module`, `include_all` and `lenient`";
 
 pub(crate) fn bind_function(lua: &Lua, is_restricted: bool, shared: Inputs) -> mlua::Result<Function> {
     let attempt = lua.create_function(move |lua, request: Value| {
@@ -44,7 +45,10 @@ fn read_request(request: &Value, shared: &Inputs) -> Result<Binding> {
             key @ "include" => inputs.include_dirs = strings(key, &value)?.iter().map(path).collect(),
             key @ "pkg" => inputs.packages = strings(key, &value)?.iter().map(LuaString::to_string_lossy).collect(),
             "define" => inputs.defines = defines(&value)?,
-            "cxx" => inputs.is_cxx = value.as_boolean().ok_or_else(|| mismatch("cxx", "a boolean", &value))?,
+            key @ "cxx" => inputs.is_cxx = boolean(key, &value)?,
+            key @ "module" => inputs.module = Some(string(key, &value)?.to_string_lossy()),
+            key @ "include_all" => inputs.includes_all = boolean(key, &value)?,
+            key @ "lenient" => inputs.is_lenient = boolean(key, &value)?,
             unknown => return Err(wrong(format!("unknown field '{unknown}': {USAGE}"))),
         }
     }
@@ -57,6 +61,10 @@ fn read_request(request: &Value, shared: &Inputs) -> Result<Binding> {
 
 fn string<'a>(key: &str, value: &'a Value) -> Result<&'a LuaString> {
     value.as_string().ok_or_else(|| mismatch(key, "a string", value))
+}
+
+fn boolean(key: &str, value: &Value) -> Result<bool> {
+    value.as_boolean().ok_or_else(|| mismatch(key, "a boolean", value))
 }
 
 /// One string, or a list of them.

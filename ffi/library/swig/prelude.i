@@ -265,3 +265,10 @@ typedef struct { TYPE element; } NAME;
 %typemap(in, numinputs=0) lua_State * "$1 = L;";
 %typemap(throws, role="") SWIGTYPE, SWIGTYPE & "";
 %typemap(throws, role="copied") SWIGTYPE EXCEPTION_BY_VAL, SWIGTYPE &EXCEPTION_BY_VAL "";
+
+#if defined(RHOST_LENIENT) && defined(__cplusplus)
+%typemap(in, checkfn="SWIG_lua_isnilstring") char *& ($*1_ltype text), const char *& ($*1_ltype text)
+    { text = ($*1_ltype)lua_tostring(L, $input); $1 = &text; }
+%typemap(out) char *&, const char *& { lua_pushstring(L, *$1); SWIG_arg++; }
+%typecheck(SWIG_TYPECHECK_STRING) char *&, const char *& "$1 = SWIG_lua_isnilstring(L, $input);";
+#endif

@@ -48,6 +48,8 @@ pub struct Lowering<'a> {
     /// Inside an `%import`.
     pub is_importing: bool,
     pub has_module_name: bool,
+    /// The user has named the module.
+    pub keeps_name: bool,
     /// `%module(allprotected=1)`: a director's protected data is Lua's too.
     pub shows_protected: bool,
     /// The compiler will see code that the truth lacks: a fragment, an inserted file, a header that was not found.
@@ -96,13 +98,14 @@ impl Context {
     }
 }
 
-pub fn lower(session: &mut Session, unit: &Unit) -> Interface {
+pub fn lower(session: &mut Session, unit: &Unit, request: &super::Request) -> Interface {
+    let name = request.module.as_ref().unwrap_or(&unit.stem).clone();
     let is_cxx = session.options.cxx;
     let mut lowering = Lowering {
         sema: Semantics::new(session, unit.is_header),
         unit,
         glue: glue::Builder::new(is_cxx),
-        interface: Interface { name: unit.stem.clone(), is_cxx, ..Interface::default() },
+        interface: Interface { name, is_cxx, is_lenient: request.is_lenient, ..Interface::default() },
         renames: Renames::default(),
         features: Features::default(),
         epoch: Epoch::default(),
@@ -120,6 +123,7 @@ pub fn lower(session: &mut Session, unit: &Unit) -> Interface {
         exposed: Exposed::default(),
         is_importing: false,
         has_module_name: false,
+        keeps_name: request.module.is_some(),
         shows_protected: false,
         has_unread_code: unit.macros.incomplete,
         files: FxHashMap::default(),

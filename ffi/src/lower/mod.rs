@@ -45,11 +45,25 @@ pub struct Request {
     pub defines: Vec<String>,
     /// A `.hpp`, `.hh` or `.hxx` header is C++ without this.
     pub is_cxx: bool,
+    /// SWIG's `-module`: the name, whatever `%module` says.
+    pub module: Option<String>,
+    /// SWIG's `-includeall`.
+    pub includes_all: bool,
+    /// See [`Interface::is_lenient`].
+    pub is_lenient: bool,
 }
 
 impl Request {
     pub fn new(input: Input) -> Request {
-        Request { input, include_dirs: Vec::new(), defines: Vec::new(), is_cxx: false }
+        Request {
+            input,
+            include_dirs: Vec::new(),
+            defines: Vec::new(),
+            is_cxx: false,
+            module: None,
+            includes_all: false,
+            is_lenient: false,
+        }
     }
 }
 
@@ -66,9 +80,26 @@ pub struct Outcome {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Message {
     pub is_error: bool,
+    /// A warning that SWIG gives when it builds a module, and so not to the module's users.
+    pub is_for_author: bool,
     /// With its severity, place, source line and include chain, and no final newline.
     pub text: String,
 }
+
+const FOR_AUTHOR: &[&str] = &[
+    "bad-condition",
+    "extend",
+    "ignored",
+    "keyword",
+    "macro-redefined",
+    "message",
+    "name",
+    "name-clash",
+    "no-typemap",
+    "typemap",
+    "warning",
+    "warning-directive",
+];
 
 /// Reads an interface file or a header.
 pub fn read(request: &Request) -> Outcome {
@@ -81,12 +112,16 @@ pub fn read(request: &Request) -> Outcome {
 
 fn read_as(request: &Request, is_header: bool) -> Outcome {
     let cxx = request.is_cxx || front::is_cxx_header(&request.input);
-    let options = Options { include_dirs: request.include_dirs.clone(), defines: request.defines.clone(), cxx };
+    let defines =
+        request.defines.iter().cloned().chain(request.is_lenient.then(|| "RHOST_LENIENT".to_owned())).collect();
+    let options =
+        Options { include_dirs: request.include_dirs.clone(), defines, cxx, includes_all: request.includes_all };
     let mut session = Session::new(options);
     let interface =
-        front::parse(&mut session, &request.input, is_header).map(|unit| lowering::lower(&mut session, &unit));
+        front::parse(&mut session, &request.input, is_header).map(|unit| lowering::lower(&mut session, &unit, request));
     let message = |diagnostic: &crate::syntax::Diagnostic| Message {
         is_error: diagnostic.severity == Severity::Error,
+        is_for_author: FOR_AUTHOR.contains(&diagnostic.code),
         text: session.render(diagnostic),
     };
     Outcome {

@@ -145,7 +145,9 @@ impl Lowering<'_> {
             return;
         }
         let option = |key: &str| options.iter().find(|option| option.name == key).and_then(|found| found.value.clone());
-        self.interface.name = name.to_owned();
+        if !self.keeps_name {
+            self.interface.name = name.to_owned();
+        }
         self.interface.package = option("package");
         self.interface.doc = option("docstring");
         self.shows_protected = option("allprotected").is_some_and(|value| value != "0");

@@ -101,6 +101,8 @@ pub struct Interface {
     pub typedefs: BTreeMap<TypeId, Typedef>,
     /// The indices, in order, of the `files` that are not the library's own: its headers only include them.
     pub foreign_files: Vec<u32>,
+    /// Values convert as loosely as in SWIG's Lua module, where that cannot corrupt memory.
+    pub is_lenient: bool,
 }
 
 impl Interface {

@@ -268,6 +268,9 @@ impl Semantics<'_> {
             entity.attributes.printf_format.or(attributes.printf_format.filter(|&it| it < count));
         entity.attributes.deallocators.extend(attributes.deallocators);
         entity.attributes.is_allocator |= attributes.is_allocator;
+        if entity.prototype.throws.is_empty() {
+            entity.prototype.throws.clone_from(&written.throws);
+        }
         if entity.is_true && !in_truth {
             return;
         }

@@ -105,7 +105,12 @@ impl Semantics<'_> {
         else {
             return None;
         };
-        match (template.strip_prefix("std::")?, self.types.resolve(first), &shown[1..]) {
+        let is_boost = self.converts_boost_pointers && template == "boost::shared_ptr";
+        match (
+            template.strip_prefix(if is_boost { "boost::" } else { "std::" })?,
+            self.types.resolve(first),
+            &shown[1..],
+        ) {
             ("basic_string", Type::Char, []) => Some(Standard::String),
             ("basic_string_view", Type::Char, []) => Some(Standard::StringView),
             ("unique_ptr" | "shared_ptr", Type::Array { .. }, _) => None,

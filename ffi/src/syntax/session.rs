@@ -15,6 +15,8 @@ pub struct Options {
     pub defines: Vec<String>,
     /// Whether the language is C++.
     pub cxx: bool,
+    /// Whether an interface's `#include` is taken for `%include`.
+    pub includes_all: bool,
 }
 
 /// One reading of one interface. The fields are public so that they can be borrowed apart.

@@ -18,7 +18,7 @@ const NAME: &str = "rhost.toml";
 const LARGEST: u64 = 1 << 20;
 
 #[derive(Default, serde::Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Config {
     bind: List,
     iface: List,
@@ -26,6 +26,9 @@ pub struct Config {
     define: List,
     pkg: List,
     cxx: bool,
+    module: Option<String>,
+    include_all: bool,
+    lenient: bool,
     test: Test,
 }
 
@@ -115,6 +118,9 @@ impl Config {
         bindings.defines.clone_from(&self.define.0);
         bindings.packages.clone_from(&self.pkg.0);
         bindings.cxx = self.cxx;
+        bindings.module.clone_from(&self.module);
+        bindings.include_all = self.include_all;
+        bindings.lenient |= self.lenient;
     }
 }
 

@@ -52,7 +52,10 @@ pub fn main() -> ExitCode {
     })
 }
 
-fn dispatch(command: Command) -> Result<ExitCode> {
+fn dispatch(mut command: Command) -> Result<ExitCode> {
+    if command.bindings().is_some_and(|bindings| bindings.module.is_some() && bindings.interfaces.len() > 1) {
+        return Err(Error::new(ErrorKind::Interface, "--module names one module, but there are several interfaces"));
+    }
     match command {
         Command::Run { script, code, bindings, arguments } => run::run(script.as_deref(), &code, &bindings, &arguments),
         Command::Repl { code, bindings } => repl::run(&code, &bindings),

@@ -135,6 +135,15 @@ pub struct Bindings {
     /// Read interfaces as C++
     #[arg(long = "c++", overrides_with = "cxx")]
     pub cxx: bool,
+    /// Give the module this name, whatever the interface says (SWIG's -module)
+    #[arg(long, value_name = "NAME")]
+    pub module: Option<String>,
+    /// Take an interface's #include for %include (SWIG's -includeall)
+    #[arg(long, overrides_with = "include_all")]
+    pub include_all: bool,
+    /// Convert values as loosely as SWIG's Lua module does
+    #[arg(long, overrides_with = "lenient")]
+    pub lenient: bool,
     /// Never start a compiler
     #[arg(long, overrides_with = "no_cc")]
     pub no_cc: bool,
@@ -143,7 +152,7 @@ pub struct Bindings {
 impl Bindings {
     /// Whether no flag says what to bind, or how to read it.
     pub fn is_empty(&self) -> bool {
-        *self == Self { no_cc: self.no_cc, ..Self::default() }
+        *self == Self { no_cc: self.no_cc, lenient: self.lenient, ..Self::default() }
     }
 
     pub fn inputs(&self) -> Inputs {
@@ -155,6 +164,9 @@ impl Bindings {
             defines: self.defines.clone(),
             packages: self.packages.clone(),
             is_cxx: self.cxx,
+            module: self.module.clone(),
+            includes_all: self.include_all,
+            is_lenient: self.lenient,
             restart_with: None,
         }
     }

@@ -53,7 +53,7 @@ impl Session {
         let linker = inputs.link()?;
         for file in &bindings.interfaces {
             let interface = inputs.read(&Source::File(file.clone()))?;
-            interface.warnings().iter().for_each(|warning| warn(warning));
+            interface.users_warnings.iter().for_each(|warning| warn(warning));
             host::make_module(self.host.lua(), interface, linker.clone())?;
         }
         Ok(())

@@ -39,7 +39,10 @@ impl Lowering<'_> {
         }
         self.add_free_operators();
         if self.is_cxx() {
+            // Few of them are ever used, so their pieces wait until then.
+            let plan = std::mem::take(&mut self.glue.plan);
             self.describe_hidden_classes(visible);
+            self.glue.plan = plan;
         }
         for (record, to, piece) in std::mem::take(&mut self.extensions.conversions) {
             let conversion = self.sema.types.as_record(to).zip(piece.map(Address::piece));

@@ -40,6 +40,9 @@ impl Preprocessor<'_> {
                     self.macros.set(target.symbol, None);
                 }
             }
+            sym::INCLUDE if self.is_swig() && self.session.options.includes_all => {
+                self.include_too(name, angled, &line)
+            }
             sym::INCLUDE | sym::INCLUDE_NEXT | sym::IMPORT if self.is_swig() => {}
             sym::INCLUDE | sym::INCLUDE_NEXT | sym::IMPORT => self.hash_include(hash, name, angled, &line),
             sym::PRAGMA => self.pragma(&line),

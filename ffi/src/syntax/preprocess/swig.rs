@@ -1,8 +1,11 @@
 //! The `%` directives that belong to the preprocessor: `%define`, `%include`, `%import` and `%inline`.
 
+use std::path::PathBuf;
+use std::rc::Rc;
+
 use super::lexer::Lexer;
 use super::pragma::unquote;
-use super::search::Request;
+use super::search::{Failure, Found, Request};
 use super::state::{Frame, FrameKind, Preprocessor};
 use super::{library, limits};
 use crate::syntax::{FileRole, SourceFile, Token, TokenKind, sym};
@@ -74,10 +77,35 @@ impl Preprocessor<'_> {
             return self.error("bad-directive", directive.location, message);
         };
         let found = match self.find(Request { name: &name, angled: false, next: false }) {
-            Ok(found) if self.seen.contains(&found.identity) => return,
             Ok(found) => found,
             Err(failure) => return self.fail(failure, &name, directive.location).map_or((), drop),
         };
+        self.include_once(directive, found, options);
+    }
+
+    /// `#include` as `%include`, but for the system's headers, which SWIG would not find.
+    pub(super) fn include_too(&mut self, directive: Token, angled: Option<String>, line: &[Token]) {
+        let named = angled.map(|name| (name, true)).or_else(|| self.header_name(directive, line));
+        let includer = self.frame.file.as_ref().map(|file| file.path.clone());
+        let Some((name, angled)) = named.filter(|_| includer != Some(None)) else { return };
+        let found = match self.find(Request { name: &name, angled, next: false }) {
+            Ok(found) => found,
+            Err(Failure::Missing(_)) if angled => return,
+            Err(failure) => return self.fail(failure, &name, directive.location).map_or((), drop),
+        };
+        let Some(path) = &found.path else { return };
+        let is_sibling =
+            (!angled || name.contains('/')) && includer.flatten().is_some_and(|it| it.parent() == path.parent());
+        let is_asked_for = |folder: &PathBuf| !folder.ends_with("usr/include") && path.starts_with(folder);
+        if !found.system || is_sibling || self.session.options.include_dirs.iter().any(is_asked_for) {
+            self.include_once(directive, found, Vec::new());
+        }
+    }
+
+    fn include_once(&mut self, directive: Token, found: Rc<Found>, options: Vec<(String, String)>) {
+        if self.seen.contains(&found.identity) {
+            return;
+        }
         let imported = self.frame.imported || directive.is(sym::PERCENT_IMPORT);
         let mut source =
             found.source(if imported { FileRole::Imported } else { FileRole::Included }, directive.location);

@@ -1,0 +1,3 @@
+#include "lids.h"
+#define POTS 3
+enum Stage { begin, end };
