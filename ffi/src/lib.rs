@@ -17,6 +17,8 @@ pub mod descriptor;
 #[forbid(unsafe_code)]
 pub mod glue;
 pub mod helper;
+#[forbid(unsafe_code)]
+pub mod instance;
 pub mod link;
 #[forbid(unsafe_code)]
 pub mod lower;

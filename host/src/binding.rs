@@ -173,6 +173,19 @@ impl Binding {
         self
     }
 
+    /// Reads and compiles the interface as this dialect of C++: `c++14`, `c++17` (the default), `c++20` or `c++23`.
+    ///
+    /// ```
+    /// let host = rhost::Host::new()?;
+    /// host.bind(rhost::Binding::from_source("%module m\n%constant long YEAR = __cplusplus / 100;").standard("c++20"))?;
+    /// assert_eq!(host.eval::<i32>("m.YEAR")?, 2020);
+    /// # Ok::<(), rhost::Error>(())
+    /// ```
+    pub fn standard(mut self, dialect: impl Into<String>) -> Self {
+        self.inputs.standard = Some(dialect.into());
+        self
+    }
+
     /// Gives one of the interface's functions or variables an address in the application.
     ///
     /// ```

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rhost_ffi::descriptor;
 use rhost_ffi::link::{self, Candidate, LinkError, Linker};
-use rhost_ffi::lower::{Input, Request};
+use rhost_ffi::lower::{Input, Request, cxx_standard};
 
 use crate::{Error, ErrorKind, Interface, Result};
 
@@ -29,6 +29,7 @@ pub(crate) struct Inputs {
     pub defines: Vec<String>,
     pub packages: Vec<String>,
     pub is_cxx: bool,
+    pub standard: Option<String>,
     pub module: Option<String>,
     pub includes_all: bool,
     pub is_lenient: bool,
@@ -59,6 +60,10 @@ impl Inputs {
         let is_word = |name: &str| !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
         if let Some(name) = self.module.as_deref().filter(|name| !is_word(name)) {
             let message = format!("{name:?} cannot name a module: use letters, digits and underscores");
+            return Err(Error::new(ErrorKind::Interface, message));
+        }
+        if let Some(name) = self.standard.as_deref().filter(|name| cxx_standard(name).is_none()) {
+            let message = format!("{name:?} is not a dialect of C++: use c++14, c++17, c++20 or c++23");
             return Err(Error::new(ErrorKind::Interface, message));
         }
         let packages = self.packages.iter().map(|name| link::pkg_config(name).map_err(unloadable));
@@ -97,6 +102,7 @@ impl Resolved {
     fn parse(&self, input: Input) -> Result<Interface> {
         let mut request = Request::new(input);
         request.is_cxx = self.inputs.is_cxx;
+        request.standard = self.inputs.standard.as_deref().and_then(cxx_standard);
         request.module.clone_from(&self.inputs.module);
         (request.includes_all, request.is_lenient) = (self.inputs.includes_all, self.inputs.is_lenient);
         // The user's own choices win: their folders are searched first, and their macros defined last.

@@ -32,6 +32,11 @@ pub struct Interface {
 }
 
 impl Interface {
+    /// With no warnings.
+    pub(crate) fn of(model: Arc<model::Interface>) -> Self {
+        Self { model, warnings: Arc::default(), users_warnings: Arc::default() }
+    }
+
     pub(crate) fn parse(request: &lower::Request) -> Result<Self> {
         let outcome = lower::read(request);
         let for_users = outcome.diagnostics.iter().filter(|message| !message.is_for_author);
@@ -46,7 +51,7 @@ impl Interface {
     /// `name` stands for the bytes in an error.
     pub(crate) fn decode(bytes: &[u8], name: impl fmt::Display) -> Result<Self> {
         match descriptor::decode(bytes) {
-            Ok(model) => Ok(Self { model: Arc::new(model), warnings: Arc::default(), users_warnings: Arc::default() }),
+            Ok(model) => Ok(Self::of(Arc::new(model))),
             Err(error) => Err(Error::new(ErrorKind::Interface, format!("cannot load {name}: {error}"))),
         }
     }

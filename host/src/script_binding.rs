@@ -19,7 +19,7 @@ const RAISE_AS_STRING: &str = "
     end";
 
 const USAGE: &str = "expected a table with `iface` or `source`, and any of `lib`, `include`, `define`, `pkg`, `cxx`, \
-`module`, `include_all` and `lenient`";
+`std`, `module`, `include_all` and `lenient`";
 
 pub(crate) fn bind_function(lua: &Lua, is_restricted: bool, shared: Inputs) -> mlua::Result<Function> {
     let attempt = lua.create_function(move |lua, request: Value| {
@@ -46,6 +46,7 @@ fn read_request(request: &Value, shared: &Inputs) -> Result<Binding> {
             key @ "pkg" => inputs.packages = strings(key, &value)?.iter().map(LuaString::to_string_lossy).collect(),
             "define" => inputs.defines = defines(&value)?,
             key @ "cxx" => inputs.is_cxx = boolean(key, &value)?,
+            key @ "std" => inputs.standard = Some(string(key, &value)?.to_string_lossy()),
             key @ "module" => inputs.module = Some(string(key, &value)?.to_string_lossy()),
             key @ "include_all" => inputs.includes_all = boolean(key, &value)?,
             key @ "lenient" => inputs.is_lenient = boolean(key, &value)?,

@@ -102,6 +102,12 @@ template <> struct rhost_given<rhost_reply, false> { typedef rhost_passed_back t
 
 #define RHOST_RETURN(...) return static_cast<typename rhost_given<decltype((__VA_ARGS__))>::type>(__VA_ARGS__)
 
+template <class Stream, class T> auto rhost_print(T &value) -> decltype(rhost_named<Stream>() << value, std::string()) {
+  Stream stream;
+  stream << value;
+  return stream.str();
+}
+
 struct rhost_entries {
   /* The instance itself. For an object by value, also the same with `new`, and its `delete`. */
   void *run, *make, *drop;

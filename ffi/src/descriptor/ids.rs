@@ -1,4 +1,4 @@
-//! Checks that every id in an interface is in range.
+//! Finds the ids in any part of the model, and checks that those of an interface are in range.
 //!
 //! The walk is a serializer that writes nothing, so it reaches each id wherever the model puts one, now or later.
 
@@ -9,7 +9,22 @@ use serde::ser::{self, Serialize, Serializer};
 use crate::model::Interface;
 
 pub fn check(interface: &Interface) -> Result<(), String> {
-    interface.serialize(&mut Walk { interface, expected: None }).map_err(|Fault(message)| message)
+    let mut visit = |name, id: u32| match table_length(interface, name) {
+        Some(length) if id as usize >= length => Err(Fault(format!("{name} {id} is out of range"))),
+        _ => Ok(()),
+    };
+    interface.serialize(&mut Walk { visit: &mut visit, expected: None }).map_err(|Fault(message)| message)
+}
+
+/// Each with the name of its type.
+pub fn within(part: &impl Serialize) -> Vec<(&'static str, u32)> {
+    let mut found = Vec::new();
+    let mut visit = |name, id| {
+        found.push((name, id));
+        Ok(())
+    };
+    _ = part.serialize(&mut Walk { visit: &mut visit, expected: None });
+    found
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -23,24 +38,21 @@ impl ser::Error for Fault {
 }
 
 struct Walk<'a> {
-    interface: &'a Interface,
-    /// Inside an id: its type's name, and the length of the table that it indexes.
-    expected: Option<(&'static str, usize)>,
+    visit: &'a mut dyn FnMut(&'static str, u32) -> Outcome,
+    /// Inside an id: its type's name.
+    expected: Option<&'static str>,
 }
 
-impl Walk<'_> {
-    fn table_length(&self, id_type: &str) -> Option<usize> {
-        let interface = self.interface;
-        Some(match id_type {
-            "TypeId" => interface.types.all().len(),
-            "RecordId" => interface.types.records().len(),
-            "EnumId" => interface.types.enums().len(),
-            "FunctionId" => interface.functions.len(),
-            "VariableId" => interface.variables.len(),
-            "PieceId" => interface.helper.as_ref().map_or(0, |helper| helper.pieces.len()),
-            _ => return None,
-        })
-    }
+fn table_length(interface: &Interface, id_type: &str) -> Option<usize> {
+    Some(match id_type {
+        "TypeId" => interface.types.all().len(),
+        "RecordId" => interface.types.records().len(),
+        "EnumId" => interface.types.enums().len(),
+        "FunctionId" => interface.functions.len(),
+        "VariableId" => interface.variables.len(),
+        "PieceId" => interface.helper.as_ref().map_or(0, |helper| helper.pieces.len()),
+        _ => return None,
+    })
 }
 
 type Outcome = Result<(), Fault>;
@@ -90,15 +102,12 @@ impl Serializer for &mut Walk<'_> {
     type SerializeStructVariant = Self;
 
     fn serialize_newtype_struct<T: Serialize + ?Sized>(self, name: &'static str, value: &T) -> Outcome {
-        self.expected = self.table_length(name).map(|length| (name, length));
+        self.expected = Some(name).filter(|name| name.ends_with("Id"));
         value.serialize(self)
     }
 
     fn serialize_u32(self, id: u32) -> Outcome {
-        match self.expected.take() {
-            Some((name, length)) if id as usize >= length => Err(Fault(format!("{name} {id} is out of range"))),
-            _ => Ok(()),
-        }
+        self.expected.take().map_or(Ok(()), |name| (self.visit)(name, id))
     }
 
     fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Outcome {

@@ -4,6 +4,7 @@
 //! an older file lacks, so the model may grow at the end of any struct, and by new variants, under a new [`VERSION`].
 
 mod ids;
+mod prune;
 mod validate;
 
 use std::fs::{self, Permissions};
@@ -13,6 +14,8 @@ use std::path::Path;
 
 use rmpv::ValueRef;
 use serde::Deserialize;
+
+pub use prune::pruned;
 
 use crate::model::Interface;
 use crate::syntax::preprocess::multiarch;

@@ -45,7 +45,7 @@ pub enum Argument {
 impl Argument {
     /// The type of the instance's parameter. `__typeof__` lets any type take a declarator after it.
     pub fn parameter(&self) -> String {
-        let whole = |ty: &str| if ty.contains(['(', '[']) { format!("__typeof__({ty})") } else { ty.to_owned() };
+        let whole = |ty: &str| if ty.ends_with([')', ']']) { format!("__typeof__({ty})") } else { ty.to_owned() };
         match self {
             Argument::Exact(ty) | Argument::Integer(ty) => whole(ty),
             Argument::Text => "const std::string &".to_owned(),
@@ -124,6 +124,14 @@ impl Request {
             _ => argument.reading(at, &name(at), &format!("{type_prefix}{at}"), reading.contains(&at)),
         });
         self.expression(&arguments.collect::<Vec<_>>())
+    }
+
+    /// The type of the result, for an instance whose result has no name.
+    pub fn result_type(&self) -> String {
+        let named = |at: usize| format!("rhost_named<{}>()", self.arguments[at].parameter());
+        let arguments =
+            self.arguments.iter().enumerate().map(|(at, it)| it.reading(at, &named(at), &it.parameter(), false));
+        format!("std::decay_t<decltype({})>", self.expression(&arguments.collect::<Vec<_>>()))
     }
 
     /// Three pieces in one text: the instance; the same with a result made by `new`; and that result's `delete`.

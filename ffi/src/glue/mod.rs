@@ -37,6 +37,7 @@ use writer::Writer;
 const STANDARD_HEADERS: &[(&str, &[&str])] = &[
     ("string", &["string", "basic_string", "wstring"]),
     ("string_view", &["string_view", "basic_string_view"]),
+    ("sstream", &["ostringstream"]),
     ("vector", &["vector"]),
     ("array", &["array"]),
     ("deque", &["deque"]),
@@ -146,7 +147,9 @@ impl Builder {
     pub fn finish(mut self, interface: &mut Interface, include_folders: Vec<String>, defines: Vec<String>) {
         self.plan = Planning::OWN;
         let init = self.init();
-        if self.pieces.is_empty() && interface.functions.iter().all(|function| function.generic.is_none()) {
+        let has_templates = interface.functions.iter().any(|function| function.generic.is_some())
+            || interface.classes.values().any(|class| class.is_deferred);
+        if self.pieces.is_empty() && !has_templates {
             return;
         }
         self.descriptors.add_mentioned(interface, self.sections.iter().chain(&self.pieces).map(String::as_str));

@@ -90,6 +90,10 @@ impl Store {
     where
         T: Serialize + DeserializeOwned,
     {
+        // It is the work of this very program, which may change and keep its version.
+        let program =
+            std::env::current_exe().and_then(std::fs::metadata).map(|file| (file.len(), file.modified().ok()));
+        let key = &format!("{key} {:?}", program.ok());
         if let Some(known) = self.entry_key(key).and_then(|key| self.cache.read(&key)) {
             return Ok(known);
         }

@@ -37,7 +37,7 @@ impl<'a> Lowering<'a> {
         self.exposed = Exposed { waiting, aliases, ..Exposed::default() };
     }
 
-    fn as_header(&mut self, read: impl FnOnce(&mut Self)) {
+    pub fn as_header(&mut self, read: impl FnOnce(&mut Self)) {
         let outer = std::mem::replace(&mut self.in_header, true);
         self.sema.set_header(true);
         let plan = std::mem::take(&mut self.glue.plan);

@@ -39,12 +39,17 @@ impl Lowering<'_> {
         self.extend_opaque_types();
         self.annotate_callbacks();
         self.resolve_releasers();
+        self.present_instances();
+        let aliases = self.extensions.aliases.clone();
         self.complete_classes();
+        self.defer_instances(aliases);
+        self.add_operator_templates();
         self.annotate_types();
         self.assign_destructors();
         self.report_unused_annotations();
         self.report_unused_features();
         self.export_macros();
+        self.export_templates();
         self.export_other_macros();
         self.into_interface()
     }
@@ -192,7 +197,7 @@ impl Lowering<'_> {
         let options = &self.sema.session.options;
         let folders = self.unit.folders.iter().map(|folder| folder.as_path()).chain([Path::new(".")]);
         let folders = folders.chain(options.include_dirs.iter().map(|folder| folder.as_path())).map(absolute).collect();
-        let defines = options.defines.clone();
+        let (defines, standard) = (options.defines.clone(), options.standard.clone());
 
         let mut interface = self.interface;
         let shown = self.classes.iter().filter(|(_, state)| state.is_shown() && !state.class.name.is_empty());
@@ -204,6 +209,9 @@ impl Lowering<'_> {
         }
         interface.classes = self.classes.into_iter().map(|(id, state)| (id, state.class)).collect();
         self.glue.finish(&mut interface, folders, defines);
+        if let Some(helper) = &mut interface.helper {
+            helper.standard = standard;
+        }
         // Only now, as the compiler does not know the name that Lua has for an unnamed inner struct.
         for (&id, class) in &interface.classes {
             if interface.types[id].name.is_empty() {

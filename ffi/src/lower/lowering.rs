@@ -11,6 +11,7 @@ use super::constant::PendingMacro;
 use super::expose::Exposed;
 use super::front::Unit;
 use super::function::Releasers;
+use super::generic::Generics;
 use super::history::Epoch;
 use super::select::{Features, Renames};
 use super::typemap::Typemaps;
@@ -45,6 +46,9 @@ pub struct Lowering<'a> {
     /// The declaration at hand is a header's: the whole input, or one that `%expose` names.
     pub in_header: bool,
     pub exposed: Exposed,
+    pub generics: Generics,
+    /// The headers are being read again, for one instance.
+    pub is_for_instance: bool,
     /// Inside an `%import`.
     pub is_importing: bool,
     pub has_module_name: bool,
@@ -99,42 +103,55 @@ impl Context {
 }
 
 pub fn lower(session: &mut Session, unit: &Unit, request: &super::Request) -> Interface {
-    let name = request.module.as_ref().unwrap_or(&unit.stem).clone();
-    let is_cxx = session.options.cxx;
-    let mut lowering = Lowering {
-        sema: Semantics::new(session, unit.is_header),
-        unit,
-        glue: glue::Builder::new(is_cxx),
-        interface: Interface { name, is_cxx, is_lenient: request.is_lenient, ..Interface::default() },
-        renames: Renames::default(),
-        features: Features::default(),
-        epoch: Epoch::default(),
-        typemaps: Typemaps::default(),
-        annotations: Annotations::default(),
-        classes: BTreeMap::new(),
-        extensions: Extensions::default(),
-        operators: Operators::default(),
-        releasers: Releasers::default(),
-        macros: Vec::new(),
-        exported: FxHashMap::default(),
-        declared_defaults: FxHashMap::default(),
-        next_intrinsic: None,
-        in_header: unit.is_header,
-        exposed: Exposed::default(),
-        is_importing: false,
-        has_module_name: false,
-        keeps_name: request.module.is_some(),
-        shows_protected: false,
-        has_unread_code: unit.macros.incomplete,
-        files: FxHashMap::default(),
-        warned: FxHashSet::default(),
-    };
-    let boost_marker = lowering.sema.session.intern("RHOST_CONVERTS_BOOST_POINTERS");
-    lowering.sema.converts_boost_pointers = unit.macros.macro_kind(boost_marker).is_some();
-    lowering.sema.rename_symbols(&unit.macros.renamed_symbols);
-    lowering.read_truth();
+    let mut lowering = Lowering::new(session, unit);
+    lowering.interface.is_lenient = request.is_lenient;
+    if let Some(name) = &request.module {
+        (lowering.interface.name, lowering.keeps_name) = (name.clone(), true);
+    }
     lowering.walk_unit();
     lowering.finish()
+}
+
+impl<'a> Lowering<'a> {
+    /// With the truth read.
+    pub fn new(session: &'a mut Session, unit: &'a Unit) -> Lowering<'a> {
+        let is_cxx = session.options.cxx;
+        let mut lowering = Lowering {
+            sema: Semantics::new(session, unit.is_header),
+            unit,
+            glue: glue::Builder::new(is_cxx),
+            interface: Interface { name: unit.stem.clone(), is_cxx, ..Interface::default() },
+            renames: Renames::default(),
+            features: Features::default(),
+            epoch: Epoch::default(),
+            typemaps: Typemaps::default(),
+            annotations: Annotations::default(),
+            classes: BTreeMap::new(),
+            extensions: Extensions::default(),
+            operators: Operators::default(),
+            releasers: Releasers::default(),
+            macros: Vec::new(),
+            exported: FxHashMap::default(),
+            declared_defaults: FxHashMap::default(),
+            next_intrinsic: None,
+            in_header: unit.is_header,
+            exposed: Exposed::default(),
+            generics: Generics::default(),
+            is_for_instance: false,
+            is_importing: false,
+            has_module_name: false,
+            keeps_name: false,
+            shows_protected: false,
+            has_unread_code: unit.macros.incomplete,
+            files: FxHashMap::default(),
+            warned: FxHashSet::default(),
+        };
+        let boost_marker = lowering.sema.session.intern("RHOST_CONVERTS_BOOST_POINTERS");
+        lowering.sema.converts_boost_pointers = unit.macros.macro_kind(boost_marker).is_some();
+        lowering.sema.rename_symbols(&unit.macros.renamed_symbols);
+        lowering.read_truth();
+        lowering
+    }
 }
 
 impl Lowering<'_> {

@@ -13,7 +13,9 @@ mod expose;
 mod finish;
 mod front;
 mod function;
+mod generic;
 mod history;
+mod instance;
 mod lowering;
 mod provenance;
 mod select;
@@ -23,6 +25,8 @@ mod variable;
 mod walk;
 
 use std::path::PathBuf;
+
+pub use instance::{Compiled, INSTANCE_NAME, compiled_instance, type_instance};
 
 use crate::model::Interface;
 use crate::syntax::{Options, Session, Severity};
@@ -45,6 +49,8 @@ pub struct Request {
     pub defines: Vec<String>,
     /// A `.hpp`, `.hh` or `.hxx` header is C++ without this.
     pub is_cxx: bool,
+    /// The dialect, as [`cxx_standard`] gives it. It implies C++.
+    pub standard: Option<String>,
     /// SWIG's `-module`: the name, whatever `%module` says.
     pub module: Option<String>,
     /// SWIG's `-includeall`.
@@ -60,6 +66,7 @@ impl Request {
             include_dirs: Vec::new(),
             defines: Vec::new(),
             is_cxx: false,
+            standard: None,
             module: None,
             includes_all: false,
             is_lenient: false,
@@ -101,6 +108,18 @@ const FOR_AUTHOR: &[&str] = &[
     "warning-directive",
 ];
 
+/// The compiler's name for the dialect that a user calls `name`. Generated code needs C++14 and GNU's extensions.
+pub fn cxx_standard(name: &str) -> Option<String> {
+    let year = match name.strip_prefix("c++").or_else(|| name.strip_prefix("gnu++"))? {
+        "11" | "14" => "14",
+        "17" => "17",
+        "20" | "2a" => "20",
+        "23" | "2b" => "2b",
+        _ => return None,
+    };
+    Some(format!("gnu++{year}"))
+}
+
 /// Reads an interface file or a header.
 pub fn read(request: &Request) -> Outcome {
     let Some(may_be_interface) = front::header_kind(request) else { return read_as(request, false) };
@@ -111,11 +130,16 @@ pub fn read(request: &Request) -> Outcome {
 }
 
 fn read_as(request: &Request, is_header: bool) -> Outcome {
-    let cxx = request.is_cxx || front::is_cxx_header(&request.input);
+    let cxx = request.is_cxx || request.standard.is_some() || front::is_cxx_header(&request.input);
     let defines =
         request.defines.iter().cloned().chain(request.is_lenient.then(|| "RHOST_LENIENT".to_owned())).collect();
-    let options =
-        Options { include_dirs: request.include_dirs.clone(), defines, cxx, includes_all: request.includes_all };
+    let options = Options {
+        include_dirs: request.include_dirs.clone(),
+        defines,
+        cxx,
+        includes_all: request.includes_all,
+        standard: request.standard.clone(),
+    };
     let mut session = Session::new(options);
     let interface =
         front::parse(&mut session, &request.input, is_header).map(|unit| lowering::lower(&mut session, &unit, request));

@@ -62,6 +62,7 @@ impl Lowering<'_> {
             match &declared.kind {
                 DeclaredKind::Directive(directive) => self.directive(context, directive, declared.location),
                 DeclaredKind::Function(function) => self.function(context, declared, function, None),
+                DeclaredKind::Template(template) => self.template_declaration(context, declared, template),
                 _ if !self.is_visible(context, declared.access) => {}
                 DeclaredKind::Variable(variable) => self.variable(context, declared, variable),
                 DeclaredKind::Field(field) => self.field(context, declared, field),
@@ -202,7 +203,7 @@ impl Lowering<'_> {
     }
 
     /// The context of a template that is declared in `scope` and instantiated in `context`.
-    fn home_of(&mut self, context: &Context, scope: ScopeId) -> Context {
+    pub fn home_of(&mut self, context: &Context, scope: ScopeId) -> Context {
         if context.class.is_some() {
             return Context { scope, ..context.clone() };
         }

@@ -16,6 +16,8 @@ pub struct Generic {
     pub declaration: String,
     /// The positions of the template parameters that are values and that nothing deduces, as in `get<0>(tuple)`.
     pub constants: Vec<u32>,
+    /// It stands for no declaration of its own, and is tried only when no other overload fits at all.
+    pub is_fallback: bool,
 }
 
 /// What is done with the arguments. Names are source text from the header, never from a script.

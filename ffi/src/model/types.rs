@@ -127,6 +127,22 @@ impl Types {
         self.intern(Type::Qualified { inner, is_const: true, is_volatile: false })
     }
 
+    /// The same table, with a placeholder for each entry that is not to be kept. Nothing more can be interned in it.
+    pub fn blanked(
+        mut self,
+        keeps_type: impl Fn(TypeId, &Type) -> bool,
+        keeps_record: impl Fn(RecordId) -> bool,
+        keeps_enum: impl Fn(EnumId) -> bool,
+    ) -> Types {
+        (0..).zip(&mut self.types).filter(|(id, ty)| !keeps_type(TypeId(*id), ty)).for_each(|(_, ty)| *ty = Type::Void);
+        (0..)
+            .zip(&mut self.records)
+            .filter(|(id, _)| !keeps_record(RecordId(*id)))
+            .for_each(|(_, it)| *it = Record::default());
+        (0..).zip(&mut self.enums).filter(|(id, _)| !keeps_enum(EnumId(*id))).for_each(|(_, it)| *it = Enum::default());
+        self
+    }
+
     pub fn all(&self) -> &[Type] {
         &self.types
     }

@@ -69,7 +69,13 @@ impl Semantics<'_> {
         let home = self.home(site.scope);
         match &item.kind {
             ItemKind::Declaration(declaration) => self.declare_all(site, declaration, out),
-            ItemKind::Template(template) => self.declare_template(site, template),
+            ItemKind::Template(template) => {
+                self.declare_template(site, template);
+                if self.context.is_exposed {
+                    let doc = template.declaration.declarators.first().and_then(|it| self.doc_with_parameters(it));
+                    out.push(site.declared(DeclaredKind::Template(template.clone()), item.location, doc));
+                }
+            }
             ItemKind::Using(name) => self.declare_using(site, name, item.location, out),
             ItemKind::UsingNamespace(name) => {
                 if let Ok(Binding::Namespace(namespace)) = self.find(site.scope, name, Want::Tag) {

@@ -36,6 +36,8 @@ pub enum DeclaredKind {
     /// A definition. It comes before the names that the same declaration gives.
     Record(DeclaredRecord),
     Directive(Rc<ast::Directive>),
+    /// See [`Semantics::callable_template`](super::Semantics::callable_template).
+    Template(Rc<ast::Template>),
     /// A name whose declaration makes no sense to rhost.
     Unresolved {
         name: String,

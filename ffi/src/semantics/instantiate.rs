@@ -186,7 +186,7 @@ impl Semantics<'_> {
     }
 
     /// Reads the interface's body for an instance. `given` are the arguments as written, typedef names and all.
-    fn present_class(&mut self, record: RecordId, given: Option<Vec<Argument>>) -> Result<Declared, String> {
+    pub(super) fn present_class(&mut self, record: RecordId, given: Option<Vec<Argument>>) -> Result<Declared, String> {
         let name = self.types[record].name.clone();
         let (template, arguments) =
             self.info(record).instance.clone().ok_or_else(|| format!("'{name}' is not a template"))?;

@@ -17,6 +17,8 @@ pub struct Options {
     pub cxx: bool,
     /// Whether an interface's `#include` is taken for `%include`.
     pub includes_all: bool,
+    /// The dialect of C++, as the compiler's `-std` takes it. The default is `gnu++17`.
+    pub standard: Option<String>,
 }
 
 /// One reading of one interface. The fields are public so that they can be borrowed apart.

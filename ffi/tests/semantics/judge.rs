@@ -143,7 +143,7 @@ impl Judge<'_, '_> {
             DeclaredKind::Function(function) => self.function(function.entity),
             DeclaredKind::Variable(variable) => self.variable(variable.entity),
             DeclaredKind::Unresolved { name, reason } => panic!("{name}: {reason}"),
-            DeclaredKind::Field(_) | DeclaredKind::Directive(_) => {}
+            DeclaredKind::Field(_) | DeclaredKind::Directive(_) | DeclaredKind::Template(_) => {}
         }
     }
 

@@ -52,7 +52,7 @@ fn line(semantics: &mut Semantics, declared: &Declared) -> Option<String> {
             format!("{:?}", definition.enumerators.iter().map(|it| it.value.clone().unwrap()).collect::<Vec<_>>())
         }
         DeclaredKind::Unresolved { name, reason } => format!("{name}: {reason}"),
-        DeclaredKind::Typedef { .. } | DeclaredKind::Directive(_) => return None,
+        DeclaredKind::Typedef { .. } | DeclaredKind::Directive(_) | DeclaredKind::Template(_) => return None,
     })
 }
 

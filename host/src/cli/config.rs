@@ -26,6 +26,7 @@ pub struct Config {
     define: List,
     pkg: List,
     cxx: bool,
+    std: Option<String>,
     module: Option<String>,
     include_all: bool,
     lenient: bool,
@@ -118,6 +119,7 @@ impl Config {
         bindings.defines.clone_from(&self.define.0);
         bindings.packages.clone_from(&self.pkg.0);
         bindings.cxx = self.cxx;
+        bindings.standard.clone_from(&self.std);
         bindings.module.clone_from(&self.module);
         bindings.include_all = self.include_all;
         bindings.lenient |= self.lenient;

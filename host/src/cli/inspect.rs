@@ -1,6 +1,6 @@
 //! The commands that look at an interface and run no script: `check`, `compile`, `doc` and `annotate`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
@@ -51,7 +51,7 @@ fn part_to_show(interface: &Arc<Interface>, all: bool) -> (Arc<Interface>, usize
     (Arc::new(own), left_out)
 }
 
-pub fn compile(subject: &Subject, output: &Path) -> Result<ExitCode> {
+pub fn compile(subject: &Subject, output: &Path, scripts: &[PathBuf]) -> Result<ExitCode> {
     let file = only_file(subject)?;
     if is_same_file(file, output) {
         return Err(Error::new(ErrorKind::Io, format!("the output {} would replace the interface", output.display())));
@@ -64,6 +64,9 @@ pub fn compile(subject: &Subject, output: &Path) -> Result<ExitCode> {
     }
     for (_, message) in interface.helper.iter().flat_map(|helper| &helper.built).flat_map(|built| &built.failures) {
         print_diagnostics(&format!("warning: this code is left out:\n{message}"));
+    }
+    for script in scripts {
+        super::warm::add_instances(&mut interface, script, &subject.bindings, &inputs)?;
     }
     descriptor::write(&interface, output).map_err(io_error(format!("write {}", output.display())))?;
     Ok(ExitCode::SUCCESS)

@@ -12,6 +12,7 @@ mod run;
 mod session;
 mod signals;
 mod test;
+mod warm;
 
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
@@ -61,7 +62,7 @@ fn dispatch(mut command: Command) -> Result<ExitCode> {
         Command::Repl { code, bindings } => repl::run(&code, &bindings),
         Command::Test(options) => test::run(&options),
         Command::Check { subject, format, all } => inspect::check(&subject, format, all),
-        Command::Compile { subject, output } => inspect::compile(&subject, &output),
+        Command::Compile { subject, output, warm } => inspect::compile(&subject, &output, &warm),
         Command::Doc { subject, format, all } => inspect::doc(&subject, format, all),
         Command::Annotate { subject } => inspect::annotate(&subject),
         Command::Completions { shell } => {

@@ -63,6 +63,9 @@ pub enum Command {
         /// The file to write
         #[arg(short, long, value_name = "FILE.rhi")]
         output: PathBuf,
+        /// Run this script, and store the instances of templates and macros that it uses
+        #[arg(long, value_name = "SCRIPT")]
+        warm: Vec<PathBuf>,
     },
     /// Print the documentation of an interface, as Lua sees it
     Doc {
@@ -135,6 +138,9 @@ pub struct Bindings {
     /// Read interfaces as C++
     #[arg(long = "c++", overrides_with = "cxx")]
     pub cxx: bool,
+    /// Read and compile interfaces as this dialect of C++, such as c++20
+    #[arg(long = "std", value_name = "DIALECT", overrides_with = "standard")]
+    pub standard: Option<String>,
     /// Give the module this name, whatever the interface says (SWIG's -module)
     #[arg(long, value_name = "NAME")]
     pub module: Option<String>,
@@ -164,6 +170,7 @@ impl Bindings {
             defines: self.defines.clone(),
             packages: self.packages.clone(),
             is_cxx: self.cxx,
+            standard: self.standard.clone(),
             module: self.module.clone(),
             includes_all: self.include_all,
             is_lenient: self.lenient,

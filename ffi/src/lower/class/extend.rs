@@ -34,6 +34,8 @@ pub struct Extensions {
     pub conversions: Vec<(RecordId, TypeId, Option<PieceId>)>,
     /// A header's other names for a class.
     pub aliases: Vec<(String, RecordId)>,
+    /// The operator templates that are a class's friends, by metamethod.
+    pub operator_templates: Vec<(RecordId, &'static str, crate::model::FunctionId)>,
 }
 
 struct Extension {

@@ -7,6 +7,8 @@ mod lifecycle;
 mod macro_member;
 mod operator;
 mod standard;
+mod template_instance;
+mod template_operator;
 
 use rustc_hash::FxHashMap;
 

@@ -286,6 +286,9 @@ impl Lowering<'_> {
 
     /// The function, then a shorter overload for each default argument that only C++ can supply.
     pub fn build(&mut self, subject: &Subject, shape: &Shape, lua_name: &str) -> Vec<FunctionId> {
+        if let Some(generic) = self.build_generic(subject, shape) {
+            return vec![generic];
+        }
         let mut ids = Vec::new();
         let mut next = Some(shape.params.len());
         while let Some(count) = next {
@@ -293,6 +296,7 @@ impl Lowering<'_> {
             ids.push(id);
             next = shorter;
         }
+        ids.extend(self.build_converting(subject, shape));
         ids
     }
 

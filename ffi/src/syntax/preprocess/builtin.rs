@@ -81,7 +81,13 @@ impl Preprocessor<'_> {
             super::state::Mode::Truth => &["gcc", "types", "wrapper"],
             _ => &["gcc", "types"],
         };
-        for name in [std::env::consts::OS, std::env::consts::ARCH, language].iter().chain(tool) {
+        let dialect: &[&str] = match self.session.options.standard.as_deref() {
+            Some("gnu++14") => &["cxx14"],
+            Some("gnu++20") => &["cxx20"],
+            Some("gnu++2b") => &["cxx20", "cxx23"],
+            _ => &[],
+        };
+        for name in [std::env::consts::OS, std::env::consts::ARCH, language].iter().chain(tool).chain(dialect) {
             let path = format!("c/predefined/{name}.h");
             if let Some(text) = library::file(&path) {
                 self.read_predefined(library::display_name(&path), text.into());

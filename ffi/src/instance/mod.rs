@@ -1,0 +1,131 @@
+//! Instances: what a template, a deduced `auto` or a statement macro comes to, for the types of one call.
+//!
+//! The compiler builds one function for the one expression, and says what type it has. The front end then makes a
+//! small [`Interface`] of that function, which is bound like any other. Its records are the header's by name. That
+//! interface is cached as a descriptor, so a warm start reads no header again and runs no compiler.
+
+mod notes;
+
+use serde_bytes::ByteBuf;
+
+pub use crate::glue::{Argument, Request};
+pub use crate::lower::INSTANCE_NAME;
+
+use crate::descriptor;
+use crate::glue::C_PROBE;
+use crate::helper::{Error, Library};
+use crate::lower::{self, Compiled};
+use crate::model::{Export, FunctionId, Helper, Interface, PieceId, PiecePlan, TypeId, Usage};
+
+/// What an instance's result is called when it is what a Lua function returned: the address of an [`Answer`].
+pub const PASSED_BACK: &str = "rhost_passed_back";
+
+/// `rhost_answer` in `rhost_instance.h`. A Lua function that is given to a template is called with the address of one
+/// before its own arguments.
+#[repr(C)]
+pub struct Answer {
+    pub kind: AnswerKind,
+    pub integer: i64,
+    pub real: f64,
+    /// From `malloc`.
+    pub text: *mut u8,
+    pub length: usize,
+}
+
+#[repr(i64)]
+#[derive(Clone, Copy)]
+pub enum AnswerKind {
+    Nil,
+    Boolean,
+    Integer,
+    Real,
+    String,
+}
+
+/// An interface that is bound out of scripts' sight, and its code.
+pub struct Instance {
+    pub interface: Interface,
+    pub library: Library,
+}
+
+impl Instance {
+    pub fn function(&self) -> Option<FunctionId> {
+        match self.interface.exports.get(INSTANCE_NAME)? {
+            Export::Functions(ids) => ids.first().copied(),
+            _ => None,
+        }
+    }
+
+    pub fn ty(&self) -> Option<TypeId> {
+        self.interface.type_names.get(INSTANCE_NAME).copied()
+    }
+}
+
+/// The function for a call. `name` is what people know it by.
+pub fn function(library: &Library, request: &Request, name: &str) -> Result<Instance, Error> {
+    obtain(library, &format!("{request:?}"), name, || {
+        let (root, is_cxx) = library.root();
+        let compiled = if is_cxx { compile_cxx(library, request, name) } else { compile_c(library, request, name) }?;
+        lower::compiled_instance(root, is_cxx, &compiled).map_err(Error)
+    })
+}
+
+/// A C++ type that the interface does not have, or has only the outside of. It needs the headers, and no compiler.
+pub fn type_named(library: &Library, name: &str) -> Result<Instance, Error> {
+    obtain(library, &format!("type {name}"), name, || lower::type_instance(library.root().0, name).map_err(Error))
+}
+
+fn obtain(
+    library: &Library,
+    key: &str,
+    subject: &str,
+    make: impl FnOnce() -> Result<Interface, Error>,
+) -> Result<Instance, Error> {
+    let bytes = library.remember(key, || Ok(ByteBuf::from(descriptor::encode(&descriptor::pruned(make()?)))))?;
+    let interface =
+        descriptor::decode(&bytes).map_err(|cause| Error(format!("its instance cannot be read: {cause}")))?;
+    let library = library.for_instance(interface.helper.clone().unwrap_or_default(), subject);
+    Ok(Instance { interface, library })
+}
+
+fn described(request: &Request, name: &str, source: String, result: String) -> Compiled {
+    Compiled {
+        name: name.to_owned(),
+        source,
+        params: request.arguments.iter().map(Argument::parameter).collect(),
+        is_method: matches!(request.usage, Usage::Method(_) | Usage::Field(_)),
+        result,
+        result_expression: String::new(),
+        layout: None,
+    }
+}
+
+fn compile_c(library: &Library, request: &Request, name: &str) -> Result<Compiled, Error> {
+    let prototype = library.prototype(&request.c_probe(), C_PROBE, name)?;
+    let result =
+        prototype.trim_start_matches("extern ").trim_end_matches(';').replacen(&format!("{C_PROBE} (void)"), "", 1);
+    Ok(described(request, name, request.c_source(result.trim()), result.trim().to_owned()))
+}
+
+fn compile_cxx(library: &Library, request: &Request, name: &str) -> Result<Compiled, Error> {
+    let source = request.cxx_source();
+    let alone = Helper {
+        pieces: vec![source.clone()],
+        plans: vec![PiecePlan { group: 1, is_instance: true }],
+        ..Helper::default()
+    };
+    let notes = notes::read(&library.for_instance(alone, name).bytes_with(PieceId(0))?);
+    let result = notes.result.clone().ok_or_else(|| Error("the compiler does not say what type it has".to_owned()))?;
+    let mut compiled = Compiled {
+        layout: notes.layout,
+        result_expression: request.result_type(),
+        ..described(request, name, source, result)
+    };
+    if compiled.result == PASSED_BACK {
+        (compiled.name, compiled.result, compiled.layout) = (PASSED_BACK.to_owned(), "unsigned long".to_owned(), None);
+    }
+    for (at, _) in request.arguments.iter().enumerate().filter(|(_, argument)| **argument == Argument::Function) {
+        compiled.params[at] = notes.callback(at).map_err(Error)?;
+    }
+    Ok(compiled)
+}

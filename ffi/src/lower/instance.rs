@@ -1,0 +1,209 @@
+//! A small interface for one instance: a function that the compiler has built, or a type that a script has named.
+//!
+//! The headers are read again, with nothing exposed, and the types are lowered as any header's would be. So a result
+//! has the conversions and the lifecycle that it would have had if the header had declared the function.
+
+use super::front::Unit;
+use super::function::{Implementation, Receiver, Shape};
+use super::lowering::{Context, Lowering};
+use super::select::{Kind, Subject};
+use crate::model::{
+    Address, Callee, Export, Function, Helper, Interface, Layout, Param, PieceId, Transfer, Type, TypeId,
+};
+use crate::semantics::{Parameter, ScopeId};
+use crate::syntax::parser::{self, Dialect};
+use crate::syntax::{self, FileRole, Location, Options, Piece, Preprocessed, Session, preprocess};
+
+/// What an instance's interface calls its function, or its type.
+pub const INSTANCE_NAME: &str = "instance";
+
+/// A function whose source has been compiled. Types are source text.
+pub struct Compiled {
+    /// For people to read.
+    pub name: String,
+    /// It defines piece 0, and in C++ the two for a result that is made by `new`.
+    pub source: String,
+    pub params: Vec<String>,
+    pub is_method: bool,
+    pub result: String,
+    /// How a later instance can name the result's type, if the compiler's own name for it is no source text.
+    pub result_expression: String,
+    /// The compiler's, for a class by value.
+    pub layout: Option<Layout>,
+}
+
+pub fn compiled_instance(root: &Helper, is_cxx: bool, compiled: &Compiled) -> Result<Interface, String> {
+    read(root, is_cxx, |this| this.instance_function(compiled))
+}
+
+/// `name` is a type as [`type_spec`](crate::semantics::type_spec) or the model spells it.
+pub fn type_instance(root: &Helper, name: &str) -> Result<Interface, String> {
+    let mut found = None;
+    let mut interface = read(root, true, |this| {
+        let ty = this.parse_type(name)?;
+        if this.sema.is_unsure(ty, true) || this.sema.types.as_record(ty).is_some_and(|it| this.sema.is_undeclared(it))
+        {
+            return Err("no header declares it".to_owned());
+        }
+        this.sema.complete(ty);
+        found = Some(ty);
+        if let Some(record) = this.sema.types.as_record(ty) {
+            this.present_instance(record);
+            if this.sema.instance_behind(record).is_some() && !this.classes.contains_key(&record) {
+                this.hidden_class(record).is_open = true;
+            }
+        }
+        // Only a type that some function passes is given its lifecycle and its conversions.
+        let param = Param { ty, ..Param::default() };
+        this.add_function(Function { params: vec![param], unavailable: Some(String::new()), ..Function::default() });
+        Ok(())
+    })?;
+    interface.type_names.extend(found.map(|ty| (INSTANCE_NAME.to_owned(), ty)));
+    Ok(interface)
+}
+
+fn read(
+    root: &Helper,
+    is_cxx: bool,
+    add: impl FnOnce(&mut Lowering) -> Result<(), String>,
+) -> Result<Interface, String> {
+    let include_dirs = root.include_folders.iter().map(Into::into).collect();
+    let mut session = Session::new(Options {
+        include_dirs,
+        defines: root.defines.clone(),
+        cxx: is_cxx,
+        standard: root.standard.clone(),
+        ..Options::default()
+    });
+    let text = format!("{}\n{}", root.begin, root.blocks);
+    let file = session.sources.add(syntax::SourceFile::new("<interface>", text.as_str().into(), FileRole::Main));
+    let location = file.map_or(Location::NONE, |file| session.sources.file(file).start());
+    let read = preprocess::truth(&mut session, &[Piece::Code { text, location }]);
+    let truth = parser::parse(&mut session, &read, Dialect::Truth);
+    let mut macros = Preprocessed::default();
+    macros.renamed_symbols = read.renamed_symbols;
+    let unit = Unit {
+        stem: INSTANCE_NAME.to_owned(),
+        is_header: false,
+        items: Vec::new(),
+        truth,
+        has_code: true,
+        macros,
+        loose_headers: Vec::new(),
+        folders: Vec::new(),
+    };
+    let mut lowering = Lowering::new(&mut session, &unit);
+    lowering.is_for_instance = true;
+    let mut outcome = Ok(());
+    lowering.as_header(|this| outcome = add(this));
+    outcome?;
+    let mut interface = lowering.finish();
+    interface.type_names.clear();
+    interface.exports.retain(|name, _| name == INSTANCE_NAME);
+    if let Some(helper) = &mut interface.helper {
+        *helper = Helper {
+            pieces: std::mem::take(&mut helper.pieces),
+            plans: std::mem::take(&mut helper.plans),
+            ..Helper::default()
+        };
+    }
+    Ok(interface)
+}
+
+impl Lowering<'_> {
+    /// Whether classes and templates are to be given as a header's are.
+    pub fn reads_header(&self) -> bool {
+        self.unit.is_header || self.is_for_instance || !self.unit.macros.exposed.is_empty()
+    }
+
+    fn parse_type(&mut self, text: &str) -> Result<TypeId, String> {
+        let written = parser::parse_type(self.sema.session, text, Location::NONE).map_err(|error| error.message)?;
+        self.sema.resolve_type(ScopeId::GLOBAL, &written)
+    }
+
+    /// A type that may be a pointer or reference to a class that only the compiler knows. With `is_exact`, a class
+    /// must come out under the very name that is given, as that is how the runtime tells one class from another.
+    fn instance_type(&mut self, text: &str, is_exact: bool) -> TypeId {
+        let core = text.trim_end_matches([' ', '&', '*']);
+        let name = core.strip_prefix("const ").unwrap_or(core);
+        if let Ok(ty) = self.parse_type(text) {
+            let types = &self.sema.types;
+            let class = types.as_record(types.pointee(ty).unwrap_or(ty));
+            let is_unread =
+                matches!(types.resolve(types.pointee(ty).unwrap_or(ty)), Type::Unsupported { layout: None, .. });
+            let is_renamed = class.is_some_and(|class| {
+                types[class].name != name && (is_exact && self.is_cxx() || self.sema.is_undeclared(class))
+            });
+            if !is_unread && !(is_renamed && !name.starts_with("__typeof__")) {
+                return ty;
+            }
+        }
+        let mut ty = self.sema.unknown_class(name);
+        if name.len() < core.len() {
+            ty = self.sema.types.const_of(ty);
+        }
+        for operator in text[core.len()..].replace("&&", "&").chars().filter(|it| *it != ' ') {
+            ty = self.sema.types.intern(if operator == '*' { Type::Pointer(ty) } else { Type::Reference(ty) });
+        }
+        ty
+    }
+
+    fn instance_function(&mut self, compiled: &Compiled) -> Result<(), String> {
+        self.glue.adopt(compiled.source.clone(), if self.is_cxx() { 3 } else { 1 });
+        let params = compiled.params.iter().map(|text| Parameter {
+            name: None,
+            ty: self.instance_type(text, true),
+            default: None,
+        });
+        let params: Vec<Parameter> = params.collect();
+        let mut result = self.instance_type(&compiled.result, false);
+        params.iter().map(|param| param.ty).chain([result]).for_each(|ty| self.sema.complete(ty));
+
+        let layout = self.sema.types.layout(result);
+        let is_boxed = compiled.layout.is_some() && layout != compiled.layout;
+        if is_boxed {
+            let is_nameless = compiled.result.contains("<lambda") || compiled.result.contains(")::");
+            if is_nameless || layout.is_some() || self.sema.types.as_record(result).is_none() {
+                result =
+                    self.sema.unknown_class(if is_nameless { &compiled.result_expression } else { &compiled.result });
+            }
+            result = self.sema.types.pointer_to(result);
+        }
+        let class = self.sema.types.as_record(self.sema.types.pointee(result).unwrap_or(result));
+        if let Some(class) = class.filter(|&class| self.is_cxx() && self.sema.is_undeclared(class)) {
+            self.hidden_class(class).is_open = true;
+        }
+
+        let objects = (0..).zip(&params).filter(|(_, param)| {
+            self.sema.types.pointee(param.ty).is_some_and(|it| !self.sema.types.is_const(it) || compiled.is_method)
+                && self
+                    .sema
+                    .types
+                    .pointee(param.ty)
+                    .and_then(|it| self.sema.types.as_record(it))
+                    .is_some_and(|it| self.sema.types[it].standard.is_none())
+        });
+        let objects: Vec<u32> = objects.map(|(at, _)| at).collect();
+        let mut shape = Shape::new(compiled.name.clone(), params, result, Implementation::Symbol(String::new()));
+        shape.receiver = if compiled.is_method { Receiver::Object } else { Receiver::None };
+        let context = Context::global();
+        let subject = Subject::new(&context, INSTANCE_NAME, Kind::Function, Location::NONE);
+        let id = self.build(&subject, &shape, INSTANCE_NAME)[0];
+        self.function_mut(id).callee = Callee::Direct(Address::piece(PieceId(u32::from(is_boxed))));
+        if is_boxed {
+            let object = Param { ty: result, transfer: Transfer::Consumed, ..Param::default() };
+            let callee = Callee::Direct(Address::piece(PieceId(2)));
+            let delete = self.add_function(Function {
+                name: "delete".to_owned(),
+                callee,
+                params: vec![object],
+                ..Function::default()
+            });
+            let result = &mut self.function_mut(id).result;
+            // Nothing is known of what it points at, and it may well be a view of its operands.
+            (result.transfer, result.needs) = (Transfer::Owned(Some(delete)), objects);
+        }
+        self.interface.exports.insert(INSTANCE_NAME.to_owned(), Export::Functions(vec![id]));
+        Ok(())
+    }
+}
