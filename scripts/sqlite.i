@@ -1,28 +1,24 @@
-/* SQLite as a Lua library: strings in and out, errors raised, and statements finalized before their database.
-   It needs no SQLite headers. */
+/* SQLite as a Lua library: strings in and out, errors raised, and statements finalized before their database. */
 %module(docstring="SQLite databases and statements.") sqlite
+%expose <sqlite3.h>
 
-%rename("%(strip:[sqlite3_])s") "";
+%rename("%(regex:/^(sqlite3|SQLITE)_(.*)/\\2/)s") "";
 %rename(Database) sqlite3;
 %rename(Statement) sqlite3_stmt;
-
-typedef struct sqlite3 sqlite3;
-typedef struct sqlite3_stmt sqlite3_stmt;
-
-enum { OK = 0, ROW = 100, DONE = 101 };
-enum { INTEGER = 1, FLOAT, TEXT, BLOB, NULL_VALUE };
+%rename(NULL_VALUE) SQLITE_NULL;
 
 %destructor(sqlite3_close) sqlite3;
 %destructor(sqlite3_finalize) sqlite3_stmt;
 
-%param(db, out, owned) sqlite3_open;
+%param(ppDb, out, owned) sqlite3_open;
 %raises("result ~= 0", "sqlite.errstr(result)") sqlite3_open;
 %wrap sqlite3_open %{ function(call, path) return (select(2, call(path))) end %}
 
+%ignore sqlite3_prepare;
 %rename(prepare) sqlite3_prepare_v2;
 %param(db, nonnull) sqlite3_prepare_v2;
-%param(sql, length=size) sqlite3_prepare_v2;
-%param(statement, out, owned, needs=db) sqlite3_prepare_v2;
+%param(zSql, length=nByte) sqlite3_prepare_v2;
+%param(ppStmt, out, owned, needs=db) sqlite3_prepare_v2;
 %wrap sqlite3_prepare_v2 %{ function(call, db, sql)
   local status, statement = call(db, sql, nil)
   if status ~= sqlite.OK then error(sqlite.errmsg(db), 2) end
@@ -33,36 +29,15 @@ end %}
   if call(db, sql, nil, nil, nil) ~= sqlite.OK then error(sqlite.errmsg(db), 2) end
 end %}
 
-/* SQLite uses the text where it stands, so the statement keeps it. */
-%param(text, length=size, kept_by=statement) sqlite3_bind_text;
+/* With no destructor SQLite uses the text where it stands, so the statement keeps it. */
+%param(3, length=$4, kept_by=$1) sqlite3_bind_text;
+%wrap sqlite3_bind_text %{ function(call, statement, position, text, release)
+  return call(statement, position, text, release)
+end %}
 %raises("result ~= 0", "sqlite.errstr(result)") sqlite3_bind_text;
-%raises("result ~= 0", "sqlite.errstr(result)") sqlite3_bind_int64;
+%raises("result ~= 0", "sqlite.errstr(result)") "sqlite3_bind_int*";
 %raises("result ~= 0", "sqlite.errstr(result)") sqlite3_bind_double;
 %raises("result ~= 0", "sqlite.errstr(result)") sqlite3_bind_null;
-
-const char *sqlite3_libversion(void);
-const char *sqlite3_errstr(int code);
-const char *sqlite3_errmsg(sqlite3 *db);
-int sqlite3_open(const char *path, sqlite3 **db);
-int sqlite3_close(sqlite3 *db);
-int sqlite3_exec(sqlite3 *db, const char *sql, void *each_row, void *context, char **message);
-int sqlite3_changes(sqlite3 *db);
-int sqlite3_prepare_v2(sqlite3 *db, const char *sql, int size, sqlite3_stmt **statement, const char **tail);
-int sqlite3_finalize(sqlite3_stmt *statement);
-int sqlite3_reset(sqlite3_stmt *statement);
-int sqlite3_step(sqlite3_stmt *statement);
-sqlite3 *sqlite3_db_handle(sqlite3_stmt *statement);
-int sqlite3_bind_null(sqlite3_stmt *statement, int position);
-int sqlite3_bind_int64(sqlite3_stmt *statement, int position, long long value);
-int sqlite3_bind_double(sqlite3_stmt *statement, int position, double value);
-int sqlite3_bind_text(sqlite3_stmt *statement, int position, const char *text, int size, void (*release)(void *) = NULL);
-int sqlite3_column_count(sqlite3_stmt *statement);
-const char *sqlite3_column_name(sqlite3_stmt *statement, int column);
-int sqlite3_column_type(sqlite3_stmt *statement, int column);
-long long sqlite3_column_int64(sqlite3_stmt *statement, int column);
-double sqlite3_column_double(sqlite3_stmt *statement, int column);
-const void *sqlite3_column_blob(sqlite3_stmt *statement, int column);
-int sqlite3_column_bytes(sqlite3_stmt *statement, int column);
 
 %luacode %{
 local rhost = require "rhost"

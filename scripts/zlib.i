@@ -1,17 +1,15 @@
-/* zlib as a Lua library: strings in and out, and errors raised. It needs no zlib headers. */
+/* zlib as a Lua library: strings in and out, and errors raised. */
 %module(docstring="Compression and checksums from zlib.") zlib
+%expose <zlib.h>
 
-%constant int BEST_SPEED = 1;
-%constant int BEST_COMPRESSION = 9;
-%constant int DEFAULT_COMPRESSION = -1;
-%constant int BUF_ERROR = -5;
-
+%rename("%(strip:[Z_])s") "";
 %rename(version) zlibVersion;
 %rename(error_text) zError;
+%ignore compress;
 %rename(compress) compress2;
 
-%param(dest, out, bytes, length=dest_size) compress2;
-%param(source, length=source_size) compress2;
+%param(dest, out, bytes, length=destLen) "*compress*";
+%param(source, length=sourceLen) "*compress*";
 %raises("result ~= 0", "zlib.error_text(result)") compress2;
 %feature("docstring") compress2 "compress(text [, level]) returns the compressed string.";
 %wrap compress2 %{ function(call, text, level)
@@ -21,8 +19,6 @@
 end %}
 
 /* The stream does not record its original size, so the buffer grows until it is enough. */
-%param(dest, out, bytes, length=dest_size) uncompress;
-%param(source, length=source_size) uncompress;
 %raises("result ~= 0 and result ~= zlib.BUF_ERROR", "zlib.error_text(result)") uncompress;
 %feature("docstring") uncompress "uncompress(packed [, size]) returns the original string; size is a first guess.";
 %wrap uncompress %{ function(call, packed, size)
@@ -34,15 +30,6 @@ end %}
   return text
 end %}
 
-%param(data, length=size) crc32;
+%param(buf, length=len) "*32";
 %wrap crc32 %{ function(call, data, running) return call(running or 0, data) end %}
-%param(data, length=size) adler32;
 %wrap adler32 %{ function(call, data, running) return call(running or 1, data) end %}
-
-const char *zlibVersion(void);
-const char *zError(int code);
-unsigned long compressBound(unsigned long size);
-int compress2(unsigned char *dest, unsigned long *dest_size, const unsigned char *source, unsigned long source_size, int level);
-int uncompress(unsigned char *dest, unsigned long *dest_size, const unsigned char *source, unsigned long source_size);
-unsigned long crc32(unsigned long running, const unsigned char *data, unsigned size);
-unsigned long adler32(unsigned long running, const unsigned char *data, unsigned size);

@@ -34,3 +34,15 @@ fn sqlite_reads_like_lua() {
         "the statement is released",
     ]);
 }
+
+#[test]
+fn the_c_librarys_objects_end_once() {
+    run_script("libc.lua").stdout_has(&[
+        "read back:\ttrue",
+        "released by fclose",
+        "found libc.i",
+        "No such file or directory",
+        "the block is owned, and the copy is \"ebb\"",
+        "objects left: 0",
+    ]);
+}
