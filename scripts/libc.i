@@ -18,6 +18,7 @@
 
 %destructor(closedir) DIR;
 %newobject "*opendir";
+%param(return, needs=$1) readdir;
 
 %newobject malloc;
 %newobject calloc;

@@ -1,6 +1,7 @@
 //! The `rhost` command, run as a user runs it.
 #![cfg(feature = "cli")]
 
+mod annotate;
 mod config;
 mod inspect;
 mod repl;

@@ -93,6 +93,8 @@ impl Scratch {
         command.current_dir(self.0.path());
         command.env("XDG_CACHE_HOME", self.path(".cache")).env("XDG_STATE_HOME", self.path(".state"));
         command.env("LUA_PATH", format!("{};;", repository("tests/cases/?.lua").display()));
+        #[cfg(feature = "cli")]
+        command.env("RHOST", RHOST);
         command.env_remove("RHOST_LOG").env_remove("RHOST_CACHE");
         command
     }

@@ -39,7 +39,11 @@ impl Parser<'_> {
         let has_value = !self.peek(2).is(sym::EQUAL) && self.eat(sym::COMMA);
         let mut value = if has_value { Some(self.setting_value()?) } else { None };
         let attributes = self.further_settings()?;
-        let is_global = self.at(sym::SEMICOLON) || (self.at_code() && !has_value);
+        // To SWIG a string here is a value for every declaration, which `%newobject "name*"` must never be.
+        let is_quoted_target = matches!(name.as_str(), "new" | "del")
+            && self.token.kind == TokenKind::String
+            && !matches!(self.text(self.token.symbol), "\"\"" | "\"0\"" | "\"1\"");
+        let is_global = self.at(sym::SEMICOLON) || (self.at_code() && !has_value && !is_quoted_target);
         let target = if is_global { None } else { Some(self.target()?) };
         if self.at_code() {
             value = Some(self.code()?);
