@@ -261,7 +261,8 @@ typedef struct { TYPE element; } NAME;
 
 %typemap(in, role="disowned") SWIGTYPE *DISOWN, SWIGTYPE DISOWN[] "";
 %typemap(in, role="bytes, length=$2, spare=1") (char *STRING, int LENGTH), (char *STRING, size_t LENGTH) "";
-%typemap(in, role="of=$2, bytes, length=$1, spare=1") (int LENGTH, char *STRING), (size_t LENGTH, char *STRING) "";
+%typemap(in, role="of=$2, bytes, length=$1, spare=1") (int LENGTH, char *STRING), (size_t LENGTH, char *STRING),
+    (int LENGTH, const char *STRING), (size_t LENGTH, const char *STRING) "";
 %typemap(in, numinputs=0) lua_State * "$1 = L;";
 %typemap(throws, role="") SWIGTYPE, SWIGTYPE & "";
 %typemap(throws, role="copied") SWIGTYPE EXCEPTION_BY_VAL, SWIGTYPE &EXCEPTION_BY_VAL "";

@@ -22,7 +22,11 @@ typedef T mapped_type;
   %rhost_container_members
   bool has_key(const K &key) const { return $self->count(key) != 0; }
   void set(const K &key, const T &value) { $self->insert_or_assign(key, value); }
+#ifdef RHOST_LENIENT
+  const T &get(const K &key) const { %rhost_find(key) return found->second; }
+#else
   T get(const K &key) const { %rhost_find(key) return found->second; }
+#endif
   void del(const K &key) { %rhost_find(key) $self->erase(found); }
 }
 %enddef

@@ -1,7 +1,7 @@
 //! Expands a typemap: its locals, its special variables, `$descriptor(...)` and `$typemap(...)`.
 
 use super::descriptors::mangle;
-use super::local::Local;
+use super::local::{Local, merge_redeclared};
 use super::spelling::{assignable, declare, spell, spell_as_written};
 use super::text::{is_word_byte, parenthesized, quote, rename, split};
 use super::{Builder, Code, Scope, Typemap, Writer};
@@ -94,7 +94,8 @@ impl<'a> Expander<'a> {
         for fragment in typemap.values_of("fragment").flat_map(|list| split(list, ",", true)) {
             self.builder.use_fragment(fragment);
         }
-        let parsed: Vec<Local> = typemap.locals.iter().filter_map(|text| Local::parse(text)).collect();
+        let mut parsed: Vec<Local> = typemap.locals.iter().filter_map(|text| Local::parse(text)).collect();
+        let text = merge_redeclared(&typemap.code.text, &mut parsed);
         let names: Vec<String> = parsed.iter().map(|local| self.local_name(&local.name, variables)).collect();
         let renamed = |text: &str| {
             rename(text, |word| parsed.iter().position(|local| local.name == word).map(|at| names[at].clone()))
@@ -107,7 +108,7 @@ impl<'a> Expander<'a> {
                 self.locals.push(Local { before, name: name.clone(), after, initializer });
             }
         }
-        self.code(&Code { text: renamed(&typemap.code.text), ..typemap.code.clone() }, variables, true)
+        self.code(&Code { text: renamed(&text), ..typemap.code.clone() }, variables, true)
     }
 
     /// As in SWIG, a local takes the number of its argument, so that later typemaps can write `name$argnum`.

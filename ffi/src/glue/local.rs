@@ -79,6 +79,17 @@ pub(super) fn hoist(code: &str, wanted: impl Fn(&str) -> bool) -> (String, Vec<L
     (kept + &code[copied..], hoisted)
 }
 
+/// Code may declare one of its typemap's `locals` again, and mean it to last. That declaration becomes the local's.
+pub(super) fn merge_redeclared(code: &str, locals: &mut [Local]) -> String {
+    let braces = code.find('{').zip(code.rfind('}')).filter(|_| is_braced(code));
+    let inside = braces.map_or(0..code.len(), |(open, close)| open + 1..close);
+    let (rest, redeclared) = hoist(&code[inside.clone()], |name| locals.iter().any(|local| local.name == name));
+    for local in locals {
+        *local = redeclared.iter().find(|other| other.name == local.name).unwrap_or(local).clone();
+    }
+    [&code[..inside.start], &rest, &code[inside.end..]].concat()
+}
+
 fn simple_declaration(statement: &str) -> Option<Local> {
     let local = Local::parse(statement)?;
     let before: Vec<Token> = top_level(&local.before, true).collect();

@@ -25,11 +25,12 @@ pub(super) fn exception_variables(
 ) -> Variables {
     let hidden = usize::from(function.is_method || is_constructor(function));
     let params = function.params.iter().enumerate().skip(hidden);
-    let params = params.map(|(at, param)| spell_as_written(types, *wrapping.declared.get(at).unwrap_or(&param.ty)));
+    let spell = |ty| types.as_swig_spells(&spell_as_written(types, ty));
+    let params = params.map(|(at, param)| spell(*wrapping.declared.get(at).unwrap_or(&param.ty)));
     let object = function.params.first().filter(|_| function.is_method).and_then(|first| types.pointee(first.ty));
     let qualifier = if object.is_some_and(|object| types.is_const(object)) { " const" } else { "" };
     let declaration = format!("{}({}){qualifier}", function.name, params.collect::<Vec<_>>().join(","));
-    let result = spell_as_written(types, wrapping.declared_result.unwrap_or(function.result.ty));
+    let result = spell(wrapping.declared_result.unwrap_or(function.result.ty));
     let full = if is_constructor(function) { declaration.clone() } else { format!("{result} {declaration}") };
     let (class, class_symbol) = wrapping.parent.clone().unwrap_or_default();
     let name = if wrapping.parent.is_some() { function.name.rsplit("::").next() } else { None };
@@ -49,5 +50,5 @@ pub(super) fn body_variables(types: &Types, function: &Function, body: &Body) ->
     let symbol = body.name.strip_suffix(&format!("_{member}")).unwrap_or(class);
     let wrapping = Wrapping { parent: Some((class.to_owned(), symbol.to_owned())), ..Wrapping::default() };
     let common = Variables::default().with("self", "self").with("symname", member);
-    exception_variables(common, types, function, &wrapping).with("wrapname", &format!("_wrap_{}", body.name))
+    exception_variables(common, types, function, &wrapping).with("wrapname", "")
 }

@@ -78,7 +78,7 @@ impl Speller<'_> {
         }
         let spelled = signature.params.iter().map(|param| self.declare(*param, String::new(), depth + 1));
         let list = parameter_list(spelled.collect(), signature.is_variadic);
-        if signature.is_const { list + " const" } else { list }
+        list + &signature.qualifiers()
     }
 
     /// A typedef stays if it is the only name for what it stands for.

@@ -219,9 +219,13 @@ impl Lowering<'_> {
     }
 
     pub fn report_unused(&mut self, location: Location, message: String) {
+        self.report_unused_as("unused-annotation", location, message);
+    }
+
+    pub fn report_unused_as(&mut self, code: &'static str, location: Location, message: String) {
         let place = self.place(location);
         self.interface.unused_annotations.push(Remark { place, message: message.clone() });
-        self.warn("unused-annotation", location, message);
+        self.warn(code, location, message);
     }
 
     pub fn report_unused_annotations(&mut self) {

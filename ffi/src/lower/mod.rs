@@ -104,6 +104,7 @@ const FOR_AUTHOR: &[&str] = &[
     "name-clash",
     "no-typemap",
     "typemap",
+    "unused-feature",
     "warning",
     "warning-directive",
 ];

@@ -15,6 +15,7 @@ mod methods;
 mod record;
 mod scalar;
 mod spelling;
+mod swig_spelling;
 mod type_spec;
 mod typedef;
 mod types;

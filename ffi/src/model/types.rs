@@ -65,6 +65,16 @@ pub struct Signature {
     pub is_const: bool,
     /// It changes no call, but it is part of the symbols that mention the type.
     pub is_noexcept: bool,
+    /// In the type of a pointer to a member function: 1 for the qualifier `&`, and 2 for `&&`.
+    pub ampersands: u8,
+}
+
+impl Signature {
+    /// What follows the parameters of a member function.
+    pub fn qualifiers(&self) -> String {
+        let reference = ["", " &", " &&"].get(usize::from(self.ampersands)).unwrap_or(&"");
+        format!("{}{reference}", if self.is_const { " const" } else { "" })
+    }
 }
 
 /// The type table of one interface. Index it with any of the three kinds of id.

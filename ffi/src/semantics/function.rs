@@ -19,7 +19,7 @@ impl Semantics<'_> {
         let Entry { site, specifiers, declarator, .. } = entry;
         let name = declarator.name.as_ref().ok_or("a function needs a name")?;
         if name.last.arguments.is_some() && declarator.kind == DeclaratorKind::Ordinary {
-            return Ok(None);
+            return Ok(self.friend_instance(entry));
         }
         let Ok(within) = self.qualifier(site.scope, name, Want::Tag) else { return Ok(None) };
         let home = match within {
@@ -47,6 +47,19 @@ impl Semantics<'_> {
         let (is_friend, body) = (specifiers.is_friend, declarator.body.clone());
         let declared = DeclaredFunction { written, entity, is_friend, body, template_arguments: Vec::new() };
         Ok(Some(DeclaredKind::Function(Box::new(declared))))
+    }
+
+    /// In an interface, `friend int draw<T>(Box<T>)` binds that instance, as SWIG does.
+    fn friend_instance(&mut self, entry: Entry) -> Option<DeclaredKind> {
+        let is_wanted = entry.specifiers.is_friend && self.context.is_exposed && !self.in_header;
+        let name = entry.declarator.name.as_ref().filter(|_| is_wanted)?;
+        let written = self.prototype(entry, self.namespace_of(entry.site.scope)).ok()?;
+        self.instantiate(entry.site.scope, name).ok()?.into_iter().find_map(|instance| match instance.kind {
+            DeclaredKind::Function(function) if self.has_same_parameters(function.entity, &written) => {
+                Some(DeclaredKind::Function(Box::new(DeclaredFunction { is_friend: true, ..*function })))
+            }
+            _ => None,
+        })
     }
 
     pub(super) fn complete_signature(&mut self, function: FunctionRef) {
@@ -309,11 +322,12 @@ impl Semantics<'_> {
     pub(super) fn inherit_constructors(&mut self, record: RecordId, base: RecordId) -> Vec<DeclaredKind> {
         let (scope, name) = (self.info(record).scope, self.info(record).name);
         let key = self.overload_key(FunctionKind::Constructor, Symbol::default());
-        let Some(Binding::Functions(overloads)) = self.names.get(&(self.info(base).scope, key)).cloned() else {
-            return Vec::new();
+        let own = match self.names.get(&(self.info(base).scope, key)) {
+            Some(Binding::Functions(overloads)) => overloads.functions.clone(),
+            _ => Vec::new(),
         };
         let mut inherited = Vec::new();
-        for constructor in overloads.functions {
+        for constructor in [own, self.info(base).inherited_constructors.clone()].concat() {
             let source = self.function(constructor).clone();
             if source.prototype.params.is_empty()
                 || matches!(self.operation_of(constructor), Some(Operation::Copy | Operation::Move))
@@ -326,6 +340,7 @@ impl Semantics<'_> {
             (entity.is_inline, entity.has_body, entity.is_internal) = (true, true, true);
             entity.inherited = Some(constructor);
             (entity.is_deleted, entity.is_explicit) = (source.is_deleted, source.is_explicit);
+            self.info_mut(record).inherited_constructors.push(function);
             inherited.extend((source.access == Access::Public).then(|| self.declared_function(function).kind));
         }
         inherited

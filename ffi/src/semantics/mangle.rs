@@ -356,7 +356,7 @@ impl<'a, 's> Mangler<'a, 's> {
                 self.put(qualifier_codes(signature.is_const, false))?;
                 self.wrapped(if signature.is_noexcept { "DoF" } else { "F" }, signature.result)?;
                 self.params(&signature)?;
-                self.put("E")
+                self.put(["E", "RE", "OE"][usize::from(signature.ampersands)])
             }
             Type::MemberPointer { class, pointee } => {
                 self.wrapped("M", class)?;

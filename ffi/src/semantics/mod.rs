@@ -71,6 +71,8 @@ pub struct Semantics<'s> {
     pub types: Types,
     /// `boost::shared_ptr` is taken for the standard one, whose layout and control block it has.
     pub converts_boost_pointers: bool,
+    /// What is being declared is a header's, and not an interface's.
+    in_header: bool,
     is_cxx: bool,
     context: Context,
     depth: u32,
@@ -141,6 +143,7 @@ impl<'s> Semantics<'s> {
     fn without_library(session: &'s mut Session, is_header: bool) -> Self {
         Semantics {
             converts_boost_pointers: false,
+            in_header: is_header,
             is_cxx: session.options.cxx,
             session,
             types: Types::default(),
@@ -189,7 +192,7 @@ impl<'s> Semantics<'s> {
 
     /// Sets whether what is declared next is also the truth, as in a header.
     pub fn set_header(&mut self, is_header: bool) {
-        self.context.in_truth = is_header;
+        (self.context.in_truth, self.in_header) = (is_header, is_header);
     }
 
     /// The types that have a name at file scope, by tag or typedef.

@@ -58,6 +58,8 @@ pub(super) struct RecordInfo {
     pub has_doubtful_slots: bool,
     /// The bases whose constructors it is `using`.
     pub constructor_sources: Vec<RecordId>,
+    /// The constructors that it has from them.
+    pub inherited_constructors: Vec<super::FunctionRef>,
     /// How many records had been defined when a layout was last tried.
     pub tried_at: Option<usize>,
     pub hierarchy: Option<Rc<Hierarchy>>,

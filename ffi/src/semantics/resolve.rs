@@ -169,7 +169,8 @@ impl Semantics<'_> {
                 Exceptions::Noexcept(None) => true,
                 Exceptions::Noexcept(Some(condition)) => self.evaluate(scope, condition).is_ok_and(|it| it.is_true()),
             };
-        let signature = Signature { is_noexcept, ..self.signature(result, &params, signature) };
+        let ampersands = signature.ref_qualifier.map_or(0, |it| if it == ast::RefQualifier::Lvalue { 1 } else { 2 });
+        let signature = Signature { is_noexcept, ampersands, ..self.signature(result, &params, signature) };
         Ok(self.intern(Type::Function(signature)))
     }
 
@@ -180,7 +181,7 @@ impl Semantics<'_> {
             params,
             is_variadic: written.is_variadic,
             is_const: written.qualifiers.is_const,
-            is_noexcept: false,
+            ..Signature::default()
         }
     }
 

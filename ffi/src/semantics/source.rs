@@ -64,7 +64,7 @@ impl Semantics<'_> {
             (false, true) => params.push("void".to_owned()),
             _ => {}
         }
-        let qualifier = if signature.is_const { " const" } else { "" };
+        let qualifier = signature.qualifiers();
         Some(format!("({}){qualifier}{}", params.join(", "), if signature.is_noexcept { " noexcept" } else { "" }))
     }
 

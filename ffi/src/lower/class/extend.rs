@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::ClassState;
-use super::extend_order::{Ahead, Timing, is_converting};
+use super::extend_order::{Ahead, Timing, is_converting, with_overload_name};
 use crate::glue::{Body, Code, Target};
 use crate::lower::function::{Implementation, Receiver, Shape};
 use crate::lower::lowering::{Context, Lowering};
@@ -23,6 +23,10 @@ pub struct Extensions {
     waiting: FxHashMap<String, Vec<usize>>,
     all: Vec<Extension>,
     pub ahead: Ahead,
+    /// The classes that the interface ignores.
+    pub(super) ignored: FxHashMap<RecordId, (Context, Declared)>,
+    /// The last of them to be wanted after all.
+    pub(super) revealing: Option<RecordId>,
     /// The extension at hand stood before its class.
     pub(super) is_applying_early: bool,
     /// The first `indexed` records, by name.
@@ -182,6 +186,7 @@ impl Lowering<'_> {
             for declared in self.sema.declare_extension(context.scope, item) {
                 match &declared.kind {
                     DeclaredKind::Function(function) if !matches!(item.kind, ItemKind::Using(_)) => {
+                        let context = with_overload_name(&context, members, index, function.written.name);
                         self.extension_function(&context, class, &declared, function, None)
                     }
                     DeclaredKind::Field(field) => {
@@ -239,10 +244,12 @@ impl Lowering<'_> {
         let has_self = written.kind.has_this() && written.kind != FunctionKind::Constructor;
         let arguments =
             function.template_arguments.iter().map(|(name, text)| (self.text(*name).to_owned(), text.clone()));
-        let context = Context {
-            substitutions: arguments.chain(context.substitutions.iter().cloned()).collect(),
-            ..context.clone()
-        };
+        let arguments: Vec<_> = arguments.collect();
+        let lua_name = (written.kind == FunctionKind::Method).then(|| self.lua_name(&subject)).flatten();
+        let class_name = ("$parentclasssymname".to_owned(), self.classes[&class].class.name.clone());
+        let names = lua_name.map(|name| ("$symname".to_owned(), name)).into_iter().chain([class_name]);
+        let substitutions = names.chain(arguments).chain(context.substitutions.iter().cloned()).collect();
+        let context = Context { substitutions, ..context.clone() };
         let body = match &function.body {
             ast::Body::Defined(definition) => definition.code.as_ref().map(|code| self.c_block(&context, code)),
             _ => None,

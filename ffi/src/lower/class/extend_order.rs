@@ -137,3 +137,14 @@ impl Lowering<'_> {
         false
     }
 }
+
+/// Gives `$overname` its value in the item at `index`, if other items of the extension declare `name` too.
+pub(super) fn with_overload_name(context: &Context, members: &[Item], index: usize, name: Symbol) -> Context {
+    let declares = |item: &&Item| match &item.kind {
+        ItemKind::Declaration(declaration) => declaration.declarators.iter().any(|it| it.identifier() == Some(name)),
+        _ => false,
+    };
+    let count = |items: &[Item]| items.iter().filter(declares).count();
+    let own = (count(members) > 1).then(|| ("$overname".to_owned(), format!("__SWIG_{}", count(&members[..index]))));
+    Context { substitutions: own.into_iter().chain(context.substitutions.iter().cloned()).collect(), ..context.clone() }
+}

@@ -140,6 +140,10 @@ impl Lowering<'_> {
         let is_compiled = !facts.is_abstract && self.lacks_exported_vtable(id, facts);
         let making = |member: &SpecialMember| match member.how {
             How::Memberwise if is_compiled => SpecialMember { how: How::Compiled(None), ..*member },
+            How::Compiled(ref exported) if facts.is_abstract => {
+                let how = exported.clone().map_or(How::Unavailable("it is abstract".to_owned()), How::Exported);
+                SpecialMember { how, ..*member }
+            }
             _ => member.clone(),
         };
         let construct = self.special(ty, &making(&facts.construct), glue::SpecialMember::Construct);

@@ -18,7 +18,7 @@ pub use operator::Operators;
 use super::lowering::{Context, Lowering};
 use super::select::{Kind, Subject, template_name, unqualified, without_spaces};
 use crate::glue::{Code, Target};
-use crate::model::{Class, Export, FunctionId, Member, RecordId, RecordKind};
+use crate::model::{Class, Export, FunctionId, Member, RecordId, RecordKind, TypeId};
 use crate::semantics::{Declared, DeclaredFunction, DeclaredKind, DeclaredRecord, ScopeId};
 use crate::syntax::ast::{self, Access};
 use crate::syntax::{Location, Symbol};
@@ -116,7 +116,11 @@ impl Lowering<'_> {
         }
         let inner = self.class_context(home, record, &names);
         let is_known = self.classes.get(&record.id).is_some_and(|state| self.is_importing || !state.class.is_imported);
-        if is_known || (names.lua.is_none() && !names.own.is_empty()) {
+        let is_revealed = self.extensions.revealing == Some(record.id);
+        if is_known || (names.lua.is_none() && !names.own.is_empty() && !is_revealed) {
+            if !is_known && given_name.is_none() && self.is_cxx() {
+                self.extensions.ignored.insert(record.id, (context.clone(), declared.clone()));
+            }
             return self.directives_only(&inner.0, &record.members, given_name.is_some());
         }
 
@@ -139,6 +143,17 @@ impl Lowering<'_> {
         self.apply_early_extensions(record.id);
         self.anticipate_extensions(record.id, [record.typedef_name, record.tag]);
         self.describe_director(record.id);
+    }
+
+    /// A smart pointer has the members of its class, even one that the interface ignores.
+    pub fn reveal_pointee(&mut self, pointer: TypeId) {
+        let Some(id) = self.sema.types.pointee(pointer).and_then(|it| self.sema.types.as_record(it)) else { return };
+        if let Some((context, declared)) = self.extensions.ignored.remove(&id)
+            && let DeclaredKind::Record(record) = &declared.kind
+        {
+            self.extensions.revealing = Some(id);
+            self.record(&context, &declared, record, None, None);
+        }
     }
 
     fn record_names(

@@ -198,7 +198,8 @@ impl Lowering<'_> {
             Some(_) => self.member_name(function.entity),
             None => self.text(written.name).to_owned(),
         };
-        let alias = self.alias_of(written.name);
+        let is_friend_instance = function.is_friend && !function.template_arguments.is_empty();
+        let alias = is_friend_instance.then(|| self.member_name(function.entity)).or(self.alias_of(written.name));
         let subject =
             Subject { other_name: alias.as_deref(), ..self.function_subject(context, &name, declared, function) };
         let mut shape = self.entity_shape(declared, function);
@@ -227,6 +228,9 @@ impl Lowering<'_> {
     }
 
     pub fn export_functions(&mut self, subject: &Subject, shape: &Shape, lua_name: String, ids: Vec<FunctionId>) {
+        if lua_name == "__deref__" {
+            self.reveal_pointee(shape.result);
+        }
         match subject.context.class.filter(|_| shape.receiver == Receiver::Object) {
             Some(class) => self.add_member(class, lua_name, Member::Methods(ids)),
             None => self.export(subject, lua_name, Export::Functions(ids)),
@@ -341,6 +345,11 @@ impl Lowering<'_> {
         wrapping: &glue::Wrapping,
         function: &mut Function,
     ) -> Option<usize> {
+        // A default of rhost's is a Lua argument, which a typemap that counts from the top of the stack would see.
+        let sees_top = wrapping.matches.iter().any(|found| {
+            let code = found.typemap.code.text.replace(' ', "");
+            code.contains("lua_gettop") || code.contains("(L,-1")
+        });
         for (index, (declared, param)) in written.iter().zip(&mut function.params).enumerate().rev() {
             let default = declared.default.as_ref()?;
             let is_custom =
@@ -348,6 +357,7 @@ impl Lowering<'_> {
             let is_converted = !wrapping.matches.iter().any(is_custom);
             match &param.role {
                 _ if is_converted && param.inputs() == 0 => continue,
+                _ if sees_top => {}
                 Role::Value | Role::Array(_) if is_converted && !self.is_opaque_value(param.ty) => {
                     param.default = self.sema.default_value(subject.context.scope, &default.value, param.ty);
                 }

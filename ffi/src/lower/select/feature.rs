@@ -33,7 +33,12 @@ pub struct Feature {
 
 impl Feature {
     fn text(&self) -> &str {
-        self.value.as_ref().map_or("1", |value| &value.text)
+        match &self.value {
+            // Empty braces are code that does nothing.
+            Some(value) if value.delimiter == ast::Delimiter::Braces && value.text.trim().is_empty() => "{}",
+            Some(value) => &value.text,
+            None => "1",
+        }
     }
 }
 
@@ -87,7 +92,7 @@ impl Lowering<'_> {
         for (feature, location, message) in std::mem::take(&mut self.features.watched) {
             let written = self.sema.session.sources.written_position(location);
             if !feature.is_used.get() && !written.is_some_and(|position| position.file.built_in) {
-                self.report_unused(location, message);
+                self.report_unused_as("unused-feature", location, message);
             }
         }
     }
