@@ -203,7 +203,9 @@ impl Lowering<'_> {
         match pattern_of(target) {
             Some(pattern) => format!("it fits no function named like `{pattern}`"),
             None if identifier.is_some_and(|name| self.is_macro(name, MacroKind::Function)) => {
-                format!("Lua has no function `{name}`; for a macro, name the function that it calls")
+                format!(
+                    "Lua has no function `{name}`; this macro does more than pass its arguments on, so name the function that it calls"
+                )
             }
             None => format!("Lua has no function `{name}`"),
         }

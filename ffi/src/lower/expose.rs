@@ -11,6 +11,7 @@ use super::select::{Kind, Subject};
 use super::walk::Deferred;
 use crate::model::{Export, Macro};
 use crate::syntax::ast::{Code, Define, Item, ItemKind};
+use crate::syntax::preprocess::MacroTable;
 use crate::syntax::{Location, MacroKind, Symbol};
 
 #[derive(Default)]
@@ -21,6 +22,9 @@ pub struct Exposed {
     is_reading: bool,
     /// The macro that is another name for each function, as `mpz_init` is for `__gmpz_init`.
     aliases: FxHashMap<Symbol, Symbol>,
+    /// The function-like macros that directives for functions name.
+    pub annotated: Vec<String>,
+    pub table: Option<MacroTable>,
 }
 
 impl<'a> Lowering<'a> {
@@ -69,6 +73,9 @@ impl<'a> Lowering<'a> {
         self.as_header(|this| {
             for (context, declared) in std::mem::take(&mut this.exposed.waiting) {
                 this.declarations(&context, &declared);
+            }
+            for name in std::mem::take(&mut this.exposed.annotated) {
+                this.export_forwarding_macro(&name);
             }
             for (define, location) in this.header_defines() {
                 this.define(&Context::global(), define, location);

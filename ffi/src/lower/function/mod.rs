@@ -6,6 +6,7 @@ mod boxing;
 mod callback;
 mod callee;
 mod deallocator;
+mod forwarding;
 mod libc;
 mod matching;
 mod prototype;

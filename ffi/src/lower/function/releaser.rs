@@ -7,9 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Implementation, Shape};
 use crate::lower::lowering::{Context, Lowering};
 use crate::lower::select::{Kind, Subject};
-use crate::model::{Address, Callee, Function, FunctionId, Param, Transfer, Type, TypeId};
+use crate::model::{Address, Callee, Export, Function, FunctionId, Param, Transfer, Type, TypeId};
 use crate::semantics::{DeclaredKind, Found, FunctionRef, Parameter, ScopeId, VariableRef};
-use crate::syntax::{Location, ast};
+use crate::syntax::{Location, MacroKind, ast};
 
 /// The symbol of `operator delete[]`.
 pub const ARRAY_DELETER: &str = "_ZdaPv";
@@ -119,6 +119,7 @@ impl Lowering<'_> {
             if pending.purpose == Purpose::Cleanup {
                 self.leave_memory(pending.id);
             }
+            self.export_releaser(&pending);
         }
     }
 
@@ -136,6 +137,7 @@ impl Lowering<'_> {
                 *self.function_mut(pending.id) = function.ok_or_else(fault)?;
                 return Ok(());
             }
+            _ if let Some((_, shape)) = self.forwarded(&name) => return self.fill_forwarded(pending, &shape),
             _ if pending.is_assumed || identifier.is_some_and(|name| self.unit.macros.macro_kind(name).is_some()) => {
                 let block = Parameter { name: None, ty: self.sema.types.pointer_to(TypeId::VOID), default: None };
                 Shape::new(name.clone(), vec![block], TypeId::VOID, Implementation::Symbol(name))
@@ -144,6 +146,52 @@ impl Lowering<'_> {
         };
         self.fill_releaser(pending.id, &shape, pending.location);
         Ok(())
+    }
+
+    fn fill_forwarded(&mut self, pending: &Pending, shape: &Shape) -> Result<(), String> {
+        let is_object = |it: &Parameter| it.default.is_none() && self.sema.types.pointee(it.ty).is_some();
+        if !shape.params.first().is_some_and(is_object) || shape.params[1..].iter().any(|it| it.default.is_none()) {
+            return Err(format!("`{}` does not take one pointer", shape.name));
+        }
+        let mut function = self.bare_destructor(shape, pending.location);
+        for (param, written) in function.params.iter_mut().zip(&shape.params).skip(1) {
+            param.default =
+                written.default.as_ref().and_then(|it| self.sema.default_value(ScopeId::GLOBAL, &it.value, param.ty));
+            param.transfer = Transfer::None;
+        }
+        *self.function_mut(pending.id) = function;
+        if let (Implementation::Entity { entity, .. }, [_]) = (&shape.implementation, &shape.params[..]) {
+            self.releasers.entities.insert(pending.id, *entity);
+        }
+        Ok(())
+    }
+
+    /// A script that calls the macro or the variable itself must get the releaser, or the object would end twice.
+    fn export_releaser(&mut self, pending: &Pending) {
+        let Some(symbol) = pending.name.as_identifier() else { return };
+        let mut function = self.interface.function(pending.id).clone();
+        let is_macro = !self.unit.macros.exposed.is_empty() && self.is_macro(symbol, MacroKind::Function);
+        let (context, name) = (Context::global(), self.text(symbol).to_owned());
+        let subject = Subject::new(&context, &name, Kind::Function, pending.location);
+        let lua_name = (is_macro || function.is_indirect).then(|| self.lua_name(&subject)).flatten();
+        let (Some(lua_name), Some(object)) = (lua_name, function.params.first_mut()) else { return };
+        object.ends_cleanup = pending.purpose == Purpose::Cleanup;
+        match self.interface.exports.get(&lua_name) {
+            Some(Export::Functions(ids)) => {
+                for id in ids.clone() {
+                    self.function_mut(id)
+                        .params
+                        .iter_mut()
+                        .take(1)
+                        .for_each(|it| (it.transfer, it.ends_cleanup) = (object.transfer, object.ends_cleanup));
+                }
+            }
+            known if known.is_some() || is_macro => {
+                let id = self.add_function(function);
+                self.interface.exports.insert(lua_name, Export::Functions(vec![id]));
+            }
+            _ => {}
+        }
     }
 
     /// Calls whatever a variable holds at the time.

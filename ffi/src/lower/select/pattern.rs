@@ -2,6 +2,7 @@
 
 use super::{Selector, Subject, without_spaces};
 use crate::lower::lowering::{Context, Lowering};
+use crate::syntax::MacroKind;
 use crate::syntax::ast::Target;
 
 /// The target's text, if it is a pattern. SWIG has its own meanings for `*::name`, `Class::*` and `operator*`.
@@ -32,6 +33,10 @@ pub(super) fn selects(pattern: &str, subject: &Subject) -> bool {
 impl Lowering<'_> {
     /// As [`selector`](Self::selector), for a directive that takes patterns.
     pub fn pattern_selector(&mut self, context: &Context, target: Option<&Target>) -> Selector {
+        let plain = target.and_then(|target| target.name.as_identifier());
+        if let Some(name) = plain.filter(|&name| self.is_macro(name, MacroKind::Function)) {
+            self.exposed.annotated.push(self.text(name).to_owned());
+        }
         let name = match (target.and_then(pattern_of), context.prefix()) {
             (None, _) => return self.selector(context, target),
             (Some(pattern), "") => pattern.to_owned(),
