@@ -36,7 +36,9 @@ fn map_parts<'a>(text: &str, map: impl Fn(&str) -> Cow<'a, str>) -> String {
     while let Some(first) = rest.chars().next() {
         let length = match first {
             '"' | '\'' => literal_length(rest, first),
-            _ if is_word(first) => rest.find(|c| !is_word(c)).unwrap_or(rest.len()),
+            _ if is_word(first) => {
+                rest.char_indices().skip(1).find(|&(_, c)| !is_word(c) || c == '$').map_or(rest.len(), |(end, _)| end)
+            }
             _ => first.len_utf8(),
         };
         let (part, after) = rest.split_at(length);

@@ -253,7 +253,8 @@ impl Lowering<'_> {
     ) -> Property {
         let passed = self.accessor_type(subject, ty);
         let is_by_address = passed != ty && matches!(self.sema.types[passed], Type::Pointer(_));
-        let expression = if is_by_address { format!("&{c_name}") } else { c_name.clone() };
+        let operator = if self.is_cxx() { "__builtin_addressof" } else { "&" };
+        let expression = if is_by_address { format!("{operator}({c_name})") } else { c_name.clone() };
         let setter = Target::SetVariable(c_name.clone(), self.variable_typemap("globalin", ty, name, &c_name));
         let accessors = Accessors {
             name: c_name.clone(),

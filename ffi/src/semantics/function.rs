@@ -318,6 +318,15 @@ impl Semantics<'_> {
         self.register_function(function);
     }
 
+    /// What `%template` has made so far of the member templates of this name.
+    pub(super) fn member_instances(&self, class: RecordId, name: Symbol) -> Vec<FunctionRef> {
+        self.function_instances
+            .get(&(self.info(class).scope, name))
+            .filter(|_| !self.in_header)
+            .cloned()
+            .unwrap_or_default()
+    }
+
     /// `using Base::Base;`
     pub(super) fn inherit_constructors(&mut self, record: RecordId, base: RecordId) -> Vec<DeclaredKind> {
         let (scope, name) = (self.info(record).scope, self.info(record).name);
@@ -327,7 +336,8 @@ impl Semantics<'_> {
             _ => Vec::new(),
         };
         let mut inherited = Vec::new();
-        for constructor in [own, self.info(base).inherited_constructors.clone()].concat() {
+        let instances = self.info(base).name.map(|name| self.member_instances(base, name)).unwrap_or_default();
+        for constructor in [own, instances, self.info(base).inherited_constructors.clone()].concat() {
             let source = self.function(constructor).clone();
             if source.prototype.params.is_empty()
                 || matches!(self.operation_of(constructor), Some(Operation::Copy | Operation::Move))

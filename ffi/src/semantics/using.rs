@@ -46,7 +46,12 @@ impl Semantics<'_> {
                     let entity = self.function(*function);
                     entity.access != Access::Private && entity.prototype.kind != FunctionKind::Free
                 };
-                imported.functions.into_iter().filter(is_reachable).map(|it| self.declared_function(it).kind).collect()
+                // The public instances of a template are inherited as they are.
+                let owner = imported.templates.first().and_then(|&it| self.class_of(self.template(it).home));
+                let instances = owner.into_iter().flat_map(|owner| self.member_instances(owner, key));
+                let hidden = instances.filter(|&it| self.function(it).access == Access::Protected);
+                let functions = imported.functions.iter().copied().chain(hidden);
+                functions.filter(is_reachable).map(|it| self.declared_function(it).kind).collect()
             }
             Ok(Binding::Field(record)) => {
                 self.find_field(record, key).map(|found| self.pending_field(key, found.ty)).into_iter().collect()

@@ -51,7 +51,7 @@ fn descend(types: &Types, mut ty: TypeId, steps: &mut Vec<Step>) -> TypeId {
             Type::Array { element, length } => (Step::Array(*length), *element),
             Type::Function(signature) => {
                 let params: Vec<String> = signature.params.iter().map(|&param| types.spell(param)).collect();
-                (Step::Function(params.join(",")), signature.result)
+                (Step::Function(params.join(",") + &signature.qualifiers()), signature.result)
             }
             Type::Qualified { inner, is_const, is_volatile } => {
                 for (is_set, step) in [(is_const, Step::Const), (is_volatile, Step::Volatile)] {
