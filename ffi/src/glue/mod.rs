@@ -221,10 +221,10 @@ fn include_directive(path: &str) -> String {
     }
 }
 
-/// The source of some pieces, after the standard headers that they need and that `blocks` lacks.
-pub fn with_standard_headers(source: String, blocks: &str) -> String {
-    let needed = standard_includes([&source].into_iter());
-    needed.split_inclusive('\n').filter(|line| !blocks.contains(line)).chain([source.as_str()]).collect()
+/// The directives for the standard headers that `source` needs and that `blocks` lacks.
+pub fn missing_standard_headers(source: &str, blocks: &str) -> String {
+    let needed = standard_includes([&source.to_owned()].into_iter());
+    needed.split_inclusive('\n').filter(|line| !blocks.contains(line)).collect()
 }
 
 fn standard_includes<'a>(texts: impl Iterator<Item = &'a String>) -> String {

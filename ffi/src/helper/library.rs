@@ -19,9 +19,9 @@ use super::journal::Pages;
 use super::recipe::{binding_names, source_key};
 use super::sharing::SWITCH;
 use super::store::Store;
-use super::unit::{Access, Attempt};
+use super::unit::Attempt;
 use super::{Error, Options, messages};
-use crate::glue::{INSTANCE_MARK, PIECE_PREFIX, with_standard_headers};
+use crate::glue::{PIECE_PREFIX, missing_standard_headers};
 use crate::model::{BuiltHelper, Helper, Import, Interface, PieceId};
 
 /// The binding that holds the address by which code names its module.
@@ -165,7 +165,7 @@ impl Library {
             self.groups.borrow_mut().entry(group).or_insert(loaded).clone()
         };
         match load(plan.group, &|| helper.group(plan.group))? {
-            // Some of the interface's own code is bad, so each part of it is left to stand or fall alone.
+            // The compiler did not say which of the interface's own pieces is bad, so each stands or falls alone.
             Err(_) if plan.group == 0 && helper.group(0).len() > 1 => load(piece.0 + 1, &|| vec![piece])?,
             outcome => outcome,
         }
@@ -180,12 +180,11 @@ impl Library {
     fn obtain(&self, helper: &Helper, pieces: &[PieceId]) -> Attempt<(String, BuiltHelper)> {
         let site = &self.site;
         let source = helper.source(pieces);
-        let source = if site.is_cxx { with_standard_headers(source, &site.helper.blocks) } else { source };
+        let head = if site.is_cxx { missing_standard_headers(&source, &site.helper.blocks) } else { String::new() };
         let key = source_key(&source);
-        let access = if source.contains(INSTANCE_MARK) { Access::Checked } else { Access::Unchecked };
         let built = match site.helper.units.get(&key) {
             Some(carried) => Ok(carried.clone()),
-            None => site.store()?.unit(&source, access, &self.subject)?,
+            None => site.store()?.unit(&head, helper, pieces, &self.subject)?,
         };
         Ok(built.map(|built| (key, built)))
     }

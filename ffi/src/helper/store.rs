@@ -5,6 +5,7 @@
 //! sets of headers that it has been seen with. What the compiler refuses is an entry too, so a warm start never runs it.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
 use std::time::SystemTime;
 
 use serde::de::DeserializeOwned;
@@ -16,6 +17,7 @@ use super::dependencies::Dependencies;
 use super::recipe::{Recipe, source_key};
 use super::unit::{Access, Attempt, Workshop};
 use super::{Error, Options, messages, progress, whole};
+use crate::glue::INSTANCE_MARK;
 use crate::model::{BuiltHelper, Helper, PieceId};
 
 /// How many sets of headers are remembered for one recipe.
@@ -55,16 +57,33 @@ impl Store {
         })
     }
 
-    /// The unit for the prefix and `source`. `subject` is what a person is told is being compiled.
-    pub fn unit(&self, source: &str, access: Access, subject: &str) -> Attempt<BuiltHelper> {
-        self.obtain(&source_key(source), subject, |workshop| {
-            if let Err(printed) = workshop.compile(source, access)? {
-                return Ok(Err(messages::refused(&printed)));
+    /// The unit of these pieces, after `head`. `subject` is what a person is told is being compiled.
+    pub fn unit(&self, head: &str, helper: &Helper, pieces: &[PieceId], subject: &str) -> Attempt<BuiltHelper> {
+        let source = |pieces: &[PieceId]| format!("{head}{}", helper.source(pieces));
+        let text = source(pieces);
+        let access = if text.contains(INSTANCE_MARK) { Access::Checked } else { Access::Unchecked };
+        self.obtain(&source_key(&text), subject, |workshop| {
+            let mut failures = BTreeMap::new();
+            if let Err(printed) = workshop.compile(&text, access)? {
+                // The author's code is compiled together, but what the compiler names as bad must not cost the rest.
+                failures = messages::by_piece(&printed);
+                let rest: Vec<PieceId> = pieces.iter().copied().filter(|it| !failures.contains_key(it)).collect();
+                let is_own = pieces.iter().all(|&piece| helper.plan(piece).group == 0);
+                if !is_own
+                    || failures.is_empty()
+                    || rest.is_empty()
+                    || workshop.compile(&source(&rest), access)?.is_err()
+                {
+                    return Ok(Err(messages::refused(&printed)));
+                }
             }
-            Ok(workshop.link()?.map_err(|failure| match failure.culprits().next() {
-                Some(import) => messages::undefined(&import.symbol),
-                None => messages::broken("link", &failure.printed),
-            }))
+            Ok(match workshop.link()? {
+                Ok(built) => Ok(BuiltHelper { failures: failures.into_iter().collect(), ..built }),
+                Err(failure) => Err(match failure.culprits().next() {
+                    Some(import) => messages::undefined(&import.symbol),
+                    None => messages::broken("link", &failure.printed),
+                }),
+            })
         })
     }
 

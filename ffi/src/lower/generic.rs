@@ -8,7 +8,7 @@ use super::function::{Implementation, Receiver, Shape};
 use super::lowering::{Context, Lowering};
 use super::select::{Kind, Subject};
 use crate::model::{DefaultValue, Export, Function, FunctionId, Generic, Param, Type, TypeId, Usage, Variadic};
-use crate::semantics::{Callable, Declared, FunctionKind, FunctionRef};
+use crate::semantics::{Callable, Declared, FunctionKind, FunctionRef, words};
 use crate::syntax::ast::{self, Access};
 
 #[derive(Default)]
@@ -17,6 +17,8 @@ pub struct Generics {
     templates: FxHashMap<FunctionRef, Rc<ast::Template>>,
     /// A template is often declared, then defined.
     seen: FxHashSet<String>,
+    /// Those that have been exported under their C++ names.
+    operators: FxHashSet<FunctionRef>,
     /// Those at namespace scope, which take only the names that nothing else has.
     waiting: Vec<(Context, Declared, Rc<ast::Template>)>,
 }
@@ -60,8 +62,15 @@ impl Lowering<'_> {
                     Some(class) if is_operator && function.is_friend => {
                         self.note_friend_operator(class, declared, written)
                     }
-                    // These are found from their operands' classes.
-                    None if is_operator => {}
+                    // These reach their operands' classes by another way.
+                    None if is_operator => {
+                        self.generics.templates.insert(function.entity, Rc::clone(written));
+                        let shape = self.entity_shape(declared, &function);
+                        self.export_by_operator_name(
+                            &self.function_subject(context, &name, declared, &function),
+                            &shape,
+                        );
+                    }
                     None if !self.is_free_for(&name, &qualified) => {}
                     _ => {
                         self.generics.templates.insert(function.entity, Rc::clone(written));
@@ -91,6 +100,18 @@ impl Lowering<'_> {
             };
             let id = self.add_function(function);
             self.export(&subject, lua_name, Export::Functions(vec![id]));
+        }
+    }
+
+    /// A header's operator that is no metamethod of a class's own is a function all the same: `it["operator++"](it)`.
+    pub(super) fn export_by_operator_name(&mut self, subject: &Subject, shape: &Shape) {
+        let Implementation::Entity { entity, .. } = shape.implementation else { return };
+        let symbol = subject.name.strip_prefix("operator").filter(|rest| !rest.starts_with(char::is_alphanumeric));
+        let is_callable =
+            symbol.is_some_and(|it| !it.contains('"') && !matches!(words(it).next(), Some("new" | "delete")));
+        if self.in_header && is_callable && !self.is_ignored(subject) && self.generics.operators.insert(entity) {
+            let ids = self.build(subject, shape, subject.name);
+            self.export_functions(subject, shape, subject.name.to_owned(), ids);
         }
     }
 

@@ -7,10 +7,10 @@ use serde::Serialize;
 
 use super::help::member_path;
 use super::lua_type::LuaType;
-use super::signature::signature;
+use super::signature::{declaration, declared, signature};
 use crate::model::{
-    Export, Form, Function, FunctionId, Interface, Member, Namespace, Param, Place, Property, RecordId, Role, Transfer,
-    Type, VariableId,
+    Callee, Export, Form, Function, FunctionId, Interface, Member, Namespace, Param, Place, Property, RecordId, Role,
+    Transfer, Type, VariableId,
 };
 
 /// Something that only the bound libraries can show to be usable.
@@ -39,6 +39,11 @@ pub struct Entry {
     pub name: String,
     pub kind: Kind,
     pub signature: Option<String>,
+    /// A function as the header has it.
+    pub declaration: Option<String>,
+    /// A template or the like. Whether a call compiles is known only when it is made.
+    #[serde(rename = "template")]
+    pub is_compiled_at_call: bool,
     pub file: String,
     pub line: u32,
     /// Why it cannot be used.
@@ -112,6 +117,8 @@ impl Walk<'_> {
             name: name.to_owned(),
             kind,
             signature: None,
+            declaration: None,
+            is_compiled_at_call: false,
             file,
             line: place.line,
             problem,
@@ -159,7 +166,10 @@ impl Walk<'_> {
     }
 
     fn problem(&mut self, id: FunctionId) -> Option<String> {
-        self.interface.function(id).unavailable.clone().or_else(|| (self.probe)(Subject::Function(id)).err())
+        let function = self.interface.function(id);
+        // Probing one would compile it, and a member of a template need not compile for every instance.
+        let is_probed = function.generic.is_none() && !is_instance(self.interface, function);
+        function.unavailable.clone().or_else(|| is_probed.then(|| (self.probe)(Subject::Function(id)).err())?)
     }
 
     fn property(&mut self, property: Property, name: &str, kind: Kind) {
@@ -169,12 +179,15 @@ impl Walk<'_> {
 
     fn functions(&mut self, overloads: &[FunctionId], name: &str, kind: Kind) {
         let interface = self.interface;
-        for &id in overloads {
+        for id in declared(interface, overloads) {
             let (function, problem) = (interface.function(id), self.problem(id));
             if problem.is_none() && self.functions.insert(id) {
                 self.unowned_results(function, name);
             }
-            self.add(name, kind, function.place, problem).signature = Some(signature(interface, function, name));
+            let entry = self.add(name, kind, function.place, problem);
+            entry.signature = Some(signature(interface, function, name));
+            entry.declaration = Some(declaration(interface, function));
+            entry.is_compiled_at_call = function.generic.is_some() || is_instance(interface, function);
         }
     }
 
@@ -200,6 +213,12 @@ impl Walk<'_> {
     }
 }
 
+/// Whether the function is a member of a class template's instance, which only a call compiles.
+fn is_instance(interface: &Interface, function: &Function) -> bool {
+    let piece = if let Callee::Direct(address) = &function.callee { address.piece } else { None };
+    piece.zip(interface.helper.as_ref()).is_some_and(|(piece, helper)| helper.plan(piece).is_instance)
+}
+
 impl Check {
     pub fn unusable(&self) -> impl Iterator<Item = &Entry> {
         self.declarations.iter().filter(|entry| entry.problem.is_some())
@@ -210,9 +229,12 @@ impl fmt::Display for Check {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let label = |entry: &Entry| entry.signature.clone().unwrap_or_else(|| entry.name.clone());
         let placed = |finding: &Finding| format!("{}:{}: {}", finding.file, finding.line, finding.message);
-        let bound = self.declarations.iter().filter(|entry| entry.problem.is_none());
-        let bound: Vec<_> =
-            bound.map(|entry| format!("{:<11} {}", format!("{:?}", entry.kind).to_lowercase(), label(entry))).collect();
+        let usable = self.declarations.iter().filter(|entry| entry.problem.is_none());
+        let (templates, bound): (Vec<_>, Vec<_>) = usable.partition(|entry| entry.is_compiled_at_call);
+        let declared = |entry: &&Entry| format!("{}: {}", entry.name, entry.declaration.as_deref().unwrap_or_default());
+        let templates: Vec<_> = templates.iter().map(declared).collect();
+        let line = |entry: &&Entry| format!("{:<11} {}", format!("{:?}", entry.kind).to_lowercase(), label(entry));
+        let bound: Vec<_> = bound.iter().map(line).collect();
         let problem = |entry: &Entry| {
             format!("{}:{}: {}: {}", entry.file, entry.line, entry.name, entry.problem.as_deref().unwrap_or_default())
         };
@@ -222,6 +244,7 @@ impl fmt::Display for Check {
             ("Unused annotations", &self.unused_annotations.iter().map(placed).collect()),
             ("Returned pointers with no stated owner", &self.unowned_results.iter().map(placed).collect()),
             ("Bound", &bound),
+            ("Compiled when called", &templates),
             ("Macros", &self.macros.iter().filter(|entry| entry.problem.is_none()).map(label).collect()),
             (
                 "Macros that cannot be used",
@@ -233,6 +256,8 @@ impl fmt::Display for Check {
             lines.iter().try_for_each(|line| writeln!(out, "  {}", line.replace('\n', "\n    ")))?;
             writeln!(out)?;
         }
-        writeln!(out, "{}: {} bound, {} not bound", self.module, bound.len(), unusable.len())
+        let later =
+            if templates.is_empty() { String::new() } else { format!(", {} compiled when called", templates.len()) };
+        writeln!(out, "{}: {} bound, {} not bound{later}", self.module, bound.len(), unusable.len())
     }
 }

@@ -3,7 +3,7 @@
 use super::comment::Comment;
 use super::lua_type::{LuaType, has_class, literal};
 use super::markup;
-use super::signature::{Signature, Slot, declaration};
+use super::signature::{Signature, Slot, declaration, declared};
 use crate::model::{Class, Export, FunctionId, Interface, Member, Namespace, Property, RecordId};
 
 /// What there is to say about one value, or one overload of a function.
@@ -177,7 +177,7 @@ fn function_topics(interface: &Interface, overloads: &[FunctionId], name: &str) 
         let text = paragraphs([signature.text].into_iter().chain(wrapped).chain(unavailable));
         Topic { usage, text, details, declaration: Some(declaration(interface, function)) }
     };
-    overloads.iter().map(topic).collect()
+    declared(interface, overloads).iter().map(topic).collect()
 }
 
 impl Topic {

@@ -2,7 +2,9 @@
 
 use super::comment::Comment;
 use super::lua_type::{LuaType, literal};
-use crate::model::{Callee, Capacity, DefaultValue, Function, Interface, Param, Role, Transfer, Type};
+use crate::model::{
+    Callee, Capacity, DefaultValue, Function, FunctionId, Interface, Param, Role, Transfer, Type, TypeId,
+};
 
 /// One argument or result.
 pub(super) struct Slot {
@@ -26,6 +28,12 @@ pub(super) struct Signature {
     pub text: String,
 }
 
+/// The overloads that a header declares, without those that rhost adds for the compiler to try.
+pub(super) fn declared(interface: &Interface, overloads: &[FunctionId]) -> Vec<FunctionId> {
+    let is_added = |id: &FunctionId| interface.function(*id).generic.as_ref().is_some_and(|it| it.is_fallback);
+    overloads.iter().copied().filter(|id| !is_added(id)).collect()
+}
+
 /// The function on one line, as in `divide(a: integer, b: integer) -> integer, rest: integer`.
 pub fn signature(interface: &Interface, function: &Function, name: &str) -> String {
     Signature::of(interface, function).line(interface, name, true)
@@ -43,7 +51,9 @@ impl Signature {
             return signature;
         }
         let is_constructor = function.params.iter().any(|param| param.role == Role::Construct);
-        if *interface.types.resolve(function.result.ty) != Type::Void && !is_constructor {
+        if function.generic.is_some() {
+            signature.results.push(Slot::new(String::new(), LuaType::ANY, &comment.result));
+        } else if *interface.types.resolve(function.result.ty) != Type::Void && !is_constructor {
             let ty = seen_type(interface, &function.result, true);
             signature.results.push(Slot::result(&function.result, String::new(), ty, &comment.result));
         }
@@ -117,6 +127,7 @@ impl Slot {
 fn seen_type(interface: &Interface, param: &Param, is_return_value: bool) -> LuaType {
     let pointee = |ty| interface.types.pointee(ty).unwrap_or(ty);
     match &param.role {
+        Role::Value if param.ty == TypeId::VOID => LuaType::ANY,
         Role::Value | Role::Count | Role::Construct => LuaType::of(interface, param.ty, param.form),
         Role::Cell(_) => LuaType::of(interface, pointee(param.ty), param.form),
         Role::Custom(_) => LuaType::ANY,
@@ -131,6 +142,9 @@ fn seen_type(interface: &Interface, param: &Param, is_return_value: bool) -> Lua
 
 /// The function as C declares it.
 pub(super) fn declaration(interface: &Interface, function: &Function) -> String {
+    if let Some(generic) = function.generic.as_ref().filter(|generic| !generic.declaration.is_empty()) {
+        return generic.declaration.clone();
+    }
     let is_constructor = function.params.iter().any(|param| param.role == Role::Construct);
     let named = function.variadic.map_or(function.params.len(), |variadic| variadic.named as usize);
     let shown = function.params.iter().take(named).skip(usize::from(function.is_method || is_constructor));

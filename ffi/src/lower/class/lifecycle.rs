@@ -146,7 +146,11 @@ impl Lowering<'_> {
             }
             _ => member.clone(),
         };
+        let plan = self.glue.plan;
+        // An abstract class's constructor cannot compile, and matters only as a symbol.
+        self.glue.plan.group = plan.group.filter(|_| !facts.is_abstract);
         let construct = self.special(ty, &making(&facts.construct), glue::SpecialMember::Construct);
+        self.glue.plan = plan;
         let copy = self.special(ty, &making(&facts.copy), glue::SpecialMember::Copy);
         let assign = self.special(ty, &facts.assign, glue::SpecialMember::Assign);
         let destroy = self.special(ty, &facts.destroy, glue::SpecialMember::Destroy);

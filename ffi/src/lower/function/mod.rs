@@ -223,7 +223,11 @@ impl Lowering<'_> {
             self.redeclare(&subject, function.entity, &mut shape);
         }
         self.note_operator(&subject, function.entity, &shape);
-        for (lua_name, ids) in self.overloads(&subject, &shape, given_name) {
+        let groups = self.overloads(&subject, &shape, given_name);
+        if groups.is_empty() {
+            self.export_by_operator_name(&subject, &shape);
+        }
+        for (lua_name, ids) in groups {
             self.export_functions(&subject, &shape, lua_name, ids);
         }
     }

@@ -1,0 +1,1 @@
+int exported(int step) { return 2 * step; }
