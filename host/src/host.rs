@@ -2,11 +2,12 @@
 
 use std::fmt;
 use std::path::Path;
+use std::sync::Arc;
 
 use mlua::chunk::ChunkMode;
 use mlua::{FromLuaMulti, Function, IntoLuaMulti, Lua, MultiValue, ObjectLike, Table, Value};
 use rhost_ffi::link::Linker;
-use rhost_ffi::report;
+use rhost_ffi::{model, report};
 
 use crate::limits::Clock;
 use crate::script::Script;
@@ -215,7 +216,16 @@ pub(crate) fn bind(lua: &Lua, binding: Binding) -> Result<Table> {
     make_module(lua, interface, inputs.link()?)
 }
 
+struct Bound(Vec<Arc<model::Interface>>);
+
+/// The interfaces of a VM's modules, in the order of binding.
+pub(crate) fn interfaces(lua: &Lua) -> Vec<Arc<model::Interface>> {
+    lua.app_data_ref::<Bound>().map(|bound| bound.0.clone()).unwrap_or_default()
+}
+
 pub(crate) fn make_module(lua: &Lua, interface: Interface, linker: Linker) -> Result<Table> {
+    // The application may be holding a reference to its own data, and only the command's reports need this.
+    let _ = lua.try_set_app_data(Bound([interfaces(lua), vec![Arc::clone(&interface.model)]].concat()));
     let global = Some(report::global_name(&interface.model.name)).filter(|global| *global != interface.model.name);
     // What runs here is the interface's own code, so a failure is the interface's.
     let module = runtime::bind(lua, interface.model, linker).map_err(|error| match Error::from(error) {

@@ -10,7 +10,7 @@ use crate::{Error, ErrorKind, Result};
 pub(crate) struct Script {
     /// A chunk name: `@path`, or `=label`.
     name: String,
-    bytes: Vec<u8>,
+    pub bytes: Vec<u8>,
 }
 
 impl Script {

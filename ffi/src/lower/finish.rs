@@ -197,7 +197,11 @@ impl Lowering<'_> {
         let options = &self.sema.session.options;
         let folders = self.unit.folders.iter().map(|folder| folder.as_path()).chain([Path::new(".")]);
         let folders = folders.chain(options.include_dirs.iter().map(|folder| folder.as_path())).map(absolute).collect();
-        let (defines, standard) = (options.defines.clone(), options.standard.clone());
+        let (mut defines, standard) = (options.defines.clone(), options.standard.clone());
+        // The helper includes the standard library before any header that would define these.
+        for cause in self.sema.session.changed_layouts.values().map(|cause| cause.to_string()) {
+            defines.extend((!defines.contains(&cause)).then_some(cause));
+        }
 
         let mut interface = self.interface;
         let shown = self.classes.iter().filter(|(_, state)| state.is_shown() && !state.class.name.is_empty());

@@ -44,6 +44,12 @@ struct Test {
     #[serde(deserialize_with = "shard")]
     shard: Option<Shard>,
     leaks: bool,
+    #[serde(alias = "c_leaks")]
+    c_leaks: bool,
+    #[serde(alias = "fail_fast")]
+    fail_fast: bool,
+    list: bool,
+    watch: bool,
     #[serde(deserialize_with = "format")]
     format: Option<TestFormat>,
 }
@@ -137,6 +143,10 @@ impl Test {
         options.shard = options.shard.or(self.shard);
         options.format = options.format.or(self.format);
         options.leaks |= self.leaks;
+        options.c_leaks |= self.c_leaks;
+        options.fail_fast |= self.fail_fast;
+        options.list |= self.list;
+        options.watch |= self.watch;
     }
 }
 

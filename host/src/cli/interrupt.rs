@@ -1,7 +1,7 @@
 //! Ctrl-C. The first raises a Lua error in the script, so that it unwinds and the VM closes. A second, for a script
 //! that caught the error or is stuck in C, ends the process.
 
-use std::ffi::{CStr, c_int};
+use std::ffi::{CStr, c_int, c_void};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -33,7 +33,7 @@ pub fn was_caught_before(error: &Error) -> bool {
     WAS_RAISED.load(Relaxed) && !error.message.contains(&*MESSAGE.to_string_lossy())
 }
 
-extern "C" fn on_interrupt(_: c_int) {
+extern "C" fn on_interrupt(_: c_int, _: *mut libc::siginfo_t, _: *mut c_void) {
     INTERRUPTED.store(true, Relaxed);
     for thread in coroutines::running() {
         // SAFETY: the thread is running, and `lua_sethook` is made to be called from a signal handler.

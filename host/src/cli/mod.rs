@@ -1,16 +1,21 @@
 //! The `rhost` command. It is public only so that the binary can call it.
 
+mod allocator;
 mod config;
 mod coroutines;
+mod coverage;
 mod crash;
 mod inspect;
 mod interrupt;
 mod logging;
 mod options;
+mod preload;
 mod repl;
 mod run;
+pub mod sanitizer;
 mod session;
 mod signals;
+mod stack;
 mod test;
 mod warm;
 
@@ -19,6 +24,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
+pub use self::allocator::Allocator;
 use self::options::{Command, CommandLine};
 use crate::{Error, ErrorKind, Result};
 
@@ -30,6 +36,11 @@ const UNUSABLE: u8 = 2;
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     let mut arguments: Vec<_> = std::env::args_os().collect();
+    if arguments.get(1).is_some_and(|first| first.as_encoded_bytes() == crash::RENDER_FLAG.to_bytes()) {
+        return crash::render_stdin().map_or(ExitCode::from(FAILED), |()| ExitCode::SUCCESS);
+    }
+    // SAFETY: this is the start of the program.
+    unsafe { preload::restore_environment() };
     let is_worker = arguments.get(1).is_some_and(|first| first == test::WORKER_FLAG);
     if is_worker {
         arguments.remove(1);
@@ -60,7 +71,7 @@ fn dispatch(mut command: Command) -> Result<ExitCode> {
     match command {
         Command::Run { script, code, bindings, arguments } => run::run(script.as_deref(), &code, &bindings, &arguments),
         Command::Repl { code, bindings } => repl::run(&code, &bindings),
-        Command::Test(options) => test::run(&options),
+        Command::Test(options) => test::run(options),
         Command::Check { subject, format, all } => inspect::check(&subject, format, all),
         Command::Compile { subject, output, warm } => inspect::compile(&subject, &output, &warm),
         Command::Doc { subject, format, all } => inspect::doc(&subject, format, all),

@@ -174,15 +174,15 @@ impl Bindings {
             module: self.module.clone(),
             includes_all: self.include_all,
             is_lenient: self.lenient,
-            restart_with: None,
+            restart_with: Some(super::preload::restart_with),
         }
     }
 }
 
 #[derive(Args)]
 pub struct TestOptions {
-    /// Test files, and folders to search [default: the current folder]
-    #[arg(value_name = "PATH")]
+    /// Test files, and folders to search; FILE:LINE is the test or block there [default: the current folder]
+    #[arg(value_name = "PATH[:LINE]")]
     pub paths: Vec<PathBuf>,
     /// Run only the tests whose full name contains TEXT
     #[arg(long, value_name = "TEXT")]
@@ -199,6 +199,18 @@ pub struct TestOptions {
     /// Fail a test that leaves C objects behind
     #[arg(long)]
     pub leaks: bool,
+    /// Fail a test for what the libraries allocated in it and did not free
+    #[arg(long)]
+    pub c_leaks: bool,
+    /// Print the tests, and run none
+    #[arg(long)]
+    pub list: bool,
+    /// Start no more tests once one has failed
+    #[arg(long)]
+    pub fail_fast: bool,
+    /// Run again whenever a test, a library or an interface changes
+    #[arg(long)]
+    pub watch: bool,
     /// How to print the results [default: pretty]
     #[arg(long, value_enum)]
     pub format: Option<TestFormat>,
@@ -228,6 +240,7 @@ pub enum TestFormat {
     Pretty,
     Tap,
     Junit,
+    Json,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

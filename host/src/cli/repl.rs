@@ -26,6 +26,8 @@ pub fn run(code: &[OsString], bindings: &Bindings) -> Result<ExitCode> {
         session.host.with_limits(|lua| run::from_command_line(code).compile(lua, false)?.call::<()>(()))?;
     }
 
+    session.missing_interface(bindings).into_iter().for_each(print_diagnostics);
+
     let config = Config::builder().completion_type(CompletionType::List).max_history_size(1000).map_err(unreadable)?;
     let mut editor = Editor::with_config(config.build()).map_err(unreadable)?;
     editor.set_helper(Some(Names { lua: lua.clone(), locals }));

@@ -9,6 +9,7 @@ use std::process::ExitCode;
 use mlua::{Lua, Variadic};
 
 use super::options::Bindings;
+use super::preload::{self, Restart};
 use super::session::Session;
 use super::{FAILED, flush_c_streams, interrupt, io_error, print_diagnostics, report, signals};
 use crate::Result;
@@ -18,6 +19,10 @@ pub fn run(path: Option<&Path>, code: &[OsString], bindings: &Bindings, argument
     let file = path.filter(|path| *path != Path::new("-"));
     let mut scripts: Vec<_> = code.iter().map(|code| from_command_line(code)).collect();
     scripts.extend(path.map(|_| file.map_or_else(read_stdin, Script::read)).transpose()?);
+    if let (Restart::Command(stdin), Some(_), None) = (&mut *preload::policy(), path, file) {
+        *stdin = scripts.last().map(|script| script.bytes.clone());
+    }
+    scripts.iter().for_each(|script| preload::foresee(&script.bytes, file.and_then(Path::parent), bindings));
     let session = Session::new(bindings, file, false)?;
     session.bind(bindings, print_diagnostics)?;
 
@@ -27,9 +32,10 @@ pub fn run(path: Option<&Path>, code: &[OsString], bindings: &Bindings, argument
         scripts.iter().try_for_each(|script| script.compile(lua, true)?.call::<()>(arguments.clone()))
     });
     let was_interrupted = interrupt::take();
-    let Err(error) = outcome else { return Ok(ExitCode::SUCCESS) };
     // Before closing, as a destructor may crash.
-    report(&error);
+    outcome.as_ref().err().into_iter().for_each(report);
+    session.missing_interface(bindings).into_iter().for_each(print_diagnostics);
+    let Err(error) = outcome else { return Ok(ExitCode::SUCCESS) };
     drop(session);
     if was_interrupted && !interrupt::was_caught_before(&error) {
         flush_c_streams();

@@ -10,7 +10,8 @@ use std::path::Path;
 use mlua::{Function, Lua, Table, Value, ffi};
 
 use super::options::Bindings;
-use super::{coroutines, crash};
+use super::preload::{self, Restart};
+use super::{coroutines, crash, sanitizer};
 use crate::inputs::Source;
 use crate::{Host, Result, host, runtime};
 
@@ -51,12 +52,22 @@ impl Session {
     pub fn bind(&self, bindings: &Bindings, mut warn: impl FnMut(&str)) -> Result<()> {
         let inputs = bindings.inputs().resolve()?;
         let linker = inputs.link()?;
+        if let policy @ Restart::Command(_) = &mut *preload::policy() {
+            *policy = Restart::Never;
+        }
         for file in &bindings.interfaces {
             let interface = inputs.read(&Source::File(file.clone()))?;
             interface.users_warnings.iter().for_each(|warning| warn(warning));
             host::make_module(self.host.lua(), interface, linker.clone())?;
         }
         Ok(())
+    }
+
+    /// A hint, if libraries were named and neither the command line nor a script has made a module of them.
+    pub fn missing_interface(&self, bindings: &Bindings) -> Option<&'static str> {
+        let has_libraries = !bindings.libraries.is_empty() || !bindings.packages.is_empty();
+        (has_libraries && host::interfaces(self.host.lua()).is_empty())
+            .then_some("hint: a library makes no module by itself; name its header or interface with --iface")
     }
 
     /// Compiles Lua code of the command's own. It gets globals that no script can change, so it must not call
@@ -109,6 +120,7 @@ fn describe(lua: &Lua, value: &mlua::Value) -> Option<String> {
 
 impl Drop for Session {
     fn drop(&mut self) {
+        sanitizer::keep_libraries_loaded();
         // SAFETY: both allocators end in Rust's, with one alignment.
         unsafe { ffi::lua_setallocf(self.host.lua().state(), self.allocator.0, self.allocator.1) };
     }

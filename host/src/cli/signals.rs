@@ -1,6 +1,6 @@
 //! Signals' names and handlers.
 
-use std::ffi::c_int;
+use std::ffi::{c_int, c_void};
 use std::ops::Range;
 
 /// The signals by which a program's own fault ends it.
@@ -61,20 +61,23 @@ pub fn describe_death(signal: c_int) -> String {
     }
 }
 
+/// It gets the signal, its details and the interrupted context.
+pub type Handler = extern "C" fn(c_int, *mut libc::siginfo_t, *mut c_void);
+
 /// The handler must be async-signal-safe. Returns the one that was there before.
-pub fn catch(signal: c_int, handler: extern "C" fn(c_int), flags: c_int) -> libc::sighandler_t {
+pub fn catch(signal: c_int, handler: Handler, flags: c_int) -> libc::sighandler_t {
     // SAFETY: all zeros is a valid `sigaction` with an empty mask, and our handlers are async-signal-safe.
     unsafe {
         let [mut action, mut previous]: [libc::sigaction; 2] = std::mem::zeroed();
         action.sa_sigaction = handler as libc::sighandler_t;
-        action.sa_flags = flags;
+        action.sa_flags = flags | libc::SA_SIGINFO;
         libc::sigaction(signal, &action, &mut previous);
         previous.sa_sigaction
     }
 }
 
 /// Leaves a signal ignored if it is, as SIGINT is in a shell's background job and SIGHUP under `nohup`.
-pub fn catch_unless_ignored(signal: c_int, handler: extern "C" fn(c_int), flags: c_int) {
+pub fn catch_unless_ignored(signal: c_int, handler: Handler, flags: c_int) {
     if catch(signal, handler, flags) == libc::SIG_IGN {
         // SAFETY: sets a disposition.
         unsafe { libc::signal(signal, libc::SIG_IGN) };

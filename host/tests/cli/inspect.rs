@@ -91,7 +91,7 @@ fn bash_completes_commands_and_flags() {
     let script = r#"
         source <("$0" completions bash)
         COMP_WORDS=(rhost te) COMP_CWORD=1; _rhost rhost te rhost; echo "${COMPREPLY[@]}"
-        COMP_WORDS=(rhost test --le) COMP_CWORD=2; _rhost rhost --le test; echo "${COMPREPLY[@]}"
+        COMP_WORDS=(rhost test --lea) COMP_CWORD=2; _rhost rhost --lea test; echo "${COMPREPLY[@]}"
     "#;
     let scratch = Scratch::new();
     assert_eq!(run(scratch.command("bash").args(["-c", script, RHOST])).success().stdout, "test\n--leaks\n");

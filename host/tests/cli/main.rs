@@ -3,9 +3,11 @@
 
 mod annotate;
 mod config;
+mod faults;
 mod inspect;
 mod repl;
 mod run;
+mod runner;
 mod signals;
 #[path = "../support/mod.rs"]
 mod support;

@@ -4,7 +4,7 @@ use crate::support::{Finished, RHOST, Scratch, assert_has, entries, repository, 
 use crate::{ROUGH, with_library};
 
 /// The `ok` and `not ok` lines of a TAP report, without their numbers.
-fn verdicts(finished: &Finished) -> Vec<String> {
+pub fn verdicts(finished: &Finished) -> Vec<String> {
     let lines = finished.stdout.lines().filter(|line| line.starts_with("ok ") || line.starts_with("not ok "));
     let verdict = |line: &str| {
         let (start, name) = line.split_once(" - ").unwrap();
@@ -14,7 +14,7 @@ fn verdicts(finished: &Finished) -> Vec<String> {
 }
 
 /// The TAP comment that follows a failed test.
-fn failure<'a>(finished: &'a Finished, name: &str) -> &'a str {
+pub fn failure<'a>(finished: &'a Finished, name: &str) -> &'a str {
     let (_, rest) = finished.stdout.split_once(&format!(" - {name}\n#")).expect(&finished.stdout);
     rest.split("\nok ").next().unwrap().split("\nnot ok ").next().unwrap()
 }

@@ -3,16 +3,24 @@
 -- A name such as `assert.is_not.equal` is a run of words joined by `.` or `_`. `is`, `are`, `has`, `does` and `was`
 -- mean nothing, `not` and `no` negate, and the rest names a check.
 
----@type (fun(value: any): string), (fun(expected: any, actual: any): string[]), fun(name: string, of: table): string?
-local show, differences, nearest_key = ...
+---@class rhost.AssertTools
+---@field show fun(value: any): string
+---@field differences fun(expected: any, actual: any): string[]
+---@field nearest_key fun(name: string, of: table): string?
+---@field text_diff fun(expected: string, actual: string): string?
+---@field enums fun(): fun(frame: debuginfo?): table<integer, string>?
+---@field provoke_crash fun(action: function): string, string
+---@field spies fun(): table
+local tools = ...
+local show, differences, nearest_key = tools.show, tools.differences, tools.nearest_key
 
 local find, format, gsub, match = string.find, string.format, string.gsub, string.match
 
 local MOST_DIFFERENCES = 20
 
---- Returns whether the arguments pass, a function that gives what was wanted and what came, and the assertion's results
---- if they are not its arguments.
----@alias rhost.Check fun(...): boolean, (fun(): string, string), any[]?
+--- Returns whether the arguments pass, a function that gives what was wanted and what came from the frame of the
+--- assertion, and the assertion's results if they are not its arguments.
+---@alias rhost.Check fun(...): boolean, (fun(frame: debuginfo?): string, string), any[]?
 
 ---@class rhost.Assertion
 ---@field check rhost.Check
@@ -49,22 +57,37 @@ for _, kind in ipairs { "boolean", "number", "string", "table", "function", "use
   define_property(kind, "a " .. kind, function(value) return type(value) == kind end)
 end
 
+--- Two values that were compared: long strings as their differences, and integers with their enumerators.
+---@param expected any
+---@param actual any
+---@param frame debuginfo?
+---@return string wanted, string got
+local function show_both(expected, actual, frame)
+  local diff = type(expected) == "string" and type(actual) == "string" and tools.text_diff(expected, actual)
+  if diff then return format("a string of %d bytes", #expected), format("another of %d:\n%s", #actual, diff) end
+  local are_integers = math.type(expected) == "integer" and math.type(actual) == "integer"
+  local names = are_integers and tools.enums()(frame) or {}
+  local function named(value) return show(value) .. (names[value] and " (" .. names[value] .. ")" or "") end
+  return named(expected), named(actual)
+end
+
 define("equal equals", 2, nil, function(expected, actual)
-  return expected == actual, function()
+  return expected == actual, function(frame)
     local is_copy = type(actual) == "table" and expected ~= actual and not differences(expected, actual)[1]
-    return show(expected), is_copy and "another table with the same contents (`same` compares those)" or show(actual)
+    if is_copy then return show(expected), "another table with the same contents (`same` compares those)" end
+    return show_both(expected, actual, frame)
   end
 end)
 
 define("same", 2, nil, function(expected, actual)
   local found = differences(expected, actual)
-  return not found[1], function()
-    local got = show(actual)
+  return not found[1], function(frame)
+    local wanted, got = show_both(expected, actual, frame)
     if found[1] and not find(found[1], "^value:") then
       got = got .. "\ndifferences:\n  " .. table.concat(found, "\n  ", 1, math.min(#found, MOST_DIFFERENCES))
       if #found > MOST_DIFFERENCES then got = format("%s\n  ... %d more", got, #found - MOST_DIFFERENCES) end
     end
-    return show(expected), got
+    return wanted, got
   end
 end)
 
@@ -152,6 +175,65 @@ define("error_matches error_match matches_error match_error", 2, match_message, 
   return found and true or false, explain, found or { without_place(problem) }
 end)
 
+--- Runs a function in a copy of the process, which is expected to die.
+---@param names string
+---@param wanted string
+---@param cause string What the report must have, besides the test's own text.
+local function define_death(names, wanted, cause)
+  define(names, 1, function(_, _, message) return message end, function(action, text)
+    if type(action) ~= "function" then error("expected a function to call, got " .. show(action), 3) end
+    local outcome, report = tools.provoke_crash(action)
+    if outcome == "raised" then error(format("the function raised an error, not %s: %s", wanted, report), 3) end
+    local is_expected = outcome == "crashed" and find(report, cause, 1, true) and find(report, text or "", 1, true)
+    local function explain()
+      return wanted .. (text and " with " .. show(text) or ""), outcome == "returned" and "a normal return" or report
+    end
+    return is_expected and true or false, explain, { report }
+  end)
+end
+
+define_death("crashes crash", "a crash", "")
+define_death("aborts abort", "an abort", "SIGABRT")
+
+--- The checks that follow `assert.spy(s)`. Each has the spy, or the stand-in of `rhost.mock`, as its first argument.
+---@param names string
+---@param phrase string
+---@param accepts fun(count: integer, given: integer): boolean
+local function define_count(names, phrase, accepts)
+  define(names, phrase == "" and 1 or 2, function() end, function(spy, given)
+    local count = type(spy.calls) == "table" and #spy.calls or spy.calls
+    local wanted = given and format("%s%d call%s", phrase, given, given == 1 and "" or "s") or "a call"
+    return accepts(count, given), function() return wanted, tostring(count) end
+  end)
+end
+
+define_count("called", "", function(count, given) return count == (given or math.max(count, 1)) end)
+define_count("called_at_least", "at least ", function(count, given) return count >= given end)
+define_count("called_at_most", "at most ", function(count, given) return count <= given end)
+define_count("called_more_than", "more than ", function(count, given) return count > given end)
+define_count("called_less_than", "less than ", function(count, given) return count < given end)
+
+---@param values table Packed.
+---@return string
+local function show_list(values)
+  local texts = {}
+  for index = 1, values.n do texts[index] = show(values[index]) end
+  return "(" .. table.concat(texts, ", ") .. ")"
+end
+
+for name, field in pairs { called_with = "calls", returned_with = "returnvals" } do
+  define(name, 1, function() end, function(spy, ...)
+    if type(spy[field]) ~= "table" then error(format("'%s' needs a spy; `rhost.mock` only counts", name), 3) end
+    local expected, is_found, seen = table.pack(...), false, {}
+    for _, values in ipairs(spy[field]) do is_found = is_found or tools.spies().all_fit(expected, values) end
+    return is_found, function()
+      for index = 1, math.min(#spy[field], MOST_DIFFERENCES) do seen[index] = show_list(spy[field][index].vals) end
+      local wanted = field == "calls" and "a call with " or "a call that returns "
+      return wanted .. show_list(expected), seen[1] and table.concat(seen, ", ") or "no call"
+    end
+  end)
+end
+
 ---@param name string
 ---@param is_negated boolean
 ---@return function
@@ -167,7 +249,7 @@ local function assertion(name, is_negated)
       if results then return table.unpack(results, 1, math.max(#results, 1)) end
       return ...
     end
-    local wanted, got = explain()
+    local wanted, got = explain(debug.getinfo(2, "Sl"))
     local message = definition.message(...)
     local separator = #wanted + #got > 60 and "\ngot " or ", got "
     local text = "expected " .. (is_negated and "anything but " or "") .. wanted .. separator .. got
@@ -194,16 +276,24 @@ end
 --- What `assert` is after some words.
 ---@param is_negated boolean
 ---@param call function? What calling it does.
+---@param spy table? What `assert.spy` was given.
 ---@return table
-local function after_words(is_negated, call)
+local function after_words(is_negated, call, spy)
   local function index(_, key)
     local negated, rest = is_negated, string.lower(tostring(key))
     while NEGATES[match(rest, "^[^_]*")] ~= nil do
       negated, rest = negated ~= NEGATES[match(rest, "^[^_]*")], match(rest, "^[^_]*_?(.*)")
     end
-    if rest == "" then return after_words(negated) end
+    if rest == "" then return after_words(negated, nil, spy) end
+    if rest == "spy" or rest == "stub" then
+      return function(subject)
+        local is_spy = tools.spies().spy.is_spy(subject) or type(subject) == "table" and subject.calls
+        return after_words(negated, nil, is_spy and subject or error("expected a spy, got " .. show(subject), 2))
+      end
+    end
     if not assertions[rest] then error(describe_unknown(tostring(key), rest), 2) end
-    return assertion(rest, negated)
+    local check = assertion(rest, negated)
+    return spy and function(...) return check(spy, ...) end or check
   end
   return setmetatable({}, { __index = index, __call = call })
 end

@@ -1,6 +1,6 @@
 //! Ctrl-C and its kin, in the supervisor. Workers have process groups of their own, which the terminal does not signal.
 
-use std::ffi::c_int;
+use std::ffi::{c_int, c_void};
 use std::sync::atomic::AtomicI32;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -23,7 +23,7 @@ pub fn signal() -> Option<c_int> {
     Some(SIGNAL.load(Relaxed)).filter(|signal| *signal != 0)
 }
 
-extern "C" fn on_signal(signal: c_int) {
+extern "C" fn on_signal(signal: c_int, _: *mut libc::siginfo_t, _: *mut c_void) {
     if SIGNAL.compare_exchange(0, signal, Relaxed, Relaxed).is_ok() {
         signals::die_within(MOST_TO_WIND_UP);
     }

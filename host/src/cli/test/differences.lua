@@ -1,7 +1,11 @@
 -- Compares two values deeply, and says where they differ.
 
----@type (fun(value: any): string), fun(handle: userdata): table
-local show, totable = ...
+---@class rhost.CompareTools
+---@field show fun(value: any): string
+---@field text_diff fun(expected: string, actual: string): string?
+---@field enum_named fun(name: string, holder: string?): table<integer, string>?
+local tools = ...
+local show, totable, typename = tools.show, require("rhost").totable, require("rhost").typename
 
 local find, format = string.find, string.format
 
@@ -34,6 +38,28 @@ local function path_to(pair)
   return (pair.holder and "value..." or "value") .. path
 end
 
+--- The enumerators of a C struct's field, if that is what a pair is. A struct inside another is a table by now.
+---@param pair rhost.Pair
+---@return table<integer, string>?
+local function enum_of(pair)
+  local outer = pair.holder
+  while outer and type(outer.actual) ~= "userdata" and type(outer.expected) ~= "userdata" do outer = outer.holder end
+  if not outer or type(pair.key) ~= "string" then return nil end
+  local handle = type(outer.actual) == "userdata" and outer.actual or outer.expected
+  return tools.enum_named(pair.key, outer == pair.holder and typename(handle) or nil)
+end
+
+---@param pair rhost.Pair
+---@return string
+local function describe(pair)
+  local expected, actual = pair.expected, pair.actual
+  local diff = type(expected) == "string" and type(actual) == "string" and tools.text_diff(expected, actual)
+  if diff then return format("%s: %s", path_to(pair), (string.gsub(diff, "\n", "\n    "))) end
+  local names = math.type(actual) == "integer" and enum_of(pair) or {}
+  local function named(value) return show(value) .. (names[value] and " (" .. names[value] .. ")" or "") end
+  return format("%s: expected %s, got %s", path_to(pair), named(expected), named(actual))
+end
+
 --- Queues the entries in which two tables are not plainly equal.
 ---@param holder rhost.Pair
 ---@param left table
@@ -59,7 +85,7 @@ return function(expected, actual)
   for _, pair in ipairs(queue) do
     local left, right = contents(pair.expected), contents(pair.actual)
     if type(left) ~= "table" or type(right) ~= "table" then
-      found[#found + 1] = format("%s: expected %s, got %s", path_to(pair), show(pair.expected), show(pair.actual))
+      found[#found + 1] = describe(pair)
     else
       local partners = compared[pair.expected] or {}
       if not partners[pair.actual] then queue_entries(pair, left, right, queue) end

@@ -4,74 +4,105 @@
 //! each step begins and ends. When it dies or runs out of time, the step fails, and a new worker takes the tests left.
 
 mod cancel;
+mod death;
+mod enums;
+mod files;
+mod heap;
+mod process;
 mod protocol;
 mod report;
 mod supervisor;
+mod text_diff;
+mod toolkit;
+mod watch;
 mod worker;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc;
 use std::thread;
 
+use self::files::TestFile;
 use self::report::Report;
-use self::supervisor::FileResult;
+use self::supervisor::{FileResult, Run};
 pub use self::worker::run as work;
 use super::options::TestOptions;
-use super::{FAILED, io_error, print_diagnostics, signals};
+use super::{FAILED, print_diagnostics, signals};
 use crate::Result;
 
 /// A worker's first argument. It is no part of the command line's grammar, so help and completions do not offer it.
 pub const WORKER_FLAG: &str = "--worker";
 
-pub fn run(options: &TestOptions) -> Result<ExitCode> {
-    let files = find_files(&options.paths)?;
+pub fn run(options: TestOptions) -> Result<ExitCode> {
     cancel::arm();
-    let mut report = Report::new(options.format());
+    // Waiting for a channel gives the main thread a handle that Rust never frees, and valgrind would call that a leak.
+    let outcome = thread::spawn(move || run_and_watch(&options)).join();
+    let outcome = outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+    cancel::signal().into_iter().for_each(signals::die_by);
+    outcome
+}
+
+fn run_and_watch(options: &TestOptions) -> Result<ExitCode> {
+    if !options.watch {
+        return run_once(&Run::new(options)?);
+    }
+    let (named, run) = (watch::named_files(options), Run::new(options)?);
+    // A library that cannot be loaded may be about to be built.
+    run_once(&run).err().iter().for_each(super::report);
+    let mut known = run.used_files();
+    known.extend(named);
+    watch::wait_and_restart(options, &known).map(|()| ExitCode::from(FAILED))
+}
+
+fn run_once(run: &Run) -> Result<ExitCode> {
+    let (options, files) = (run.options, files::find(&run.options.paths)?);
+    let mut report = Report::new(options.format(), options.list);
     let (mut matching, mut warnings) = (0, BTreeSet::new());
-    run_files(&files, options, |result| {
+    run_files(&files, run, |result| {
         matching += result.matching;
-        if !result.warnings.is_empty() && warnings.insert(result.warnings.clone()) {
-            print_diagnostics(&result.warnings);
-        }
+        let new = result.warnings.iter().filter(|warning| warnings.insert((*warning).clone()));
+        new.for_each(|warning| print_diagnostics(warning));
         report.add(&result)
     })?;
     let has_failures = report.finish()?;
-    if let Some(signal) = cancel::signal() {
+    if cancel::signal().is_some() {
         print_diagnostics("rhost: interrupted; any tests that are not listed did not run");
-        signals::die_by(signal);
         return Ok(ExitCode::from(FAILED));
     }
+    if run.is_stopping() {
+        print_diagnostics("rhost: stopped at a failure; any tests that are not listed did not run");
+    }
     if matching == 0 && !has_failures {
-        print_diagnostics(&match &options.filter {
+        print_diagnostics(&match (&options.filter, files.iter().find(|file| !file.lines.is_empty())) {
             _ if files.is_empty() => "rhost: no tests found: no file is named *_test.lua or *_spec.lua".to_owned(),
-            Some(filter) => format!("rhost: no tests found whose name contains {filter:?}"),
-            None => "rhost: no tests found: no file calls `it`".to_owned(),
+            (Some(filter), _) => format!("rhost: no tests found whose name contains {filter:?}"),
+            (_, Some(file)) => format!("rhost: no tests found at {}:{}", file.path.display(), file.lines[0]),
+            _ => "rhost: no tests found: no file calls `it`".to_owned(),
         });
     }
     Ok(if has_failures || matching == 0 { ExitCode::from(FAILED) } else { ExitCode::SUCCESS })
 }
 
 /// Runs the files side by side, and hands over their results in order.
-fn run_files(files: &[PathBuf], options: &TestOptions, mut take: impl FnMut(FileResult) -> Result<()>) -> Result<()> {
-    let jobs = options.jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from);
+fn run_files(files: &[TestFile], run: &Run, mut take: impl FnMut(FileResult) -> Result<()>) -> Result<()> {
+    let jobs = run.options.jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from);
     let next = &AtomicUsize::new(0);
     thread::scope(|scope| {
         let (sender, results) = mpsc::channel();
-        for sender in vec![sender; jobs.min(files.len())] {
+        let work = |sender: mpsc::Sender<_>| {
             scope.spawn(move || {
-                while cancel::signal().is_none() {
+                while !run.is_stopping() {
                     let index = next.fetch_add(1, Relaxed);
                     let Some(file) = files.get(index) else { return };
-                    if sender.send((index, supervisor::run_file(file, index, options))).is_err() {
+                    if sender.send((index, run.run_file(file, index))).is_err() {
                         return;
                     }
                 }
-            });
-        }
+            })
+        };
+        let threads: Vec<_> = vec![sender; jobs.min(files.len())].into_iter().map(work).collect();
         let (mut waiting, mut due) = (BTreeMap::new(), 0);
         for (index, result) in results {
             waiting.insert(index, result);
@@ -80,46 +111,13 @@ fn run_files(files: &[PathBuf], options: &TestOptions, mut take: impl FnMut(File
                 due += 1;
             }
         }
+        // A scope waits for its threads' work, and not for them to free their storage.
+        threads
+            .into_iter()
+            .try_for_each(|thread| thread.join())
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         Ok(())
     })
-}
-
-fn find_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    if paths.is_empty() {
-        search(Path::new("."), &mut files)?;
-    }
-    for path in paths {
-        if path.metadata().map_err(io_error(format!("read {}", path.display())))?.is_dir() {
-            search(path, &mut files)?;
-        } else {
-            files.push(path.clone());
-        }
-    }
-    let mut seen = BTreeSet::new();
-    files.retain(|file| seen.insert(file.canonicalize().unwrap_or_else(|_| file.clone())));
-    Ok(files.iter().map(|file| file.strip_prefix(".").unwrap_or(file).to_owned()).collect())
-}
-
-/// Leaves out hidden folders, links to folders, and build folders that are tagged as caches, as Cargo's is.
-fn search(folder: &Path, files: &mut Vec<PathBuf>) -> Result<()> {
-    let unreadable = io_error(format!("read {}", folder.display()));
-    let mut entries = folder.read_dir().and_then(Iterator::collect::<Result<Vec<_>, _>>).map_err(&unreadable)?;
-    entries.sort_by_key(std::fs::DirEntry::file_name);
-    for entry in entries {
-        let (name, path) = (entry.file_name().to_string_lossy().into_owned(), entry.path());
-        if name.starts_with('.') {
-            continue;
-        }
-        if entry.file_type().map_err(&unreadable)?.is_dir() {
-            if !path.join("CACHEDIR.TAG").exists() {
-                search(&path, files)?;
-            }
-        } else if name.ends_with("_test.lua") || name.ends_with("_spec.lua") {
-            files.push(path);
-        }
-    }
-    Ok(())
 }
 
 /// Joins the lines of a failure, less the traceback's frames that belong to the test runner.
@@ -127,7 +125,7 @@ fn without_own_frames<'a>(lines: impl Iterator<Item = &'a str>) -> String {
     let is_own = |line: &&str| {
         // Lua says `global` for a function that the script's own globals no longer hold.
         let function = ["\t[C]: in function ", "\t[C]: in global "].iter().find_map(|start| line.strip_prefix(start));
-        matches!(function, Some("'xpcall'" | "'error'"))
+        matches!(function, Some("'xpcall'" | "'error'" | "'sanitize'" | "'provoke_crash'"))
             || ["\trhost.test", "\trhost.session", "\t(...tail calls"].iter().any(|start| line.starts_with(start))
     };
     let mut kept: Vec<_> = lines.filter(|line| !is_own(line)).collect();

@@ -8,12 +8,19 @@ use std::io::{self, Write};
 
 use serde::{Deserialize, Serialize};
 
+use super::watch::Stamp;
+
+/// The byte that tells a worker to start no more tests. Any other lets it go on.
+pub const STOP: u8 = b's';
+
 /// The exit status of a worker that has lost its socket, and so has no other way to say so.
 pub const CUT_OFF: i32 = 213;
 
 #[derive(Serialize, Deserialize)]
 pub struct Job {
     pub file: OsString,
+    /// If any, only the tests at these lines run.
+    pub lines: Vec<u32>,
     /// The file's position in the run, which spreads small files over the shards.
     pub position: usize,
     /// The keys of the tests that earlier workers began. Not positions: `pairs` orders differently in each process.
@@ -24,7 +31,11 @@ pub struct Job {
 pub enum Event {
     /// The libraries or interfaces cannot be loaded, so no test can run.
     Unusable(String),
+    /// A library needs this sanitizer's runtime, so the step must be run again by a worker that starts with it.
+    NeedsRuntime(OsString),
     Warning(String),
+    /// With `--watch`: the files that the worker has used so far.
+    Used(Vec<(OsString, Stamp)>),
     /// How many of the file's tests pass the filter, in all shards.
     Matching(usize),
     Begin(Step),
@@ -44,7 +55,7 @@ pub struct Step {
     pub has_more: bool,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub enum Verdict {
     Passed,
     Pending(String),

@@ -1,8 +1,9 @@
-//! Prints test results: for a person, as TAP, or as JUnit XML.
+//! Prints test results: for a person, as TAP, as JUnit XML or as JSON.
 
 use std::time::Instant;
 
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
+use serde_json::json;
 
 use super::protocol::Verdict;
 use super::supervisor::{FileResult, TestResult};
@@ -16,6 +17,8 @@ const YELLOW: u8 = 33;
 
 pub struct Report {
     format: TestFormat,
+    /// No test has run, and a passed one is one that would.
+    only_lists: bool,
     start: Instant,
     passed: usize,
     failed: usize,
@@ -23,12 +26,23 @@ pub struct Report {
     /// The details that the pretty format prints at the end.
     failures: String,
     junit: quick_junit::Report,
+    json: Vec<serde_json::Value>,
 }
 
 impl Report {
-    pub fn new(format: TestFormat) -> Self {
+    pub fn new(format: TestFormat, only_lists: bool) -> Self {
         let junit = quick_junit::Report::new("rhost");
-        Self { format, start: Instant::now(), passed: 0, failed: 0, pending: 0, failures: String::new(), junit }
+        Self {
+            format,
+            only_lists,
+            start: Instant::now(),
+            passed: 0,
+            failed: 0,
+            pending: 0,
+            failures: String::new(),
+            junit,
+            json: Vec::new(),
+        }
     }
 
     fn total(&self) -> usize {
@@ -42,17 +56,24 @@ impl Report {
         let file = one_line(&result.file.to_string_lossy());
         let mut suite = TestSuite::new(&file);
         let mut text = match self.format {
-            TestFormat::Pretty => format!("{file}\n"),
+            TestFormat::Pretty if !self.only_lists => format!("{file}\n"),
             TestFormat::Tap if self.total() == 0 => "TAP version 13\n".to_owned(),
             _ => String::new(),
         };
         for test in &result.tests {
+            let unrun =
+                (self.only_lists && matches!(self.format, TestFormat::Tap | TestFormat::Junit)).then(|| as_unrun(test));
+            let test = unrun.as_ref().unwrap_or(test);
             *match test.verdict {
                 Verdict::Passed => &mut self.passed,
                 Verdict::Pending(_) => &mut self.pending,
                 Verdict::Failed(_) => &mut self.failed,
             } += 1;
             match self.format {
+                TestFormat::Pretty if self.only_lists && !matches!(test.verdict, Verdict::Failed(_)) => {
+                    text += &format!("{}: {}\n", place(&file, test), one_line(&test.step.name));
+                }
+                TestFormat::Json => self.json.push(json_case(result, test, self.only_lists)),
                 TestFormat::Pretty => text += &self.pretty_line(&file, test),
                 TestFormat::Tap => text += &tap_lines(self.total(), &file, test),
                 TestFormat::Junit => _ = suite.add_test_case(junit_case(&file, test)),
@@ -67,6 +88,12 @@ impl Report {
     pub fn finish(mut self) -> Result<bool> {
         let Self { passed, failed, pending, .. } = self;
         print(match self.format {
+            TestFormat::Pretty if self.only_lists => self.failures,
+            TestFormat::Json => {
+                let (passed, duration) = (if self.only_lists { 0 } else { passed }, self.start.elapsed().as_secs_f64());
+                let report = json!({ "tests": self.json, "passed": passed, "failed": failed, "pending": pending, "duration": duration });
+                format!("{report:#}\n")
+            }
             TestFormat::Pretty => {
                 let counts = format!("{passed} passed, {failed} failed, {pending} pending");
                 let counts = paint(if failed > 0 || self.total() == 0 { RED } else { GREEN }, &counts);
@@ -95,6 +122,13 @@ impl Report {
             }
         }
     }
+}
+
+/// These formats have no word for a test that is only listed.
+fn as_unrun(test: &TestResult) -> TestResult {
+    let verdict =
+        if matches!(test.verdict, Verdict::Passed) { Verdict::Pending("listed".into()) } else { test.verdict.clone() };
+    TestResult { verdict, ..test.clone() }
 }
 
 fn paint(color: u8, text: &str) -> String {
@@ -143,6 +177,23 @@ fn tap_lines(number: usize, file: &str, test: &TestResult) -> String {
             format!("not ok {number} - {name}\n# {}\n{}", place(file, test), details("# ", message, &test.output))
         }
     }
+}
+
+fn json_case(result: &FileResult, test: &TestResult, only_lists: bool) -> serde_json::Value {
+    let (status, message) = match &test.verdict {
+        Verdict::Passed => (if only_lists { "listed" } else { "passed" }, None),
+        Verdict::Pending(reason) => ("pending", Some(reason)),
+        Verdict::Failed(message) => ("failed", Some(message)),
+    };
+    json!({
+        "name": test.step.name,
+        "file": result.file.to_string_lossy(),
+        "line": test.step.line,
+        "status": status,
+        "message": message,
+        "output": test.output,
+        "duration": test.duration.as_secs_f64(),
+    })
 }
 
 fn junit_case(file: &str, test: &TestResult) -> TestCase {

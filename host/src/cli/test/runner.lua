@@ -4,7 +4,11 @@
 ---@field file function
 ---@field assert table
 ---@field show fun(value: any): string
+---@field spies fun(): table What `spy.lua` gives, loaded when it is first needed.
 ---@field filter string?
+---@field lines integer[] If any, only the tests at these lines run.
+---@field only_lists boolean
+---@field is_stopping fun(): boolean
 ---@field begun table<string, boolean> The keys of the tests that an earlier worker has run.
 ---@field is_in_shard fun(rank: integer): boolean
 ---@field matching fun(count: integer)
@@ -15,11 +19,17 @@
 ---@field with_suggestion fun(message: string): string
 ---@field live fun(): integer How many C objects Lua owns.
 ---@field leaks (fun(): string?)? With `--leaks`: describes the objects made since the last call and not destroyed.
+---@field begin_c_leaks function? With `--c-leaks`.
+---@field c_leaks (fun(): string?)?
+---@field sanitize function? Ends the process if LeakSanitizer finds a leak.
+---@field when_test_ends fun(undo: function) Set here, for `spy.lua`.
 local worker = ...
 
 ---@class rhost.Block
 ---@field name string With the names of the blocks around it.
 ---@field path rhost.Block[] From the file's own block down to this one.
+---@field span [integer, integer]? Its first and last lines.
+---@field undos function[] What reverts the stubs and mocks of its `setup`.
 ---@field hooks table<string, function[]>
 ---@field is_open boolean? Its `setup` has run, and its `teardown` has not.
 ---@field problem any What its `setup` raised.
@@ -58,6 +68,7 @@ end
 ---@return rhost.Block
 local function new_block(parent, name)
   local block = { name = name, hooks = { setup = {}, teardown = {}, before_each = {}, after_each = {} } }
+  block.undos = {}
   block.path = parent and { unpack(parent.path) } or {}
   block.path[#block.path + 1] = block
   return block
@@ -69,6 +80,17 @@ local tests = {}
 local collecting = new_block(nil, "")
 ---@type function[]? What the running test gave to `finally`.
 local finalizers = nil
+
+---@type function[] Where the stubs and mocks that are made now are noted. Those of the file itself last.
+local undos = {}
+
+function worker.when_test_ends(undo) undos[#undos + 1] = undo end
+
+--- Reverts stubs and mocks, the latest first.
+---@param list function[]
+local function undo_all(list)
+  for index = #list, 1, -1 do table.remove(list, index)() end
+end
 
 --- Checks a call of `describe` or its kin, and returns the block that it belongs to.
 ---@param word string
@@ -87,14 +109,34 @@ local function full_name(block, name)
   return block.name == "" and tostring(name) or block.name .. " " .. tostring(name)
 end
 
+--- The line at which a block or a test ends, if its body is written in place.
+---@param body function?
+---@param line integer
+---@return integer
+local function last_line(body, line)
+  local place = body and worker.lines[1] and getinfo(body, "S")
+  return place and place.linedefined >= line and place.lastlinedefined or line
+end
+
 local words = { assert = worker.assert }
+
+for _, name in ipairs { "spy", "stub", "mock", "match" } do
+  local library = setmetatable({}, {
+    __index = function(_, key) return worker.spies()[name][key] end,
+    __call = function(_, ...) return worker.spies()[name](...) end,
+  })
+  package.loaded["luassert." .. name] = library
+  -- A bound module may have the name.
+  words[name] = rawget(_G, name) or library
+end
 
 function words.describe(name, body)
   local parent = enclosing("describe", body)
   collecting = new_block(parent, full_name(parent, name))
+  local line = getinfo(2, "l").currentline
+  collecting.span = { line, last_line(body, line) }
   local problem = attempt(body)
   if problem then
-    local line = getinfo(2, "l").currentline
     tests[#tests + 1] = { name = collecting.name, block = collecting, problem = problem, line = line }
   end
   collecting = parent
@@ -102,7 +144,8 @@ end
 
 function words.it(name, body)
   local block = enclosing("it", body or error)
-  tests[#tests + 1] = { name = full_name(block, name), block = block, body = body, line = getinfo(2, "l").currentline }
+  local line = getinfo(2, "l").currentline
+  tests[#tests + 1] = { name = full_name(block, name), block = block, body = body, line = line }
 end
 
 function words.pending(name)
@@ -126,15 +169,36 @@ words.context, words.spec, words.test = words.describe, words.it, words.it
 words.lazy_setup, words.strict_setup = words.setup, words.setup
 words.lazy_teardown, words.strict_teardown = words.teardown, words.teardown
 
+--- Adds the tests that are written at a line, or else those of the innermost block around it.
+---@param line integer
+---@param found table<rhost.Test, boolean>
+local function find_at(line, found)
+  local innermost, is_in_test = nil, false
+  for _, test in ipairs(tests) do
+    if test.line <= line and line <= last_line(test.body, test.line) then found[test], is_in_test = true, true end
+    for _, block in ipairs(test.block.path) do
+      local span = block.span
+      if span and span[1] <= line and line <= span[2] then innermost = math.max(innermost or 0, span[1]) end
+    end
+  end
+  for _, test in ipairs(is_in_test and {} or tests) do
+    for _, block in ipairs(test.block.path) do
+      if block.span and block.span[1] == innermost then found[test] = true end
+    end
+  end
+end
+
 --- The tests that this worker runs, in the file's order.
 ---@return rhost.Test[]
 local function choose()
-  local uses, keys, matching = {}, {}, {}
+  local uses, keys, matching, is_at_line = {}, {}, {}, {}
+  for _, line in ipairs(worker.lines) do find_at(line, is_at_line) end
   for _, test in ipairs(tests) do
     uses[test.name] = (uses[test.name] or 0) + 1
     local name = gsub(test.name, "[%%\128-\255]", function(byte) return format("%%%02X", string.byte(byte)) end)
     test.key = name .. "#" .. uses[test.name]
-    if test.problem or not worker.filter or find(test.name, worker.filter, 1, true) then
+    local is_named = not worker.filter or find(test.name, worker.filter, 1, true)
+    if test.problem or is_named and (is_at_line[test] or not worker.lines[1]) then
       matching[#matching + 1], keys[#keys + 1] = test, test.key
     end
   end
@@ -172,6 +236,7 @@ end
 ---@return string|table|nil problem
 local function open_blocks(test)
   for _, block in ipairs(test.block.path) do
+    undos = block.undos
     if not block.is_open then block.is_open, block.problem = true, prepare(block.hooks.setup) end
     if block.problem then return block.problem end
   end
@@ -186,13 +251,14 @@ local function collect()
   until worker.live() >= live
 end
 
---- Describes the objects that outlived a test.
+--- Describes the objects and the memory that outlived a test.
 ---@return string?
 local function find_leaks()
   -- So may a finalizer written in Lua, which `collect` does not see.
   for _ = 1, 3 do collectgarbage() end
   collect()
-  return worker.leaks()
+  local objects, blocks = worker.leaks and worker.leaks(), worker.c_leaks and worker.c_leaks()
+  return objects and blocks and objects .. "\n" .. blocks or objects or blocks
 end
 
 --- Runs a test between its `before_each` and `after_each` hooks.
@@ -200,17 +266,22 @@ end
 ---@return any[] problems
 local function run_test(test)
   local problems, path, depth = {}, test.block.path, 0
-  finalizers = {}
+  local of_hooks, of_body = {}, {}
+  finalizers, undos = {}, of_hooks
   while depth < #path and not problems[1] do
     depth = depth + 1
     problems[1] = prepare(path[depth].hooks.before_each)
   end
   if worker.leaks then worker.leaks() end -- what the hooks made may stay in a variable for the next test
+  if worker.begin_c_leaks then worker.begin_c_leaks() end
+  undos = of_body
   if not problems[1] then problems[1] = attempt(test.body) end
   for index = #finalizers, 1, -1 do problems[#problems + 1] = attempt(finalizers[index]) end
-  finalizers = nil
+  finalizers, undos = nil, of_hooks
+  undo_all(of_body)
   for index = depth, 1, -1 do clean_up(path[index].hooks.after_each, problems) end
-  if worker.leaks and not problems[1] then problems[1] = find_leaks() end
+  undo_all(of_hooks)
+  if (worker.leaks or worker.c_leaks) and not problems[1] then problems[1] = find_leaks() end
   return problems
 end
 
@@ -240,6 +311,7 @@ local function conclude(name, has_more, problems)
     worker.begin(name .. " (collecting)", has_more)
   end
   collect()
+  if worker.sanitize then worker.sanitize() end
   worker.pass()
 end
 
@@ -250,13 +322,14 @@ local function close_blocks(test, following)
   for depth = #test.block.path, 1, -1 do
     local block = test.block.path[depth]
     if block.is_open and not (following and following.block.path[depth] == block) then
-      block.is_open = false
+      block.is_open, undos = false, block.undos
       if block.hooks.teardown[1] then
         local name, problems = full_name(block, "(teardown)"), {}
         worker.begin(name, following ~= nil)
         clean_up(block.hooks.teardown, problems)
         conclude(name, following ~= nil, problems)
       end
+      undo_all(block.undos)
     end
   end
 end
@@ -268,11 +341,17 @@ local load_problem = attempt(worker.file)
 collecting = nil
 if load_problem then return report { load_problem } end
 collect()
+if worker.sanitize then worker.sanitize() end
 local chosen = choose()
 for index, test in ipairs(chosen) do
   local following = chosen[index + 1]
   worker.begin(test.name, following ~= nil, test.key, test.line > 0 and test.line or nil)
-  local problem = test.problem or not test.body and { reason = "" } or open_blocks(test)
-  conclude(test.name, following ~= nil, problem and { problem } or run_test(test))
-  close_blocks(test, following)
+  if worker.only_lists then
+    report { test.problem or not test.body and { reason = "" } or nil }
+  else
+    local problem = test.problem or not test.body and { reason = "" } or open_blocks(test)
+    conclude(test.name, following ~= nil, problem and { problem } or run_test(test))
+    if worker.is_stopping() then return close_blocks(test, nil) end
+    close_blocks(test, following)
+  end
 end

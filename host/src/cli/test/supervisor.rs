@@ -1,28 +1,25 @@
 //! Runs one test file in as many workers as it takes.
 
-use std::collections::VecDeque;
-use std::io::{self, PipeReader, Read, Write};
-use std::os::fd::{AsRawFd, OwnedFd, RawFd};
-use std::os::unix::net::UnixStream;
-use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::path::{Path, PathBuf};
-use std::process::{Child, Command, ExitStatus};
-use std::time::{Duration, Instant};
+use std::fs::File;
+use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 
-use super::protocol::{self, CUT_OFF, Event, Job, Step, Verdict};
-use super::{WORKER_FLAG, cancel};
+use rhost_ffi::link::memory_file;
+
+use super::files::TestFile;
+use super::process::Worker;
+use super::protocol::{Event, Job, Step, Verdict};
+use super::watch::Stamps;
+use super::{cancel, heap};
+use crate::cli::io_error;
 use crate::cli::options::TestOptions;
-use crate::cli::{crash, io_error, signals};
 use crate::{Error, ErrorKind, Result};
 
-/// How much of a step's output is kept: its end.
-const MOST_OUTPUT: usize = 64 << 10;
 /// A short time-out is meant for the tests, not for reading a large header.
 const LEAST_TO_BIND: Duration = Duration::from_secs(60);
-/// How long a worker that is told to stop has to say where it was.
-const GRACE: Duration = Duration::from_secs(2);
-/// How often a silent worker is checked on. A process that it forked can hold its socket open after it dies.
-const TICK: Duration = Duration::from_millis(20);
 
 #[derive(Default)]
 pub struct FileResult {
@@ -30,9 +27,10 @@ pub struct FileResult {
     pub tests: Vec<TestResult>,
     /// See [`Event::Matching`].
     pub matching: usize,
-    pub warnings: String,
+    pub warnings: Vec<String>,
 }
 
+#[derive(Clone)]
 pub struct TestResult {
     pub step: Step,
     pub verdict: Verdict,
@@ -41,243 +39,103 @@ pub struct TestResult {
     pub duration: Duration,
 }
 
-pub fn run_file(file: &Path, position: usize, options: &TestOptions) -> Result<FileResult> {
-    let mut result = FileResult { file: file.to_owned(), ..FileResult::default() };
-    let mut job = Job { file: file.into(), position, begun: Vec::new() };
-    loop {
-        let mut worker =
-            Worker::start(&job, options.timeout().max(LEAST_TO_BIND)).map_err(io_error("start a test worker"))?;
-        let has_more = supervise(&mut worker, &mut result, options.timeout())?;
-        job.begun = result.tests.iter().filter_map(|test| test.step.key.clone()).collect();
-        // The count ends a file that names its tests differently each time.
-        if !has_more || job.begun.len() >= result.matching || cancel::signal().is_some() {
-            return Ok(result);
-        }
-    }
+/// What the supervisors of all files share.
+pub struct Run<'a> {
+    pub options: &'a TestOptions,
+    heap_watcher: Option<(File, PathBuf)>,
+    has_failed: AtomicBool,
+    used_files: Mutex<Stamps>,
 }
 
-/// Records what a worker does, and returns whether it left tests for another.
-fn supervise(worker: &mut Worker, result: &mut FileResult, timeout: Duration) -> Result<bool> {
-    let lost = io_error("follow a test worker");
-    let mut step = Step { name: "(binding)".into(), ..Step::default() };
-    let mut warnings = String::new();
-    while let Some(event) = worker.next_event().map_err(&lost)? {
-        match event {
-            Event::Unusable(message) => return Err(Error::new(ErrorKind::Interface, message)),
-            Event::Warning(text) => warnings += &text,
-            Event::Matching(count) => (result.matching, result.warnings) = (count, warnings.clone()),
-            Event::Begin(next) => {
-                (step, worker.timeout) = (next, timeout);
-                worker.start_step();
-            }
-            Event::End(verdict) => {
-                // Should the worker die before the next step, no test is to blame.
-                let between = Step { name: format!("(after {})", step.name), ..Step::default() };
-                let step = std::mem::replace(&mut step, between);
-                if step.key.is_some() || !matches!(verdict, Verdict::Passed) {
-                    result.tests.push(worker.end_step(step, verdict));
-                }
-                worker.start_step();
-            }
-            Event::Finished => {
-                worker.has_finished = true;
-                step = Step { name: "(exiting)".into(), ..Step::default() };
-            }
-        }
-        worker.acknowledge();
-    }
-    let status = worker.child.wait().map_err(&lost)?;
-    if worker.has_finished && status.success() {
-        return Ok(false);
-    }
-    let (verdict, has_more) = (Verdict::Failed(worker.describe_death(status)), step.has_more);
-    result.tests.push(worker.end_step(step, verdict));
-    Ok(has_more)
+enum Ending {
+    Done,
+    /// It died, and left tests for another.
+    LeftTests,
+    NeedsRuntime(PathBuf),
 }
 
-struct Worker {
-    child: Child,
-    /// `None` once it has closed.
-    channel: Option<UnixStream>,
-    /// The worker's stdout and stderr; `None` once they have closed.
-    printed: Option<PipeReader>,
-    /// From the channel, and not yet an event.
-    received: Vec<u8>,
-    output: VecDeque<u8>,
-    dropped_output: usize,
-    step_start: Instant,
-    timeout: Duration,
-    /// When it was told to stop, and why.
-    stopped: Option<(Instant, String)>,
-    has_finished: bool,
-}
-
-impl Worker {
-    fn start(job: &Job, timeout: Duration) -> io::Result<Self> {
-        let ((channel, their_channel), (printed, their_output)) = (UnixStream::pair()?, io::pipe()?);
-        // The worker itself points its stderr at its stdout, once it has kept ours for the log.
-        let child = Command::new(std::env::current_exe()?)
-            .arg(WORKER_FLAG)
-            .args(std::env::args_os().skip(1))
-            .stdin(OwnedFd::from(their_channel))
-            .stdout(their_output)
-            .process_group(0)
-            .spawn()?;
-        // If this fails the worker has died, which is reported as any death is.
-        let _ = protocol::send(&channel, job);
-        Ok(Self {
-            child,
-            channel: Some(channel),
-            printed: Some(printed),
-            received: Vec::new(),
-            output: VecDeque::new(),
-            dropped_output: 0,
-            step_start: Instant::now(),
-            timeout,
-            stopped: None,
-            has_finished: false,
-        })
+impl<'a> Run<'a> {
+    pub fn new(options: &'a TestOptions) -> Result<Self> {
+        let heap_watcher = options.c_leaks.then(|| memory_file(heap::WATCHER)).transpose();
+        let heap_watcher = heap_watcher.map_err(io_error("prepare --c-leaks"))?;
+        Ok(Self { options, heap_watcher, has_failed: AtomicBool::new(false), used_files: Mutex::default() })
     }
 
-    /// `None` when the worker has died.
-    fn next_event(&mut self) -> io::Result<Option<Event>> {
+    pub fn is_stopping(&self) -> bool {
+        cancel::signal().is_some() || (self.options.fail_fast && self.has_failed.load(Relaxed))
+    }
+
+    pub fn used_files(self) -> Stamps {
+        self.used_files.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn run_file(&self, file: &TestFile, position: usize) -> Result<FileResult> {
+        let mut result = FileResult { file: file.path.clone(), ..FileResult::default() };
+        let mut job = Job { file: file.path.clone().into(), lines: file.lines.clone(), position, begun: Vec::new() };
+        let mut runtime = None;
         loop {
-            let is_dead = self.child.try_wait()?.is_some();
-            // With both closed, its end is moments away.
-            let is_ending = self.channel.is_none() && self.printed.is_none();
-            let heard = self.read(if is_dead {
-                Duration::ZERO
-            } else if is_ending {
-                TICK / 20
-            } else {
-                TICK
-            })?;
-            if let Some(event) = self.take_event() {
-                // It printed before it spoke, so the rest of its output is in the pipe by now.
-                self.read(Duration::ZERO)?;
-                return Ok(Some(event));
+            // A sanitizer tells of allocations as the watcher does.
+            let preloaded = runtime.as_deref().or(self.heap_watcher.as_ref().map(|(_, path)| &**path));
+            let worker = Worker::start(&job, self.options.timeout().max(LEAST_TO_BIND), preloaded);
+            let ending = self.supervise(&mut worker.map_err(io_error("start a test worker"))?, &mut result)?;
+            job.begun = result.tests.iter().filter_map(|test| test.step.key.clone()).collect();
+            match ending {
+                Ending::NeedsRuntime(needed) if runtime.is_none() => runtime = Some(needed),
+                Ending::NeedsRuntime(needed) => {
+                    let (file, needed) = (file.path.display(), needed.display());
+                    let message =
+                        format!("the libraries of {file} need {needed}, which cannot be preloaded beside the rest");
+                    return Err(Error::new(ErrorKind::Library, message));
+                }
+                // The count ends a file that names its tests differently each time.
+                Ending::LeftTests if job.begun.len() < result.matching && !self.is_stopping() => {}
+                _ => return Ok(result),
             }
-            if is_dead && !heard {
-                return Ok(None);
+        }
+    }
+
+    /// Records what a worker does.
+    fn supervise(&self, worker: &mut Worker, result: &mut FileResult) -> Result<Ending> {
+        let lost = io_error("follow a test worker");
+        let mut step = Step { name: "(binding)".into(), ..Step::default() };
+        while let Some(event) = worker.next_event().map_err(&lost)? {
+            match event {
+                Event::Unusable(message) => return Err(Error::new(ErrorKind::Interface, message)),
+                Event::NeedsRuntime(runtime) => return Ok(Ending::NeedsRuntime(runtime.into())),
+                Event::Warning(text) => result.warnings.push(text),
+                Event::Used(files) => {
+                    let mut known = self.used_files.lock().unwrap_or_else(PoisonError::into_inner);
+                    known.extend(files.into_iter().map(|(path, stamp)| (path.into(), stamp)));
+                }
+                Event::Matching(count) => result.matching = count,
+                Event::Begin(next) => {
+                    (step, worker.timeout) = (next, self.options.timeout());
+                    worker.start_step();
+                }
+                Event::End(verdict) => {
+                    // Should the worker die before the next step, no test is to blame.
+                    let between = Step { name: format!("(after {})", step.name), ..Step::default() };
+                    let step = std::mem::replace(&mut step, between);
+                    self.has_failed.fetch_or(matches!(verdict, Verdict::Failed(_)), Relaxed);
+                    if step.key.is_some() || !matches!(verdict, Verdict::Passed) {
+                        result.tests.push(worker.end_step(step, verdict));
+                    }
+                    worker.start_step();
+                }
+                Event::Finished => {
+                    worker.has_finished = true;
+                    step = Step { name: "(exiting)".into(), ..Step::default() };
+                }
             }
-            self.stop_if_due();
+            worker.acknowledge(self.is_stopping());
         }
-    }
-
-    fn take_event(&mut self) -> Option<Event> {
-        // A verdict that crossed the signal to stop comes too late.
-        if self.received.last() != Some(&b'\n') || self.stopped.is_some() {
-            return None;
+        let status = worker.child.wait().map_err(&lost)?;
+        if worker.has_finished && status.success() {
+            return Ok(Ending::Done);
         }
-        let event = serde_json::from_slice(&self.received).ok()?;
-        self.received.clear();
-        Some(event)
+        self.has_failed.store(true, Relaxed);
+        let (verdict, has_more) = (Verdict::Failed(worker.describe_death(status)), step.has_more);
+        result.tests.push(worker.end_step(step, verdict));
+        Ok(if has_more { Ending::LeftTests } else { Ending::Done })
     }
-
-    fn acknowledge(&mut self) {
-        // A run of quick tests never leaves the supervisor waiting, where it would notice Ctrl-C.
-        if cancel::signal().is_none()
-            && let Some(channel) = &mut self.channel
-        {
-            // If this fails the worker has died, which is reported as any death is.
-            let _ = channel.write_all(b"\n");
-        }
-    }
-
-    /// Reads whatever comes within `patience`, and returns whether the channel had anything.
-    fn read(&mut self, patience: Duration) -> io::Result<bool> {
-        let sources = [self.channel.as_ref().map(AsRawFd::as_raw_fd), self.printed.as_ref().map(AsRawFd::as_raw_fd)];
-        let [has_message, has_output] = poll(sources, patience)?;
-        // As large as a pipe, so that one read empties it.
-        let mut buffer = [0; 64 << 10];
-        if has_output {
-            self.output.extend(read_or_close(&mut self.printed, &mut buffer));
-            let excess = self.output.len().saturating_sub(MOST_OUTPUT);
-            self.output.drain(..excess);
-            self.dropped_output += excess;
-        }
-        if has_message {
-            self.received.extend(read_or_close(&mut self.channel, &mut buffer));
-        }
-        Ok(has_message)
-    }
-
-    fn stop_if_due(&mut self) {
-        let reason = match &self.stopped {
-            Some((since, _)) if since.elapsed() > GRACE => return self.kill_group(),
-            None if cancel::signal().is_some() => "interrupted".to_owned(),
-            None if self.step_start.elapsed() > self.timeout => {
-                format!("timed out after {} s", self.timeout.as_secs_f64())
-            }
-            _ => return,
-        };
-        self.stopped = Some((Instant::now(), reason));
-        // SAFETY: signals our own child.
-        unsafe { libc::kill(self.child.id().cast_signed(), crash::STOP_WORKER) };
-    }
-
-    /// Ends the worker and whatever it started.
-    fn kill_group(&self) {
-        // SAFETY: signals the process group that was made for our child.
-        unsafe { libc::killpg(self.child.id().cast_signed(), libc::SIGKILL) };
-    }
-
-    fn start_step(&mut self) {
-        self.output.clear();
-        (self.dropped_output, self.step_start) = (0, Instant::now());
-    }
-
-    fn end_step(&mut self, step: Step, verdict: Verdict) -> TestResult {
-        let mut output = String::new();
-        if matches!(verdict, Verdict::Failed(_)) {
-            if self.dropped_output > 0 {
-                output = format!("({} bytes left out)\n", self.dropped_output);
-            }
-            output += &String::from_utf8_lossy(self.output.make_contiguous());
-        }
-        TestResult { step, verdict, output, duration: self.step_start.elapsed() }
-    }
-
-    fn describe_death(&self, status: ExitStatus) -> String {
-        let cause = match (&self.stopped, status.signal(), status.code().unwrap_or_default()) {
-            (Some((_, reason)), ..) => reason.clone(),
-            (_, Some(signal), _) => signals::describe_death(signal),
-            (.., CUT_OFF) if self.received.is_empty() => {
-                "closed the descriptor on which the test worker reports, so its result is not known".to_owned()
-            }
-            (.., code) => format!("called exit with status {code}"),
-        };
-        let last_words = String::from_utf8_lossy(&self.received);
-        let lines = last_words.lines().filter(|line| !line.starts_with('{'));
-        cause + &super::without_own_frames(lines)
-    }
-}
-
-impl Drop for Worker {
-    fn drop(&mut self) {
-        self.kill_group();
-        // It has been killed, so this only reaps it.
-        let _ = self.child.wait();
-    }
-}
-
-/// Which of the descriptors can be read without blocking.
-fn poll(sources: [Option<RawFd>; 2], patience: Duration) -> io::Result<[bool; 2]> {
-    let mut entries = sources.map(|fd| libc::pollfd { fd: fd.unwrap_or(-1), events: libc::POLLIN, revents: 0 });
-    // SAFETY: the array has two entries. `poll` skips those with a negative descriptor.
-    while unsafe { libc::poll(entries.as_mut_ptr(), 2, patience.as_millis() as i32) } < 0 {
-        let error = io::Error::last_os_error();
-        if error.kind() != io::ErrorKind::Interrupted {
-            return Err(error);
-        }
-    }
-    Ok(entries.map(|entry| entry.revents != 0))
-}
-
-fn read_or_close<'a>(source: &mut Option<impl Read>, buffer: &'a mut [u8]) -> &'a [u8] {
-    let count = source.as_mut().and_then(|source| source.read(buffer).ok()).unwrap_or(0);
-    if count == 0 {
-        *source = None;
-    }
-    &buffer[..count]
 }

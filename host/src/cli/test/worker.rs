@@ -6,37 +6,49 @@ use std::os::fd::{AsFd, AsRawFd};
 use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::process::ExitCode;
-use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use mlua::{Function, Lua, LuaString, Table};
 
 use super::protocol::{self, CUT_OFF, Event, Job, Step, Verdict};
-use super::without_own_frames;
+use super::{heap, toolkit, watch, without_own_frames};
 use crate::cli::options::TestOptions;
+use crate::cli::preload::{self, Restart};
 use crate::cli::session::Session;
 use crate::cli::{crash, flush_c_streams, io_error, logging};
 use crate::script::Script;
-use crate::suggestion::{add_suggestion, nearest_key};
-use crate::{Error, Result, runtime};
+use crate::suggestion::add_suggestion;
+use crate::{Error, Result};
 
 pub fn run(options: &TestOptions, verbose: bool) -> Result<ExitCode> {
     logging::start(verbose, capture_stderr());
     let (supervisor, job) = Supervisor::connect().map_err(io_error("reach the test supervisor"))?;
-    let supervisor = Rc::new(supervisor);
+    let supervisor = Arc::new(supervisor);
+    let asker = Arc::clone(&supervisor);
+    *preload::policy() = Restart::Worker(Box::new(move |runtime| asker.tell(&Event::NeedsRuntime(runtime.into()))));
     let session = Session::new(&options.bindings, Some(Path::new(&job.file)), options.leaks)?;
     crash::report_to_supervisor(supervisor.channel.as_raw_fd());
     // Before any module is bound, as one may be named `os`.
-    let runner = Runner::load(&session)?;
-    let warn = |text: &str| supervisor.tell(&Event::Warning(format!("{text}\n")));
-    if let Err(error) = session.bind(&options.bindings, warn) {
-        supervisor.tell(&Event::Unusable(format!("{error:#}")));
+    let runner = Runner::load(&session, options)?;
+    let warn = |text: &str| supervisor.tell(&Event::Warning(text.to_owned()));
+    let watched = if options.c_leaks { heap::watch().map_err(str::to_owned) } else { Ok(()) };
+    if let Err(problem) =
+        watched.and_then(|()| session.bind(&options.bindings, warn).map_err(|error| format!("{error:#}")))
+    {
+        supervisor.tell(&Event::Unusable(problem));
         return Ok(ExitCode::FAILURE);
     }
 
+    let lua = session.host.lua();
     supervisor.begin("(loading)");
-    if let Err(error) = runner.run(session.host.lua(), &supervisor, &job, options) {
+    if let Err(error) = runner.run(lua, &supervisor, &job, options) {
         supervisor.tell(&Event::End(Verdict::Failed(format!("{error:#}"))));
     }
+    options.watch.then(|| supervisor.tell_used_files(lua));
+    session.missing_interface(&options.bindings).filter(|_| !options.list).into_iter().for_each(warn);
+    options.leaks.then(|| toolkit::untracked_headers(lua)).flatten().iter().for_each(|text| warn(text));
     supervisor.begin("(closing)");
     drop(session);
     supervisor.tell(&Event::Finished);
@@ -58,27 +70,18 @@ struct Runner {
 }
 
 impl Runner {
-    fn load(session: &Session) -> mlua::Result<Self> {
-        let lua = session.host.lua();
+    fn load(session: &Session, options: &TestOptions) -> mlua::Result<Self> {
         // `os.exit` fails the test, and the report must see the script that called it.
         session.load_own("test", "function _G.os.exit(code) return os.exit(code, false) end")?.call::<()>(())?;
-        let library: Table = session.load_own("test", "return require 'rhost'")?.call(())?;
-        let show = session.value_printer()?;
-        let differences = session.load_own("test.differences", include_str!("differences.lua"))?;
-        let differences: Function = differences.call((&show, library.get::<Function>("totable")?))?;
-        let nearest = |_: &Lua, (name, table): (LuaString, Table)| Ok(nearest_key(&table, &name.to_string_lossy()));
-        let assert = session.load_own("test.assert", include_str!("assert.lua"))?;
-
-        let worker = lua.create_table()?;
-        worker.set("assert", assert.call::<Table>((&show, differences, lua.create_function(nearest)?))?)?;
-        worker.set("show", show)?;
-        worker.set("live", library.get::<Function>("live")?)?;
+        let worker = toolkit::make(session, options)?;
         Ok(Self { chunk: session.load_own("test.runner", include_str!("runner.lua"))?, worker })
     }
 
-    fn run(self, lua: &Lua, supervisor: &Rc<Supervisor>, job: &Job, options: &TestOptions) -> Result<()> {
+    fn run(self, lua: &Lua, supervisor: &Arc<Supervisor>, job: &Job, options: &TestOptions) -> Result<()> {
         let Self { chunk, worker } = self;
-        add_tools(lua, &worker, supervisor, options.leaks)?;
+        add_tellers(lua, &worker, supervisor, options.watch)?;
+        worker.set("lines", &job.lines[..])?;
+        worker.set("only_lists", options.list)?;
         worker.set("file", Script::read(Path::new(&job.file))?.compile(lua, true)?)?;
         worker.set("filter", options.filter.as_deref())?;
         worker.set("begun", lua.create_table_from(job.begun.iter().map(|key| (key.as_str(), true)))?)?;
@@ -92,8 +95,17 @@ impl Runner {
     }
 }
 
-fn add_tools(lua: &Lua, tools: &Table, supervisor: &Rc<Supervisor>, check_leaks: bool) -> mlua::Result<()> {
-    tools.set("matching", supervisor.teller(lua, Event::Matching)?)?;
+fn add_tellers(lua: &Lua, tools: &Table, supervisor: &Arc<Supervisor>, is_watched: bool) -> mlua::Result<()> {
+    let listener = Arc::clone(supervisor);
+    let matching = move |lua: &Lua, count| {
+        // Now too, as a test may end the process.
+        is_watched.then(|| listener.tell_used_files(lua));
+        listener.tell(&Event::Matching(count));
+        Ok(())
+    };
+    tools.set("matching", lua.create_function(matching)?)?;
+    let listener = Arc::clone(supervisor);
+    tools.set("is_stopping", lua.create_function(move |_, ()| Ok(listener.is_stopping.load(Relaxed)))?)?;
     let begin = |(name, has_more, key, line): (LuaString, bool, Option<String>, Option<u32>)| {
         Event::Begin(Step { name: name.to_string_lossy(), key, line, has_more })
     };
@@ -108,28 +120,13 @@ fn add_tools(lua: &Lua, tools: &Table, supervisor: &Rc<Supervisor>, check_leaks:
         Ok(text)
     });
     tools.set("with_suggestion", amend?)?;
-    tools.set("fail", supervisor.teller(lua, fail)?)?;
-    if check_leaks {
-        tools.set("leaks", lua.create_function(|lua, ()| Ok(describe_leaks(&runtime::leaks(lua))))?)?;
-    }
-    Ok(())
-}
-
-fn describe_leaks(leaks: &[runtime::Leak]) -> Option<String> {
-    let mut text = format!("leaked {} object{}:", leaks.len(), if leaks.len() > 1 { "s" } else { "" });
-    for leak in leaks {
-        let fate = if leak.was_disowned { "was disowned and never destroyed" } else { "is still owned" };
-        text += &format!("\n  {} made at {} {fate}", leak.type_name, leak.origin);
-    }
-    if leaks.iter().any(|leak| !leak.was_disowned) {
-        text += "\nnote: a callback given to C keeps what it refers to, unless `%param` says `scoped` or `kept_by`";
-    }
-    (!leaks.is_empty()).then_some(text)
+    tools.set("fail", supervisor.teller(lua, fail)?)
 }
 
 struct Supervisor {
     channel: UnixStream,
     worker: u32,
+    is_stopping: AtomicBool,
 }
 
 impl Supervisor {
@@ -146,11 +143,19 @@ impl Supervisor {
         };
         let mut line = String::new();
         BufReader::new(&channel).read_line(&mut line)?;
-        Ok((Self { channel, worker: std::process::id() }, serde_json::from_str(&line)?))
+        Ok((
+            Self { channel, worker: std::process::id(), is_stopping: AtomicBool::new(false) },
+            serde_json::from_str(&line)?,
+        ))
     }
 
     fn begin(&self, name: &str) {
         self.tell(&Event::Begin(Step { name: name.into(), ..Step::default() }));
+    }
+
+    fn tell_used_files(&self, lua: &Lua) {
+        let files = watch::used_files(lua).into_iter().map(|path| (path.clone().into(), watch::stamp(&path)));
+        self.tell(&Event::Used(files.collect()));
     }
 
     fn tell(&self, event: &Event) {
@@ -164,18 +169,20 @@ impl Supervisor {
         if std::process::id() != self.worker {
             leave(1);
         }
-        if protocol::send(&self.channel, event).and_then(|()| (&self.channel).read_exact(&mut [0])).is_err() {
+        let mut answer = [0];
+        if protocol::send(&self.channel, event).and_then(|()| (&self.channel).read_exact(&mut answer)).is_err() {
             leave(CUT_OFF);
         }
+        self.is_stopping.store(answer == [protocol::STOP], Relaxed);
     }
 
     /// A Lua function that sends the event made from its arguments.
     fn teller<A: mlua::FromLuaMulti>(
-        self: &Rc<Self>,
+        self: &Arc<Self>,
         lua: &Lua,
         event: impl Fn(A) -> Event + 'static,
     ) -> mlua::Result<Function> {
-        let supervisor = Rc::clone(self);
+        let supervisor = Arc::clone(self);
         lua.create_function(move |_, arguments| {
             supervisor.tell(&event(arguments));
             Ok(())
