@@ -20,7 +20,7 @@ pub use prototype::reconcile;
 pub use releaser::Releasers;
 
 use super::lowering::{Context, Lowering};
-use super::select::{Kind, Subject};
+use super::select::{Kind, Subject, without_spaces};
 use crate::glue::{self, Target};
 use crate::model::{Export, Function, FunctionId, Intrinsic, Member, RecordId, Role, TypeId};
 use crate::semantics::{Declared, DeclaredFunction, FunctionKind, FunctionRef, Parameter, Prototype};
@@ -200,7 +200,9 @@ impl Lowering<'_> {
             None => self.text(written.name).to_owned(),
         };
         let is_friend_instance = function.is_friend && !function.template_arguments.is_empty();
-        let alias = is_friend_instance.then(|| self.member_name(function.entity)).or(self.alias_of(written.name));
+        let alias = is_friend_instance
+            .then(|| without_spaces(&self.member_name(function.entity)))
+            .or(self.alias_of(written.name));
         let subject =
             Subject { other_name: alias.as_deref(), ..self.function_subject(context, &name, declared, function) };
         let mut shape = self.entity_shape(declared, function);
@@ -223,7 +225,10 @@ impl Lowering<'_> {
             self.redeclare(&subject, function.entity, &mut shape);
         }
         self.note_operator(&subject, function.entity, &shape);
-        let groups = self.overloads(&subject, &shape, given_name);
+        let mut groups = self.overloads(&subject, &shape, given_name);
+        if let Some(name) = self.overruling_name(&subject).filter(|_| given_name.is_none()) {
+            groups.push((name.to_owned(), self.build(&subject, &shape, name)));
+        }
         if groups.is_empty() {
             self.export_by_operator_name(&subject, &shape);
         }

@@ -23,6 +23,8 @@ pub(super) struct Rule {
     conditions: Conditions,
     /// Its target has template arguments or a parameter list, and so may pick out an instance of a function template.
     is_for_instances: bool,
+    /// Its target names no class or namespace.
+    is_unscoped: bool,
 }
 
 struct NameWarning {
@@ -83,13 +85,16 @@ impl Lowering<'_> {
         let conditions = Conditions::parse(&rename.rules, &target.unwrap_or_default());
         let is_for_instances =
             rename.target.as_ref().is_some_and(|it| it.signature.is_some() || it.name.last.arguments.is_some());
-        let rule = conditions
-            .and_then(|conditions| Ok(Rule { new_name: Format::parse(new_name)?, conditions, is_for_instances }));
+        let rule = conditions.and_then(|conditions| {
+            Ok(Rule { new_name: Format::parse(new_name)?, conditions, is_for_instances, is_unscoped: false })
+        });
         rule.map_err(|reason| self.sema.session.error("rename", location, reason)).ok()
     }
 
     pub fn add_rename(&mut self, context: &Context, rename: &ast::Rename, location: Location) {
-        let Some(rule) = self.rule(&rename.new_name, rename, location) else { return };
+        let Some(mut rule) = self.rule(&rename.new_name, rename, location) else { return };
+        rule.is_unscoped =
+            context.prefix().is_empty() && rename.target.as_ref().is_some_and(|it| it.name.scope.is_empty());
         if rename.target.is_none() || rule.conditions.replace_target() {
             return self.renames.general.push(self.epoch, Rc::new(rule));
         }
@@ -129,6 +134,17 @@ impl Lowering<'_> {
         // One whose regular expression does not match leaves the name to those before it.
         let is_for_name = |rule: &&Rc<Rule>| rule.conditions.changes_source() || rule.new_name.fits(subject.name);
         rules.iter().filter(is_for_name).find_map(|rule| self.apply_rule(rule, subject))
+    }
+
+    /// SWIG's own `%rename(__eq) *::operator==` outranks a directive that names no scope. Gives such a name.
+    pub fn overruling_name(&mut self, subject: &Subject) -> Option<&'static str> {
+        let is_scoped = !subject.context.prefix().is_empty() && !self.in_header;
+        let symbol = subject.name.strip_prefix("operator").filter(|_| is_scoped)?;
+        let is_swigs = ["+", "-", "*", "/", "==", "<", "<=", "()"].contains(&symbol);
+        let operands = subject.prototype?.0.params.len() + usize::from(subject.context.class.is_some());
+        let name = metamethod(subject.name, operands).filter(|_| is_swigs)?;
+        let rule = self.renames.named.all(&mut self.sema, subject).pop()?.clone();
+        (rule.is_unscoped && self.apply_rule(&rule, subject)? != name).then_some(name)
     }
 
     /// The Lua name of a function template's instance. `given` is from `%template`, and may be empty.

@@ -4,6 +4,7 @@
 %rename(as_flag) operator bool;
 %rename(weigh_number) Crate<double>::weigh;
 %ignore Engine;
+%ignore operator==;
 %extend Level {
   const char *name() { return "$symname$overname"; }
   const char *name(int) { return "$symname$overname $fulldecl"; }
@@ -13,6 +14,7 @@ namespace Shed { struct Saw { int teeth = 24; }; }
 
 struct Level {
   operator int() const { return 8; }
+  bool operator==(const Level &) const { return true; }
   explicit operator bool() const { return true; }
 };
 
