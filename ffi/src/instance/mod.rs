@@ -94,6 +94,11 @@ fn described(request: &Request, name: &str, source: String, result: String) -> C
         source,
         params: request.arguments.iter().map(Argument::parameter).collect(),
         is_method: matches!(request.usage, Usage::Method(_) | Usage::Field(_)),
+        objects: (0..)
+            .zip(&request.arguments)
+            .filter(|(_, it)| matches!(it, Argument::Object(_) | Argument::Pointer(_)))
+            .map(|(at, _)| at)
+            .collect(),
         result,
         result_expression: String::new(),
         layout: None,

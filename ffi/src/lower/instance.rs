@@ -25,6 +25,8 @@ pub struct Compiled {
     pub source: String,
     pub params: Vec<String>,
     pub is_method: bool,
+    /// The parameters that refer to a script's objects.
+    pub objects: Vec<u32>,
     pub result: String,
     /// How a later instance can name the result's type, if the compiler's own name for it is no source text.
     pub result_expression: String,
@@ -174,16 +176,6 @@ impl Lowering<'_> {
             self.hidden_class(class).is_open = true;
         }
 
-        let objects = (0..).zip(&params).filter(|(_, param)| {
-            self.sema.types.pointee(param.ty).is_some_and(|it| !self.sema.types.is_const(it) || compiled.is_method)
-                && self
-                    .sema
-                    .types
-                    .pointee(param.ty)
-                    .and_then(|it| self.sema.types.as_record(it))
-                    .is_some_and(|it| self.sema.types[it].standard.is_none())
-        });
-        let objects: Vec<u32> = objects.map(|(at, _)| at).collect();
         let mut shape = Shape::new(compiled.name.clone(), params, result, Implementation::Symbol(String::new()));
         shape.receiver = if compiled.is_method { Receiver::Object } else { Receiver::None };
         let context = Context::global();
@@ -201,7 +193,7 @@ impl Lowering<'_> {
             });
             let result = &mut self.function_mut(id).result;
             // Nothing is known of what it points at, and it may well be a view of its operands.
-            (result.transfer, result.needs) = (Transfer::Owned(Some(delete)), objects);
+            (result.transfer, result.needs) = (Transfer::Owned(Some(delete)), compiled.objects.clone());
         }
         self.interface.exports.insert(INSTANCE_NAME.to_owned(), Export::Functions(vec![id]));
         Ok(())

@@ -65,7 +65,11 @@ impl Semantics<'_> {
     pub(super) fn complete_signature(&mut self, function: FunctionRef) {
         if self.is_cxx {
             let signature = self.function(function).prototype.signature.clone();
-            signature.params.into_iter().chain([signature.result]).for_each(|ty| self.complete(ty));
+            for ty in signature.params.into_iter().chain([signature.result]) {
+                if !self.is_left_incomplete(ty) {
+                    self.complete(ty);
+                }
+            }
         }
     }
 

@@ -8,6 +8,8 @@ use super::{Context, Declared, DeclaredFunction, DeclaredKind, FunctionKind, Fun
 use crate::model::{RecordId, Type, TypeId};
 use crate::syntax::ast::{self, Body, Builtin, DeclaratorKind, Storage, TemplateParamKind, TypeKind, Word};
 
+const MAX_COMPLETION_STEPS: usize = 20_000;
+
 /// What a template declaration gives a caller.
 pub enum Callable {
     /// Its parameters that depend on the template's are `void`.
@@ -160,6 +162,7 @@ impl Semantics<'_> {
     pub fn is_unsure(&self, ty: TypeId, through_references: bool) -> bool {
         match *self.types.resolve(ty) {
             Type::Unsupported { layout, .. } => layout.is_none(),
+            Type::Record(_) if self.is_left_incomplete(ty) => true,
             Type::Record(record) => self.is_undeclared(record) && self.types[record].name.contains("::"),
             Type::Reference(inner) | Type::RvalueReference(inner) if through_references => self.is_unsure(inner, true),
             Type::Pointer(inner) | Type::Reference(inner) | Type::RvalueReference(inner) => {
@@ -194,10 +197,25 @@ impl Semantics<'_> {
     }
 
     /// An instance as if the header had defined it, with every member that it declares.
+    ///
+    /// In a library of expression templates each member names another instance. Once those have cost enough they are
+    /// left incomplete, and the members that pass them by value are left to the compiler.
     pub fn present(&mut self, instance: RecordId) -> Option<Declared> {
+        self.completion_limit.get_or_insert(self.steps + MAX_COMPLETION_STEPS);
         let context = Context { is_exposed: true, ..Context::default() };
         let declared = self.in_context(context, |this| this.nested(|this| this.present_class(instance, None))).ok()?;
         matches!(declared.kind, DeclaredKind::Record(_)).then_some(declared)
+    }
+
+    /// Whether presenting instances has cost all that it may.
+    pub fn is_spent(&self) -> bool {
+        self.completion_limit.is_some_and(|limit| self.steps > limit)
+    }
+
+    pub(super) fn is_left_incomplete(&self, ty: TypeId) -> bool {
+        let class = self.types.as_record(self.types.pointee(ty).unwrap_or(ty));
+        self.is_spent()
+            && class.is_some_and(|it| self.info(it).state == State::Declared && self.instance_behind(it).is_some())
     }
 
     /// Whether the class may have members that rhost has not read.

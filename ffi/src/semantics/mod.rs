@@ -103,6 +103,8 @@ pub struct Semantics<'s> {
     /// How much has been instantiated or called: in all, and before the outermost type or expression at hand.
     steps: usize,
     steps_before: usize,
+    /// Past this many steps, a signature no longer has the instances in it instantiated. See [`Semantics::present`].
+    completion_limit: Option<usize>,
     canonical_types: FxHashMap<TypeId, TypeId>,
     /// The typedefs that a compiler knows.
     true_aliases: FxHashSet<TypeId>,
@@ -168,6 +170,7 @@ impl<'s> Semantics<'s> {
             definitions: 0,
             steps: 0,
             steps_before: 0,
+            completion_limit: None,
             canonical_types: FxHashMap::default(),
             true_aliases: FxHashSet::default(),
             type_codes: FxHashMap::default(),

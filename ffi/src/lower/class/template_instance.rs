@@ -27,7 +27,7 @@ impl Lowering<'_> {
         let bases = bases.filter(|base| base.is_public).map(|base| base.record);
         let mut waiting: VecDeque<RecordId> = bases.chain(self.extensions.aliases.iter().map(|(_, id)| *id)).collect();
         let (first, mut next_function, mut tried) = (self.interface.functions.len(), 0, FxHashSet::default());
-        while self.interface.functions.len() - first < MAX_FUNCTIONS {
+        while self.interface.functions.len() - first < MAX_FUNCTIONS && !self.sema.is_spent() {
             if let Some(record) = waiting.pop_front() {
                 if tried.insert(record) {
                     self.present_instance(record);
