@@ -32,8 +32,10 @@ pub enum Argument {
     Integer(String),
     /// A `std::string`, else a `const char *`.
     Text,
-    /// A value of this class that rhost makes for the call.
+    /// A value of this type that rhost makes for the call. It goes by reference, as a result may point at it.
     Temporary(String),
+    /// A vector of this type that stands for a table, else a pointer to its elements.
+    List(String),
     /// An object of this type, else a pointer to it.
     Object(String),
     /// A pointer to this type, else what it points at.
@@ -47,10 +49,10 @@ impl Argument {
     pub fn parameter(&self) -> String {
         let whole = |ty: &str| if ty.ends_with([')', ']']) { format!("__typeof__({ty})") } else { ty.to_owned() };
         match self {
-            Argument::Exact(ty) | Argument::Integer(ty) => whole(ty),
+            Argument::Exact(ty) => whole(ty),
             Argument::Text => "const std::string &".to_owned(),
-            Argument::Temporary(ty) => format!("const {ty} &"),
-            Argument::Object(ty) => format!("{} &", whole(ty)),
+            Argument::Integer(ty) | Argument::Temporary(ty) => format!("const {ty} &"),
+            Argument::Object(ty) | Argument::List(ty) => format!("{} &", whole(ty)),
             Argument::Pointer(ty) => format!("{} *", whole(ty)),
             Argument::Function => "unsigned long".to_owned(),
         }
@@ -63,7 +65,8 @@ impl Argument {
             (Argument::Text, true) => format!("{name}.c_str()"),
             (Argument::Object(_), true) => format!("__builtin_addressof({name})"),
             (Argument::Pointer(_), true) => format!("(*{name})"),
-            (Argument::Text | Argument::Temporary(_), _) => format!("rhost_temporary({name})"),
+            (Argument::List(_), true) => format!("{name}.data()"),
+            (Argument::Text | Argument::Integer(_) | Argument::Temporary(_), _) => format!("rhost_temporary({name})"),
             (Argument::Function, _) => format!("rhost_callable<{at}>{{{name}}}"),
             _ => format!("static_cast<{ty} &&>({name})"),
         }
@@ -103,7 +106,7 @@ impl Request {
         let (objects, pointers) =
             (all(|it| matches!(it, Argument::Object(_))), all(|it| matches!(it, Argument::Pointer(_))));
         let (texts, integers) = (all(|it| *it == Argument::Text), all(|it| matches!(it, Argument::Integer(_))));
-        let mut readings = vec![Vec::new(), texts.clone(), pointers];
+        let mut readings = vec![Vec::new(), texts.clone(), pointers, all(|it| matches!(it, Argument::List(_)))];
         // Pointers have operators of their own, and integers too.
         if !matches!(self.usage, Usage::Operator(_) | Usage::Code(_)) {
             readings.extend([objects.clone(), [&objects[..], &texts].concat()]);
@@ -120,7 +123,7 @@ impl Request {
 
     fn read(&self, reading: &[usize], name: impl Fn(usize) -> String, type_prefix: &str) -> String {
         let arguments = self.arguments.iter().enumerate().map(|(at, argument)| match (argument, &self.usage) {
-            (Argument::Exact(_) | Argument::Integer(_), Usage::Code(_)) => name(at),
+            (Argument::Exact(_), Usage::Code(_)) => name(at),
             _ => argument.reading(at, &name(at), &format!("{type_prefix}{at}"), reading.contains(&at)),
         });
         self.expression(&arguments.collect::<Vec<_>>())

@@ -8,7 +8,7 @@ use super::naming::body_variables;
 use super::spelling::{declare, parameter_list, spell};
 use super::text::{is_identifier, solid_tokens};
 use super::{Body, Builder, Code, PureMethod, Scope, SpecialMember, Target, Typemap, Writer};
-use crate::model::{Function, PieceId, Type, TypeId, Types};
+use crate::model::{Function, PieceId, Role, Type, TypeId, Types};
 
 impl Builder {
     /// A function with exactly the C signature of `function`.
@@ -61,10 +61,25 @@ impl Builder {
                 if let (Target::Call(name) | Target::CallWith(name, _), false) = (&other, self.is_cxx) {
                     require_declaration(&mut writer, name);
                 }
-                statements(scope.types(), function, &other, self.is_cxx)
+                self.layout_check(scope.types(), function) + &statements(scope.types(), function, &other, self.is_cxx)
             }
         };
         self.define(scope.types(), function, &statements, writer)
+    }
+
+    /// rhost works out the layout of a template's instance itself, and a mistake there must not become a wild write.
+    fn layout_check(&self, types: &Types, function: &Function) -> String {
+        let made =
+            function.params.first().filter(|first| first.role == Role::Construct).and_then(|it| types.pointee(it.ty));
+        let checked = made
+            .into_iter()
+            .chain([function.result.ty])
+            .filter(|&ty| self.plan.is_instance && types.as_record(ty).is_some());
+        let check = |ty| {
+            let (size, name) = (types.layout(ty)?.size, spell(types, ty));
+            Some(format!("static_assert(sizeof({name}) == {size}, \"rhost has the layout of this class wrong\"); "))
+        };
+        checked.filter_map(check).collect()
     }
 
     /// The address of a variable, static member or `%native` function.

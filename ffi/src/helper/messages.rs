@@ -40,7 +40,8 @@ pub(super) fn refused(printed: &str) -> String {
     match printed.contains(INSTANCE_FILE) {
         true => format!("it does not compile:\n{}", summary(printed)),
         false if printed.lines().any(|line| piece_of(line).is_some()) => {
-            format!("its code does not compile:\n{}", tidy(printed))
+            let is_long = printed.lines().count() > MAX_LINES || printed.contains("required from");
+            format!("its code does not compile:\n{}", if is_long { tidy(&summary(printed)) } else { tidy(printed) })
         }
         false => broken("compile", printed),
     }

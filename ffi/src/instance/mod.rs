@@ -96,7 +96,7 @@ fn described(request: &Request, name: &str, source: String, result: String) -> C
         is_method: matches!(request.usage, Usage::Method(_) | Usage::Field(_)),
         objects: (0..)
             .zip(&request.arguments)
-            .filter(|(_, it)| matches!(it, Argument::Object(_) | Argument::Pointer(_)))
+            .filter(|(_, it)| !matches!(it, Argument::Exact(_) | Argument::Function))
             .map(|(at, _)| at)
             .collect(),
         result,

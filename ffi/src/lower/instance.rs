@@ -25,7 +25,7 @@ pub struct Compiled {
     pub source: String,
     pub params: Vec<String>,
     pub is_method: bool,
-    /// The parameters that refer to a script's objects.
+    /// The parameters that a result may point at.
     pub objects: Vec<u32>,
     pub result: String,
     /// How a later instance can name the result's type, if the compiler's own name for it is no source text.
@@ -40,6 +40,10 @@ pub fn compiled_instance(root: &Helper, is_cxx: bool, compiled: &Compiled) -> Re
 
 /// `name` is a type as [`type_spec`](crate::semantics::type_spec) or the model spells it.
 pub fn type_instance(root: &Helper, name: &str) -> Result<Interface, String> {
+    // An argument that is an expression keeps its text, and may reach the compiler as part of the name.
+    if let Some(odd) = name.chars().find(|it| !it.is_alphanumeric() && !"_:<>,*&[]() -.".contains(*it)) {
+        return Err(format!("a type's name has no `{odd}`"));
+    }
     let mut found = None;
     let mut interface = read(root, true, |this| {
         let ty = this.parse_type(name)?;

@@ -90,6 +90,10 @@ impl Lowering<'_> {
         if !self.is_cxx() || !self.reads_header() {
             return;
         }
+        // An empty piece keeps the helper's prefix, from which the headers are read again for any type that is named.
+        let plan = std::mem::replace(&mut self.glue.plan, Planning { group: None, is_instance: true });
+        self.glue.adopt(String::new(), 1);
+        self.glue.plan = plan;
         for (name, record) in aliases {
             if self.sema.instance_behind(record).is_some() && !self.interface.exports.contains_key(&name) {
                 self.hidden_class(record).name.clone_from(&name);
