@@ -1,4 +1,4 @@
-// What only a C++ compiler can do for rhost: catch exceptions, and reach operator new and shared_ptr's counts.
+// What only a C++ compiler can do for rhost: catch exceptions, read run-time types, and reach operator new and shared_ptr's counts.
 // src/call/cxx.rs declares these functions.
 
 // The views below read plain words as library types.
@@ -81,6 +81,23 @@ const std::type_info *find_type(const std::type_info *type, std::string_view nam
   return nullptr;
 }
 
+using Visit = void (*)(void *context, const char *name, void *part);
+
+// `type`, then each of its public bases, with where that part of `object` is.
+void visit_classes(const std::type_info *type, char *object, Visit visit, void *context) {
+  visit(context, type->name(), object);
+  if (auto single = dynamic_cast<const abi::__si_class_type_info *>(type)) {
+    visit_classes(single->__base_type, object, visit, context);
+  } else if (auto many = dynamic_cast<const abi::__vmi_class_type_info *>(type)) {
+    const abi::__base_class_type_info *bases = many->__base_info;
+    for (unsigned at = 0; at < many->__base_count; at++) {
+      ptrdiff_t offset = bases[at].__offset();
+      if (bases[at].__is_virtual_p()) offset = *reinterpret_cast<ptrdiff_t *>(*reinterpret_cast<char **>(object) + offset);
+      if (bases[at].__is_public_p()) visit_classes(bases[at].__base_type, object + offset, visit, context);
+    }
+  }
+}
+
 bool is_over_aligned(size_t align) { return align > __STDCPP_DEFAULT_NEW_ALIGNMENT__; }
 
 // Does nothing until it is armed, since shared_ptr calls its deleter when it cannot allocate.
@@ -124,6 +141,18 @@ void *rhost_exception_as(void *exception, const char *name, size_t length) {
   const std::type_info *wanted = find_type(thrown, {name, length});
   void *object = exception;
   return wanted && (wanted == thrown || wanted->__do_catch(thrown, &object, 1)) ? object : nullptr;
+}
+
+void rhost_exception_classes(void *exception, Visit visit, void *context) noexcept {
+  if (!exception) return;
+  visit_classes(view<std::exception_ptr>(exception).__cxa_exception_type(), static_cast<char *>(exception), visit, context);
+}
+
+void rhost_dynamic_classes(char *object, Visit visit, void *context) noexcept {
+  void **table = *reinterpret_cast<void ***>(object);
+  // A library that was built with -fno-rtti leaves the type out.
+  if (!table || !table[-1]) return;
+  visit_classes(static_cast<std::type_info *>(table[-1]), object + reinterpret_cast<ptrdiff_t>(table[-2]), visit, context);
 }
 
 void *rhost_new(size_t size, size_t align) noexcept {

@@ -4,6 +4,8 @@
 #include <type_traits>
 #include <utility>
 
+#include "rhost_containers.h"
+
 /* An exception must not unwind Lua's frames, so it is held until the driver has left them and cleaned up. */
 struct rhost_guard {
   void *frame;

@@ -29,6 +29,31 @@ struct Caught {
 /// Called with its context when the last `shared_ptr` lets go.
 pub type Deleter = unsafe extern "C" fn(context: *mut c_void);
 
+/// An object as one of its classes.
+pub struct Part {
+    /// What `typeid(T).name()` gives. A library that has been bound is never unloaded.
+    pub typeid_name: &'static CStr,
+    pub address: *mut u8,
+}
+
+type Visit = unsafe extern "C" fn(parts: *mut c_void, name: *const c_char, address: *mut u8);
+
+unsafe extern "C" fn add_part(parts: *mut c_void, name: *const c_char, address: *mut u8) {
+    // SAFETY: the shim passes on the vector that it was given, and a `type_info`'s name.
+    unsafe { (*parts.cast::<Vec<Part>>()).push(Part { typeid_name: CStr::from_ptr(name), address }) }
+}
+
+/// The complete object, then its public bases, depth first. Nothing if its library has no run-time types.
+///
+/// # Safety
+/// `object` is alive, and starts with a vtable pointer or with null.
+pub unsafe fn dynamic_parts(object: *mut u8) -> Vec<Part> {
+    let mut parts = Vec::new();
+    // SAFETY: the caller's promise.
+    unsafe { rhost_dynamic_classes(object, add_part, (&raw mut parts).cast()) };
+    parts
+}
+
 macro_rules! shim {
     ($(fn $name:ident($($param:ident: $ty:ty),*) $(-> $result:ty)?;)*) => {
         #[cfg(feature = "cxx")]
@@ -48,6 +73,8 @@ shim! {
     fn rhost_try(body: unsafe extern "C-unwind" fn(*mut c_void), context: *mut c_void, caught: *mut Caught) -> bool;
     fn rhost_exception_release(exception: *mut c_void);
     fn rhost_exception_as(exception: *mut c_void, mangled_type: *const c_char, length: usize) -> *mut u8;
+    fn rhost_exception_classes(exception: *mut c_void, visit: Visit, parts: *mut c_void);
+    fn rhost_dynamic_classes(object: *mut u8, visit: Visit, parts: *mut c_void);
     fn rhost_new(size: usize, align: usize) -> *mut u8;
     fn rhost_delete(block: *mut u8, align: usize);
     fn rhost_shared_create(object: *mut u8, deleter: Deleter, context: *mut c_void) -> *mut c_void;
@@ -77,6 +104,14 @@ impl Exception {
     /// Whether it derives from `std::exception`.
     pub fn is_standard(&self) -> bool {
         self.0.is_standard
+    }
+
+    /// As [`dynamic_parts`], for the thrown object.
+    pub fn parts(&self) -> Vec<Part> {
+        let mut parts = Vec::new();
+        // SAFETY: the exception is alive.
+        unsafe { rhost_exception_classes(self.0.exception, add_part, (&raw mut parts).cast()) };
+        parts
     }
 
     /// The thrown object, if it has this type or this base.

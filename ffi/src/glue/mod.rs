@@ -37,7 +37,8 @@ use writer::Writer;
 const STANDARD_HEADERS: &[(&str, &[&str])] = &[
     ("string", &["string", "basic_string", "wstring"]),
     ("string_view", &["string_view", "basic_string_view"]),
-    ("sstream", &["ostringstream"]),
+    ("sstream", &["ostringstream", "basic_ostringstream", "basic_istringstream", "basic_stringstream"]),
+    ("fstream", &["basic_ofstream", "basic_ifstream", "basic_fstream"]),
     ("vector", &["vector"]),
     ("array", &["array"]),
     ("deque", &["deque"]),

@@ -17,6 +17,7 @@ macro_rules! headers {
 const HEADERS: &[(&str, &str)] = &headers![
     "lua.h",
     "rhost_bindings.h",
+    "rhost_containers.h",
     "rhost_cxx.h",
     "rhost_helper.h",
     "rhost_instance.h",

@@ -15,6 +15,10 @@ static C_LIBRARIES: LazyLock<Vec<unix::Library>> = LazyLock::new(|| {
     ["libc.so.6", "libm.so.6"].into_iter().filter_map(|name| load(Path::new(name), RTLD_LOCAL).ok()).collect()
 });
 
+/// A header that is all templates has no library to bring this in.
+static CXX_LIBRARY: LazyLock<Option<unix::Library>> =
+    LazyLock::new(|| load(Path::new("libstdc++.so.6"), RTLD_LOCAL).ok());
+
 pub(super) static PROCESS: LazyLock<unix::Library> = LazyLock::new(unix::Library::this);
 
 /// The places where symbols are looked for.
@@ -76,6 +80,7 @@ impl Linker {
             address if address == standard && (address.is_some() || C_LIBRARIES.is_empty()) => {
                 symbol(&PROCESS, name).or(address)
             }
+            None if name.starts_with("_Z") => symbol(CXX_LIBRARY.as_ref()?, name),
             address => address,
         }
     }

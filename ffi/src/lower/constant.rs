@@ -4,7 +4,7 @@ use super::function::{Implementation, Shape};
 use super::lowering::{Context, Lowering};
 use super::select::{Kind, Subject, without_spaces};
 use crate::glue::Target;
-use crate::model::{Constant, Export, IntegerKind, Property, Type, TypeId, Value};
+use crate::model::{Constant, Export, IntegerKind, Namespace, Property, Type, TypeId, Value};
 use crate::semantics::{Declared, DeclaredEnum, DeclaredKind, Found, FunctionRef};
 use crate::syntax::ast::{self, ExpressionKind, UnaryOperator};
 use crate::syntax::{Location, Symbol};
@@ -51,7 +51,7 @@ impl Lowering<'_> {
             let export = self.function_alias(&context, &value).or_else(|| {
                 let value = self.macro_value(&context, &value)?;
                 let is_restated = matches!(self.interface.exports.get(&lua_name), Some(Export::Constant(known)) if known.value == value);
-                let constant = Constant { value, place: self.place(location), doc, is_read_only: false };
+                let constant = Constant { value, place: self.place(location), doc, ..Constant::default() };
                 (!is_restated).then_some(Export::Constant(constant))
             });
             self.interface.exports.extend(export.map(|export| (lua_name, export)));
@@ -105,14 +105,17 @@ impl Lowering<'_> {
         let Some(lua_prefix) = lua_prefix else { return };
         let qualified = self.sema.qualify(context.scope, &name);
         let key = without_spaces(&qualified);
+        let ty = Some(self.sema.types.strip(definition.ty)).filter(|_| self.in_header && self.is_cxx());
+        let mut table = Namespace::new();
         for enumerator in &definition.enumerators {
             let item_name = self.text(enumerator.name).to_owned();
             let item = Subject {
                 parent_enum: Some(&key),
                 ..Subject::new(context, &item_name, Kind::Enumerator, enumerator.location)
             };
-            let Some(lua_name) = self.lua_name(&item).map(|name| format!("{lua_prefix}{name}")) else { continue };
-            let export = match &enumerator.value {
+            let Some(own_name) = self.lua_name(&item) else { continue };
+            let lua_name = format!("{lua_prefix}{own_name}");
+            let mut export = match &enumerator.value {
                 // SWIG gives these as characters. A header's values are the compiler's.
                 Ok(Value::Integer(code)) if enumerator.is_character && !self.in_header => {
                     self.known_constant(&item, Value::Bytes(vec![*code as u8]), enumerator.doc.as_deref())
@@ -132,16 +135,33 @@ impl Lowering<'_> {
                     )
                 }
             };
+            if let Export::Constant(constant) = &mut export {
+                constant.enumeration = ty;
+            }
+            if ty.is_some() && !shown.is_empty() {
+                let typed = match &export {
+                    Export::Constant(it) => Export::Constant(Constant { keeps_type: true, doc: None, ..it.clone() }),
+                    other => other.clone(),
+                };
+                table.insert(own_name, typed);
+            }
             // C has no class scope.
             let outside = (context.class.is_some() && !self.is_cxx()).then(|| context.outside_class());
             let context = outside.as_ref().unwrap_or(context);
             self.export(&Subject { context, location: enumerator.location, ..subject }, lua_name, export);
         }
+        self.export_enum_table(context, shown, table);
     }
 
     pub fn known_constant(&mut self, subject: &Subject, value: Value, doc: Option<&str>) -> Export {
         let (place, doc) = (self.place(subject.location), self.documentation(subject, doc));
-        Export::Constant(Constant { value, place, doc, is_read_only: subject.kind == Kind::Variable })
+        Export::Constant(Constant {
+            value,
+            place,
+            doc,
+            is_read_only: subject.kind == Kind::Variable,
+            ..Constant::default()
+        })
     }
 
     /// A constant that only the compiler can evaluate.

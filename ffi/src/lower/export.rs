@@ -12,6 +12,9 @@ impl Lowering<'_> {
         if let Some(class) = subject.context.class {
             return self.export_static(subject, class, name, export);
         }
+        if let Some(path) = self.scope_path(subject.context).filter(|path| !path.is_empty()) {
+            insert(namespace_at(&mut self.interface.scopes, &path), name.clone(), export.clone());
+        }
         let path = self.table_of(subject);
         self.export_in(&path, subject, name, export);
     }
@@ -80,7 +83,7 @@ impl Lowering<'_> {
     }
 }
 
-fn namespace_at<'a>(mut namespace: &'a mut Namespace, path: &[String]) -> &'a mut Namespace {
+pub(super) fn namespace_at<'a>(mut namespace: &'a mut Namespace, path: &[String]) -> &'a mut Namespace {
     for name in path {
         let entry = namespace.entry(name.clone()).or_insert_with(|| Export::Namespace(Namespace::new()));
         if !matches!(entry, Export::Namespace(_)) {

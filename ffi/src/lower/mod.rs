@@ -18,6 +18,7 @@ mod history;
 mod instance;
 mod lowering;
 mod provenance;
+mod scopes;
 mod select;
 mod type_annotation;
 mod typemap;

@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Address, Bits, Form, FunctionId, Namespace, Place, Property, RecordId, TypeId};
+use super::{
+    Address, Bits, Conversion, Form, FunctionId, Namespace, Place, Property, Range, RecordId, TypeId, Vocabulary,
+};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -16,6 +18,7 @@ pub struct Class {
     /// This class's own members, in declaration order, anonymous structs and unions flattened. Inherited ones are
     /// found through the bases. Operators have SWIG's names (`__add`, `__eq`, `__call`, `__tostring`, `__getitem`,
     /// `__setitem`), and members that are not found are looked for in what `__deref__` (`operator->`) returns.
+    /// In a header, an operator that Lua lacks has its C++ name (`operator=`), and `operator[]` gives the element's address.
     pub members: Vec<(String, Member)>,
     /// Static members, enumerators and nested classes. An object has these too.
     pub statics: Namespace,
@@ -48,6 +51,20 @@ pub struct Class {
     pub is_deferred: bool,
     /// It may have members that rhost could not read, so the compiler is asked about any name that is not found.
     pub is_open: bool,
+    /// Any object that Lua made can be given overrides, and is an ordinary one until then. It implies `is_director`.
+    pub is_directed_on_request: bool,
+    /// Constructors of one argument that C++ would call unasked. Each makes this class or one derived from it.
+    pub converters: Vec<FunctionId>,
+    /// Its own conversion operators.
+    pub conversions: Vec<Conversion>,
+    /// The overloads of `operator<<` that take a `std::ostream` and this class.
+    pub printers: Vec<FunctionId>,
+    pub range: Option<Range>,
+    pub vocabulary: Option<Vocabulary>,
+    /// What `typeid(T).name()` gives.
+    pub typeid_name: Option<String>,
+    /// A table for each of its enums. `statics` comes first.
+    pub enums: Namespace,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -45,6 +45,10 @@ pub struct Constant {
     pub doc: Option<String>,
     /// It is a const variable, so assigning to it is an error. As in SWIG, a script may replace any other constant.
     pub is_read_only: bool,
+    /// For an enumerator of a C++ header: its enum.
+    pub enumeration: Option<TypeId>,
+    /// Lua gets it as a value of that enum, not as an integer.
+    pub keeps_type: bool,
 }
 
 /// A value known without running any code.

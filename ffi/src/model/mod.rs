@@ -20,6 +20,7 @@ mod type_spec;
 mod typedef;
 mod types;
 mod upcast;
+mod vocabulary;
 mod words;
 
 use std::collections::BTreeMap;
@@ -39,6 +40,7 @@ pub use scalar::*;
 pub use type_spec::*;
 pub use typedef::*;
 pub use types::*;
+pub use vocabulary::*;
 pub use words::*;
 
 macro_rules! ids {
@@ -104,6 +106,8 @@ pub struct Interface {
     pub foreign_files: Vec<u32>,
     /// Values convert as loosely as in SWIG's Lua module, where that cannot corrupt memory.
     pub is_lenient: bool,
+    /// A table for each namespace and enum of a C++ header, from the outermost. `exports` comes first.
+    pub scopes: Namespace,
 }
 
 impl Interface {

@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use super::record::{DataMember, State};
 use super::{FunctionEntity, FunctionKind, FunctionRef, Semantics};
-use crate::model::{RecordId, RecordKind, Standard, Type};
+use crate::model::IntegerKind::{Char16, Char32, WideChar};
+use crate::model::{RecordId, RecordKind, Standard, Type, TypeId};
 use crate::syntax::ast::Access;
 
 #[derive(Clone, Debug)]
@@ -153,6 +154,12 @@ impl Semantics<'_> {
             || parts.any(|part| self.types[part].passed_by_address)
     }
 
+    pub fn public_methods(&self, record: RecordId) -> Vec<FunctionRef> {
+        let is_public =
+            |it: &FunctionRef| self.function(*it).access == Access::Public && !self.function(*it).is_deleted;
+        self.info(record).methods.iter().copied().filter(is_public).collect()
+    }
+
     pub fn class_facts(&mut self, record: RecordId) -> ClassFacts {
         ClassFacts::clone(&self.facts(record))
     }
@@ -237,6 +244,7 @@ impl Semantics<'_> {
         let how = match declared {
             Some(function) if self.function(function).is_deleted => lacks(self),
             _ if self.is_built_in(record) => self.built_in(record, operation),
+            _ if let Some(how) = self.by_vocabulary(record, operation) => how,
             Some(function) if !self.function(function).is_defaulted => self.provided(record, operation, function),
             None if is_hidden => lacks(self),
             None if is_copy && moves.iter().any(|&it| self.declared_special(record, it).is_some()) => lacks(self),
@@ -271,6 +279,39 @@ impl Semantics<'_> {
             How::Unavailable(_) => How::Compiled(None),
             _ => How::Memberwise,
         }
+    }
+
+    /// For the classes that the runtime knows by their [`Vocabulary`](crate::model::Vocabulary).
+    fn by_vocabulary(&mut self, record: RecordId, operation: Operation) -> Option<How> {
+        let is_standard = self.types[record].name.starts_with("std::") && self.types[record].layout.is_some();
+        let (template, mut held) = is_standard.then(|| self.template_of(record)).flatten()?;
+        let is_wide = |ty: &TypeId| matches!(self.types.resolve(*ty), Type::Integer(WideChar | Char16 | Char32));
+        match template.as_str() {
+            "std::function" => return Some(How::Memberwise),
+            "std::basic_string" if held.first().is_some_and(is_wide) && !self.types[record].name.contains(',') => {
+                return Some(How::Memberwise);
+            }
+            "std::tuple" => return Some(self.implicit(record, operation)),
+            "std::optional" if operation == Operation::Construct => return Some(How::Trivial),
+            "std::variant" if operation == Operation::Construct => held.truncate(1),
+            "std::optional" | "std::variant" => {}
+            _ => return None,
+        }
+        // One value is assigned over another by destroying it and copying.
+        let needed =
+            if operation == Operation::Assign { &[Operation::Copy, Operation::Destroy][..] } else { &[operation] };
+        let mut how = How::Trivial;
+        for class in held.into_iter().filter_map(|ty| self.held_record(ty)).collect::<Vec<_>>() {
+            let facts = self.facts(class);
+            for member in needed.iter().map(|&operation| facts.member(operation)) {
+                match &member.how {
+                    How::Unavailable(_) => return Some(member.how.clone()),
+                    How::Trivial => {}
+                    _ => how = How::Memberwise,
+                }
+            }
+        }
+        Some(how)
     }
 
     fn provided(&mut self, record: RecordId, operation: Operation, function: FunctionRef) -> How {

@@ -230,7 +230,7 @@ fn attributes_come_from_the_truth() {
         let DeclaredKind::Function(function) = &all[0].kind else { panic!() };
         let attributes = &semantics.function(function.entity).attributes;
         assert_eq!((&attributes.nonnull[..], attributes.printf_format), (&[0][..], Some(2)));
-        assert_eq!(semantics.function_name(attributes.deallocator.unwrap()), "end");
+        assert_eq!(semantics.function_name(attributes.deallocators[0].0), "end");
     });
 }
 

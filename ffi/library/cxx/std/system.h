@@ -151,6 +151,48 @@ STRING_STREAM(istringstream)
 STRING_STREAM(ostringstream)
 STRING_STREAM(stringstream)
 
+/* The streams of `char`. libstdc++ exports every member that is declared here. */
+enum _Ios_Openmode { _S_app = 1, _S_ate = 2, _S_bin = 4, _S_in = 8, _S_out = 16, _S_trunc = 32, _S_end = 1 << 16 };
+class ios_base {
+    long state[26];
+  protected:
+    ios_base();
+  public:
+    typedef _Ios_Openmode openmode;
+    ios_base(const ios_base &) = delete;
+    ios_base &operator=(const ios_base &) = delete;
+    virtual ~ios_base();
+};
+template <> class basic_ios<char> : public ios_base {
+    void *facets[6];
+  public:
+    virtual ~basic_ios();
+    bool good() const;
+    bool eof() const;
+    bool fail() const;
+};
+template <> class basic_ostream<char> : public virtual ios { public: virtual ~basic_ostream(); };
+template <> class basic_istream<char> : public virtual ios { streamsize count; public: virtual ~basic_istream(); };
+template <> class basic_iostream<char> : public istream, public ostream { public: virtual ~basic_iostream(); };
+
+#define STREAM_BODY(name, base, words, mode) \
+    template <> class basic_##name<char> : public base { \
+        void *buffer[words]; \
+      public: \
+        basic_##name(); \
+        explicit basic_##name(const string &, _Ios_Openmode = _Ios_Openmode(mode)); \
+        virtual ~basic_##name();
+#define STRING_STREAM_BODY(name, base, mode) \
+    inline namespace __cxx11 { STREAM_BODY(name, base, 13, mode) string str() const; void str(const string &); }; }
+#define FILE_STREAM_BODY(name, base, mode) STREAM_BODY(name, base, 30, mode) bool is_open(); void close(); };
+
+STRING_STREAM_BODY(istringstream, istream, _S_in)
+STRING_STREAM_BODY(ostringstream, ostream, _S_out)
+STRING_STREAM_BODY(stringstream, iostream, _S_in | _S_out)
+FILE_STREAM_BODY(ifstream, istream, _S_in)
+FILE_STREAM_BODY(ofstream, ostream, _S_out)
+FILE_STREAM_BODY(fstream, iostream, _S_in | _S_out)
+
 namespace filesystem {
 inline namespace __cxx11 __attribute__((abi_tag("cxx11"))) {
 class path { string text; void *parts; COPYABLE(path) };

@@ -73,6 +73,8 @@ template <class C, class Traits = char_traits<C>> class basic_string_view {
 };
 typedef basic_string_view<char> string_view;
 typedef basic_string_view<wchar_t> wstring_view;
+typedef basic_string_view<char16_t> u16string_view;
+typedef basic_string_view<char32_t> u32string_view;
 
 template <class T, class Deleter = default_delete<T>> class unique_ptr {
     [[no_unique_address]] Deleter deleter;
@@ -129,15 +131,24 @@ template <class T> class optional {
     union { char nothing; T payload; };
     bool is_engaged;
 };
+struct monostate {};
+template <class... T> union __alternatives {};
+template <class Head, class... Tail> union __alternatives<Head, Tail...> { Head head; __alternatives<Tail...> tail; };
+template <class... T> class variant { __alternatives<T...> storage; unsigned char index; };
 class any { void *manager, *storage; COPYABLE(any) };
 template <class Signature> class function { void *storage[2], *manager, *invoker; COPYABLE(function) };
 template <class T> class reference_wrapper { T *object; inline reference_wrapper(T &); };
 template <class T> class initializer_list { const T *elements; size_t count; };
+constexpr size_t dynamic_extent = -1;
+template <class T, size_t Extent = dynamic_extent> class span { T *elements; ELEMENT_TYPES(T) };
+template <class T> class span<T, dynamic_extent> { T *elements; size_t count; ELEMENT_TYPES(T) };
+class strong_ordering { signed char sign; };
+class weak_ordering { signed char sign; };
+class partial_ordering { signed char sign; };
 template <size_t N> class bitset { unsigned long words[(N + 63) / 64]; };
 template <> class bitset<0> {};
 
 /* These have no layout here. Their packs and default arguments are part of the symbols that mention them. */
-template <class... T> class variant;
 template <class... Mutex> class scoped_lock;
 template <class T, T... Values> struct integer_sequence;
 template <size_t... Values> using index_sequence = integer_sequence<size_t, Values...>;

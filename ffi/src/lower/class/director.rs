@@ -7,6 +7,17 @@ use crate::semantics::{ClassFacts, DeclaredKind, FunctionEntity, FunctionRef, Vi
 use crate::syntax::ast::{Access, RefQualifier};
 
 impl Lowering<'_> {
+    /// Makes a header's polymorphic class a director, unless only its own `operator new` may make its objects.
+    pub(super) fn allow_overrides(&mut self, class: RecordId) {
+        let is_possible = self.state(class).class.is_directed_on_request
+            && !self.state(class).has_allocator
+            && !self.sema.class_facts(class).is_final
+            && self.sema.vtables(class).is_ok();
+        let class = &mut self.state(class).class;
+        class.is_directed_on_request = is_possible && !class.is_director;
+        class.is_director |= is_possible;
+    }
+
     /// Runs at the end of the class's definition, so that its methods see the typemaps and features that stand there.
     pub(super) fn describe_director(&mut self, class: RecordId) {
         if !self.state(class).class.is_director {
@@ -58,6 +69,9 @@ impl Lowering<'_> {
             self.add_overloads(class, &name, &[function]);
         }
         let Some(upcast) = upcast else {
+            if self.state(class).class.is_directed_on_request {
+                return Slot::Fixed;
+            }
             let message = format!(
                 "a call through a base class will not reach an override of `{name}`: its result's layout is not known"
             );

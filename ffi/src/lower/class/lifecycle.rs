@@ -1,32 +1,14 @@
 //! Completes each class once nothing more can be added to it: how its objects begin, are copied and end.
 
-use rustc_hash::FxHashSet;
-
 use crate::glue::{self, Body, Code, Target};
 use crate::lower::function::{Implementation, Receiver, Shape};
 use crate::lower::lowering::Lowering;
 use crate::lower::select::{Kind, Subject, template_name, unqualified};
 use crate::model::{
     Address, Callee, Deleter, Export, Function, Member, Param, RecordId, Special, Standard, Transfer, Type, TypeId,
-    Types,
 };
 use crate::semantics::{ClassFacts, Dispatch, How, ScopeId, SpecialMember};
 use crate::syntax::ast::Access;
-
-/// The records that a value of type `ty` is, holds or leads to directly.
-fn records_in(types: &Types, ty: TypeId, seen: &mut FxHashSet<TypeId>, records: &mut Vec<RecordId>) {
-    let mut pending = vec![ty];
-    while let Some(ty) = pending.pop() {
-        match types.resolve(ty) {
-            _ if !seen.insert(types.strip(ty)) => {}
-            Type::Record(record) => records.push(*record),
-            Type::Pointer(inner) | Type::Reference(inner) | Type::RvalueReference(inner) => pending.push(*inner),
-            Type::Array { element, .. } => pending.push(*element),
-            Type::Function(signature) => pending.extend(signature.params.iter().chain([&signature.result])),
-            _ => {}
-        }
-    }
-}
 
 impl Lowering<'_> {
     pub fn complete_classes(&mut self) {
@@ -42,6 +24,8 @@ impl Lowering<'_> {
             // Few of them are ever used, so their pieces wait until then.
             let plan = std::mem::take(&mut self.glue.plan);
             self.describe_hidden_classes(visible);
+            self.describe_ranges();
+            self.choose_typed_enumerators();
             self.glue.plan = plan;
         }
         for (record, to, piece) in std::mem::take(&mut self.extensions.conversions) {
@@ -91,46 +75,13 @@ impl Lowering<'_> {
         }
     }
 
-    /// A class that the interface does not show must still be copied and destroyed properly wherever Lua meets it.
-    fn describe_hidden_classes(&mut self, mut pending: Vec<RecordId>) {
-        let mut seen = FxHashSet::default();
-        let functions = self.interface.functions.iter();
-        let passed = functions.flat_map(|function| {
-            let caught = function.catches.iter().map(|catch| catch.ty);
-            function.params.iter().chain([&function.result]).map(|param| param.ty).chain(caught)
-        });
-        for ty in passed.chain(self.interface.variables.iter().map(|variable| variable.ty)) {
-            records_in(&self.sema.types, ty, &mut seen, &mut pending);
-        }
-        let mut done = FxHashSet::default();
-        while let Some(id) = pending.pop() {
-            if !done.insert(id) {
-                continue;
-            }
-            let held = self.complete_standard_class(id);
-            let record = &self.sema.types[id];
-            let has_own_parts = !self.is_left_to_runtime(id);
-            pending.extend(record.bases.iter().filter(|_| has_own_parts).map(|base| base.record));
-            for ty in record.fields.iter().filter(|_| has_own_parts).map(|field| field.ty).chain(held) {
-                records_in(&self.sema.types, ty, &mut seen, &mut pending);
-            }
-            if !self.classes.contains_key(&id) && !self.is_left_to_runtime(id) {
-                let facts = self.sema.class_facts(id);
-                // A module that shows the class takes precedence.
-                self.state(id).class.is_imported = true;
-                self.describe_lifecycle(id, &facts);
-                self.add_standard_members(id);
-            }
-        }
-    }
-
-    fn is_left_to_runtime(&self, id: RecordId) -> bool {
+    pub(super) fn is_left_to_runtime(&self, id: RecordId) -> bool {
         let record = &self.sema.types[id];
         let is_opaque = record.layout.is_none() && record.opaque_reason.is_none();
         is_opaque || record.standard.is_some_and(|standard| !matches!(standard, Standard::Map | Standard::Array))
     }
 
-    fn describe_lifecycle(&mut self, id: RecordId, facts: &ClassFacts) {
+    pub(super) fn describe_lifecycle(&mut self, id: RecordId, facts: &ClassFacts) {
         self.state(id).class.lifecycle.uses_operator_new = true;
         if self.is_left_to_runtime(id) {
             return;

@@ -1,14 +1,19 @@
 //! What Lua sees of a struct, union or class: its name, its members and its constructors.
 
+mod container;
+mod conversion;
 mod director;
 mod extend;
 mod extend_order;
+mod hidden;
 mod lifecycle;
 mod macro_member;
 mod operator;
+mod range;
 mod standard;
 mod template_instance;
 mod template_operator;
+mod vocabulary;
 
 use rustc_hash::FxHashMap;
 
@@ -248,6 +253,9 @@ impl Lowering<'_> {
         state.refuses_destructor = refuses_defaults || self.is_enabled(subject, "nodefaultdtor");
         state.wants_implicit = self.is_enabled(subject, "copyctor");
         state.class.is_director = self.sema.types[record.id].is_dynamic && self.is_enabled(subject, "director");
+        if self.is_cxx() && self.in_header {
+            state.class.is_directed_on_request = self.sema.types[record.id].is_dynamic && !state.class.is_director;
+        }
         (state.class.is_defined, state.class.is_imported) = (true, self.is_importing);
         state.class.place = self.place(declared.location);
         state.class.doc = self.documentation(subject, declared.doc.as_deref());
@@ -305,6 +313,7 @@ impl Lowering<'_> {
                 _ => {}
             }
         }
+        self.allow_overrides(record.id);
         self.declarations(context, &record.members);
     }
 
@@ -369,6 +378,7 @@ impl Lowering<'_> {
             shape.implementation = super::function::Implementation::Compiled(self.construction(Some(class)));
         }
         let groups = self.overloads(&subject, &shape, None);
+        groups.iter().for_each(|(_, ids)| self.note_converters(&subject, class, ids));
         self.add_constructors(&subject, class, groups);
     }
 

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use crate::lower::function::Shape;
 use crate::lower::lowering::{Context, Lowering};
 use crate::lower::select::{Subject, metamethod};
-use crate::model::{FunctionId, Member, RecordId, Standard, Type};
+use crate::model::{FunctionId, Member, Param, RecordId, Standard, Type, TypeId, Usage};
 use crate::semantics::{DeclaredKind, FunctionRef};
 
 #[derive(Default)]
@@ -16,6 +16,7 @@ pub struct Operators {
     /// The free operators that have been met, as a friend is often declared again outside its class.
     declared: FxHashSet<FunctionRef>,
     subscripts: BTreeMap<RecordId, Vec<FunctionId>>,
+    printers: Vec<(RecordId, FunctionId)>,
 }
 
 struct FreeOperator {
@@ -34,27 +35,68 @@ impl Lowering<'_> {
         match subject.context.class {
             None => self.note_free_operator(subject, entity, shape),
             Some(class) if subject.name == "operator[]" && self.lua_name(subject).is_none() => {
-                if self.may_insert_by_name(shape) {
+                if !self.in_header && self.reads_by_name(shape.params.iter().map(|param| param.ty)) == Some(false) {
                     return;
                 }
                 let ids = self.build(subject, shape, "__getitem");
+                if self.in_header {
+                    self.add_element_access(class, &ids);
+                }
                 ids.iter().for_each(|&id| self.give_element_by_value(id));
                 self.operators.subscripts.entry(class).or_default().extend(ids);
+            }
+            Some(class) if self.in_header && self.lua_name(subject).is_none() => {
+                self.add_named_operator(subject, class, entity, shape);
             }
             Some(_) => {}
         }
     }
 
-    /// Lua cannot tell `v["key"]` from `v.key`, so through such an `operator[]` a misspelt member would add an element.
-    fn may_insert_by_name(&self, shape: &Shape) -> bool {
+    /// `x[k] = v` stores into what `operator[]` gives. Where only the compiler knows what that is, it does both.
+    fn add_element_access(&mut self, class: RecordId, overloads: &[FunctionId]) {
+        for &id in overloads {
+            let mut function = self.interface.function(id).clone();
+            let (name, is_known) = match &mut function.generic {
+                Some(generic) if generic.is_fallback => continue,
+                Some(generic) => {
+                    generic.usage = Usage::Code("void($0[$1] = $2)".to_owned());
+                    function.params = vec![Param::default(); 3];
+                    ("__setitem", self.state(class).member_indices.contains_key("__setitem"))
+                }
+                None => ("operator[]", false),
+            };
+            if !is_known {
+                let id = self.add_function(function);
+                self.add_member(class, name.to_owned(), Member::Methods(vec![id]));
+            }
+        }
+    }
+
+    /// Whether an `operator[]` with these parameters takes a string, and if so whether its object is const.
+    ///
+    /// Lua cannot tell `v["key"]` from `v.key`, so through one that is not const a misspelt member would add an element.
+    fn reads_by_name(&self, params: impl Iterator<Item = TypeId>) -> Option<bool> {
         let types = &self.sema.types;
-        let [object, key] = &shape.params[..] else { return false };
-        let key = types.pointee(key.ty).map_or((key.ty, false), |target| (target, true));
+        let [object, key] = params.collect::<Vec<_>>()[..] else { return None };
+        let key = types.pointee(key).map_or((key, false), |target| (target, true));
         let is_name = match types.resolve(key.0) {
             Type::Record(record) => is_text(types[*record].standard),
             other => key.1 && *other == Type::Char,
         };
-        is_name && types.pointee(object.ty).is_some_and(|class| !types.is_const(class))
+        types.pointee(object).filter(|_| is_name).map(|class| types.is_const(class))
+    }
+
+    /// A number or string cannot be changed in place, so a const overload reads it just as well, and adds nothing.
+    fn prefer_const_reading(&self, overloads: &mut Vec<FunctionId>) {
+        let by_name = |id| self.reads_by_name(self.interface.function(id).params.iter().map(|param| param.ty));
+        let gives_object = |id| {
+            let (types, result) = (&self.sema.types, &self.interface.function(id).result);
+            let object = types.as_record(types.pointee(result.ty).unwrap_or(result.ty));
+            result.ty == TypeId::VOID || object.is_some_and(|class| !is_text(types[class].standard))
+        };
+        if overloads.iter().any(|&id| by_name(id) == Some(true)) {
+            overloads.retain(|&id| by_name(id) != Some(false) || gives_object(id));
+        }
     }
 
     /// The operators that a class from `%template` gets from function templates.
@@ -73,14 +115,24 @@ impl Lowering<'_> {
     }
 
     fn note_free_operator(&mut self, subject: &Subject, entity: FunctionRef, shape: &Shape) {
-        let Some(metamethod) = metamethod(subject.name, shape.params.len()) else { return };
         let types = &self.sema.types;
         let operands = shape.params.iter().map(|param| types.pointee(param.ty).unwrap_or(param.ty));
         let classes: Vec<RecordId> = operands.filter_map(|operand| types.as_record(operand)).collect();
+        if let ("operator<=>", Some(&class), true) = (subject.name, classes.first(), self.in_header) {
+            return self.add_comparisons(class, self.sema.function(entity).is_defaulted);
+        }
+        let Some(metamethod) = metamethod(subject.name, shape.params.len()) else { return };
         // Lua asks for `__eq` only between two handles.
         let objects = classes.iter().filter(|&&class| !is_text(types[class].standard)).count();
         let is_reachable = objects >= if metamethod == "__eq" { 2 } else { 1 };
-        if is_reachable && !self.is_stream_operator(subject) && self.operators.declared.insert(entity) {
+        let printed = match classes[..] {
+            [stream, printed] if metamethod == "__shl" && types[stream].name == "std::ostream" => Some(printed),
+            _ => None,
+        };
+        if let Some(printed) = printed.filter(|_| self.in_header && self.operators.declared.insert(entity)) {
+            let printer = self.build(subject, shape, metamethod)[0];
+            self.operators.printers.push((printed, printer));
+        } else if is_reachable && !self.is_stream_operator(subject) && self.operators.declared.insert(entity) {
             let overloads = self.build(subject, shape, metamethod);
             self.operators.free.push(FreeOperator { metamethod, classes, overloads });
         }
@@ -115,7 +167,8 @@ impl Lowering<'_> {
     pub(super) fn add_subscripts(&mut self) {
         let mut subscripts = std::mem::take(&mut self.operators.subscripts);
         subscripts.retain(|&class, _| self.visible_methods(class, "__getitem").is_empty());
-        for (class, ids) in subscripts {
+        for (class, mut ids) in subscripts {
+            self.prefer_const_reading(&mut ids);
             self.add_member(class, "__getitem".to_owned(), Member::Methods(ids));
         }
     }
@@ -123,6 +176,9 @@ impl Lowering<'_> {
     /// Each goes to the first of its operands that Lua has a class for, after that class's own overloads, which so win
     /// a tie. No member hides it, so it also goes to the derived classes.
     pub(super) fn add_free_operators(&mut self) {
+        for (class, printer) in std::mem::take(&mut self.operators.printers) {
+            self.classes.get_mut(&class).into_iter().for_each(|state| state.class.printers.push(printer));
+        }
         let mut by_class: BTreeMap<RecordId, BTreeMap<&str, Vec<FunctionId>>> = BTreeMap::new();
         for FreeOperator { metamethod, classes, overloads } in std::mem::take(&mut self.operators.free) {
             let is_shown = |class: &RecordId| self.classes.get(class).is_some_and(|state| state.is_shown());

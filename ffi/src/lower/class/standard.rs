@@ -5,25 +5,56 @@ use crate::lower::function::{Implementation, Receiver, Shape};
 use crate::lower::lowering::{Context, Lowering};
 use crate::lower::select::{Kind, Subject};
 use crate::model::{Function, FunctionId, IntegerKind, Member, Param, RecordId, Standard, Type, TypeId};
-use crate::semantics::{DeclaredKind, Found};
-use crate::syntax::Location;
+use crate::semantics::{DeclaredKind, FunctionKind, ScopeId};
+use crate::syntax::{Location, parser};
+
+/// A header's functions may throw any of these.
+const EXCEPTIONS: &str = "domain_error invalid_argument length_error out_of_range range_error overflow_error \
+    underflow_error bad_alloc bad_cast bad_function_call";
 
 impl Lowering<'_> {
-    /// Instantiates a standard class and what it holds, and gives the latter. A container reaches its elements through
-    /// pointers, so its own layout does not ask for theirs.
-    pub(super) fn complete_standard_class(&mut self, id: RecordId) -> Option<TypeId> {
-        if self.sema.types[id].name.starts_with("std::") {
-            let ty = self.sema.types.intern(Type::Record(id));
-            self.sema.complete(ty);
+    pub(super) fn standard_exceptions(&mut self) -> Vec<RecordId> {
+        let names = EXCEPTIONS.split(' ').filter(|_| self.reads_header() && !self.is_for_instance);
+        names.collect::<Vec<_>>().into_iter().filter_map(|name| self.standard_class(name)).collect()
+    }
+
+    fn standard_class(&mut self, name: &str) -> Option<RecordId> {
+        let written = parser::parse_type(self.sema.session, &format!("std::{name}"), Location::NONE).ok()?;
+        let ty = self.sema.resolve_type(ScopeId::GLOBAL, &written).ok()?;
+        self.sema.types.as_record(ty).filter(|_| !self.sema.session.changed_layouts.contains_key("std::basic_string"))
+    }
+
+    /// Instantiates a standard class, and gives the types that a script may need with it. A container reaches its
+    /// elements through pointers, so its own layout does not ask for theirs.
+    pub(super) fn complete_standard_class(&mut self, id: RecordId) -> Vec<TypeId> {
+        if !self.sema.types[id].name.starts_with("std::") && self.sema.types[id].standard.is_none() {
+            return Vec::new();
         }
-        let held = match self.sema.types[id].standard {
-            // It brings its own deleter, so nothing need be known of its object.
-            Some(Standard::SharedPtr(held)) => return Some(held),
-            Some(Standard::Vector(held) | Standard::UniquePtr(held)) => held,
-            _ => self.unconverted_pointer_target(id)?,
+        let ty = self.sema.types.intern(Type::Record(id));
+        self.sema.complete(ty);
+        let streams = match self.sema.types[id].name.as_str() {
+            _ if !self.reads_header() => &[][..],
+            "std::ostream" => &["ostringstream", "stringstream", "ofstream"],
+            "std::istream" => &["istringstream", "stringstream", "ifstream"],
+            _ => &[],
         };
-        self.sema.complete(held);
-        Some(held)
+        let mut held = match self.sema.types[id].standard {
+            // It brings its own deleter, so nothing need be known of its object.
+            Some(Standard::SharedPtr(held)) => return vec![held],
+            _ => self.standard_template(id).map(|(_, arguments)| arguments).unwrap_or_default(),
+        };
+        held.retain(|&ty| self.sema.types.as_record(ty).is_none_or(|it| !is_policy(&self.sema.types[it].name)));
+        for stream in streams.iter().filter_map(|name| self.standard_class(name)).collect::<Vec<_>>() {
+            held.push(self.sema.types.intern(Type::Record(stream)));
+        }
+        for &ty in &held {
+            let parts = match self.sema.types.resolve(ty) {
+                Type::Function(signature) => [&signature.params[..], &[signature.result]].concat(),
+                _ => vec![ty],
+            };
+            parts.into_iter().for_each(|part| self.sema.complete(part));
+        }
+        held
     }
 
     /// What a smart pointer holds, if it has a deleter of its own or holds an array, and so stays a handle.
@@ -33,23 +64,50 @@ impl Lowering<'_> {
     }
 
     pub(super) fn add_standard_members(&mut self, id: RecordId) {
+        let name = self.sema.types[id].name.clone();
+        let Some(name) = name.strip_prefix("std::") else { return };
+        let is_stream = ["stream<char>", "stream", "basic_ios<char>"].iter().any(|end| name.ends_with(end));
         if let Some(target) = self.unconverted_pointer_target(id) {
-            self.add_pointer_members(id, target);
-        } else if self.sema.types[id].name == "std::exception" {
-            self.add_what(id);
+            return self.add_pointer_members(id, target);
+        } else if name == "exception" || is_stream && self.reads_header() {
+            self.add_declared_members(id);
+        } else if name.starts_with("pair<") {
+            return self.add_public_fields(id);
+        }
+        if self.reads_header() && self.sema.types[id].standard != Some(Standard::Array) {
+            self.add_container_members(id);
+            let (is_dynamic, class) = (self.sema.types[id].is_dynamic, &mut self.state(id).class);
+            // An exception has nothing but `what`.
+            class.is_open = is_stream || !is_dynamic;
+            class.has_implicit_constructors |= !is_dynamic;
         }
     }
 
-    fn add_what(&mut self, exception: RecordId) {
-        let (scope, name) = (self.sema.class_scope(exception), self.plain_name("what"));
-        let Some(Found::Functions(entities)) = self.sema.lookup(scope, &name) else { return };
-        for entity in entities {
+    /// The public methods and constructors that the built-in declaration has.
+    fn add_declared_members(&mut self, class: RecordId) {
+        for entity in self.sema.public_methods(class) {
             let declared = self.sema.declared_function(entity);
-            if let DeclaredKind::Function(function) = &declared.kind {
-                let shape = self.entity_shape(&declared, function);
-                let ids = self.build_plainly("what", shape);
-                self.add_member(exception, "what".to_owned(), Member::Methods(ids));
+            let DeclaredKind::Function(function) = &declared.kind else { continue };
+            let (name, kind) = (self.text(function.written.name).to_owned(), function.written.kind);
+            if self.sema.function(entity).is_inline || kind == FunctionKind::Destructor {
+                continue;
             }
+            let shape = self.entity_shape(&declared, function);
+            let ids = self.build_plainly(&name, shape);
+            match kind {
+                FunctionKind::Constructor => self.state(class).class.constructors.extend(ids),
+                _ => self.add_member(class, name, Member::Methods(ids)),
+            }
+        }
+    }
+
+    /// A string passes as a `std::istream &`, through an `istringstream`.
+    pub(super) fn add_stream_converter(&mut self) {
+        let find = |name: &str| self.classes.iter().find(|(id, _)| self.sema.types[**id].name == name);
+        if let (Some((&input, _)), Some((_, text))) = (find("std::istream"), find("std::basic_istringstream<char>")) {
+            let constructors = text.class.constructors.iter().copied();
+            let from_text = constructors.filter(|&id| self.interface.function(id).params.len() > 1).collect();
+            self.state(input).class.converters = from_text;
         }
     }
 
@@ -91,4 +149,11 @@ impl Lowering<'_> {
         let subject = Subject::new(&context, name, Kind::Function, Location::NONE);
         self.build(&subject, &Shape { is_accessor: true, ..shape }, name)
     }
+}
+
+/// Whether a template's argument says how it works, rather than what it holds.
+fn is_policy(name: &str) -> bool {
+    let policies =
+        ["allocator<", "char_traits<", "less<", "greater<", "hash<", "equal_to<", "default_delete<", "ratio<"];
+    name.strip_prefix("std::").is_some_and(|name| policies.iter().any(|policy| name.starts_with(policy)))
 }

@@ -1,0 +1,57 @@
+//! What converts to and from a header's classes, and the operators that Lua has no sign for.
+
+use crate::lower::function::Shape;
+use crate::lower::lowering::Lowering;
+use crate::lower::select::Subject;
+use crate::model::{Conversion, FunctionId, Member, Param, RecordId, Role, Type};
+use crate::semantics::{FunctionKind, FunctionRef};
+
+impl Lowering<'_> {
+    /// Keeps those of a constructor's overloads that one argument of another type satisfies. SWIG's Lua module converts
+    /// nothing, so an interface must ask for it.
+    pub(super) fn note_converters(&mut self, subject: &Subject, class: RecordId, overloads: &[FunctionId]) {
+        if subject.storage == "explicit" || !(self.in_header || self.is_enabled(subject, "implicitconv")) {
+            return;
+        }
+        let types = &self.sema.types;
+        let is_converter = |id: &FunctionId| {
+            let function = self.interface.function(*id);
+            let mut inputs = function.params.iter().filter(|param| param.role != Role::Construct);
+            let is_other = |first: &Param| {
+                let value = match *types.resolve(first.ty) {
+                    Type::Reference(inner) | Type::RvalueReference(inner) => inner,
+                    _ => first.ty,
+                };
+                types.as_record(value) != Some(class)
+            };
+            function.generic.is_none()
+                && inputs.next().is_some_and(is_other)
+                && inputs.all(|param| param.default.is_some())
+        };
+        let converters: Vec<_> = overloads.iter().copied().filter(is_converter).collect();
+        self.state(class).class.converters.extend(converters);
+    }
+
+    /// Such an operator is a method with its C++ name.
+    pub(super) fn add_named_operator(
+        &mut self,
+        subject: &Subject,
+        class: RecordId,
+        entity: FunctionRef,
+        shape: &Shape,
+    ) {
+        if subject.name.starts_with("operator new") || subject.name.starts_with("operator delete") {
+            return;
+        }
+        let known = self.sema.function(entity);
+        let (kind, is_explicit, is_defaulted) = (known.prototype.kind, known.is_explicit, known.is_defaulted);
+        if subject.name == "operator<=>" {
+            return self.add_comparisons(class, is_defaulted);
+        }
+        let ids = self.build(subject, shape, subject.name);
+        if kind == FunctionKind::Conversion && self.interface.function(ids[0]).generic.is_none() {
+            self.state(class).class.conversions.push(Conversion { function: ids[0], is_explicit });
+        }
+        self.add_member(class, subject.name.to_owned(), Member::Methods(ids));
+    }
+}
