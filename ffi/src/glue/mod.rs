@@ -144,11 +144,12 @@ impl Builder {
         }
     }
 
-    /// Sets the helper of an interface that is otherwise complete, if it has any piece, generic function or `%init`.
+    /// Sets the helper of an interface that is otherwise complete, if it has any piece, generic function, macro or `%init`.
     pub fn finish(mut self, interface: &mut Interface, include_folders: Vec<String>, defines: Vec<String>) {
         self.plan = Planning::OWN;
         let init = self.init();
         let has_templates = interface.functions.iter().any(|function| function.generic.is_some())
+            || !interface.macros.exports.is_empty()
             || interface.classes.values().any(|class| class.is_deferred);
         if self.pieces.is_empty() && !has_templates {
             return;

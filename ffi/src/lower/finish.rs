@@ -74,12 +74,16 @@ impl Lowering<'_> {
         self.check_releasers();
     }
 
+    fn passes_as(&mut self, record: RecordId, base: RecordId) -> bool {
+        self.derives_publicly(record, base) || !self.is_cxx() && self.sema.types.steps_to_start(record, base).is_some()
+    }
+
     /// Whether a pattern's destructor takes a pointer to the struct `ty`.
     fn can_destroy(&mut self, id: FunctionId, ty: TypeId) -> bool {
         let types = &self.sema.types;
         let taken = self.interface.function(id).params.first().and_then(|object| record_behind(types, object.ty));
         let record = types.as_record(ty).or(record_behind(types, ty));
-        record.is_some_and(|record| taken.is_none_or(|taken| self.derives_publicly(record, taken)))
+        record.is_some_and(|record| taken.is_none_or(|taken| self.passes_as(record, taken)))
     }
 
     fn assign_destructor(&mut self, id: FunctionId, ty: TypeId, location: Location) {
@@ -96,7 +100,7 @@ impl Lowering<'_> {
             return self
                 .report_unused(location, format!("%destructor matches nothing: there is no type `{type_name}`"));
         }
-        if taken.is_some_and(|taken| !self.derives_publicly(record, taken)) {
+        if taken.is_some_and(|taken| !self.passes_as(record, taken)) {
             let reason =
                 self.contradiction(location, "", &format!("`{name}` does not take a pointer to `{type_name}`"));
             let unusable = self.add_function(Function { name, unavailable: Some(reason), ..Function::default() });

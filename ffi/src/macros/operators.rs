@@ -64,6 +64,14 @@ impl Planner<'_, '_> {
         let term = if is_byte { self.as_character(term) } else { term };
         let is_pointer = self.pointee(term.ty).is_some();
         let is_address = !matches!(self.given(&term), Some(Argument::String | Argument::Other));
+        if let Some(pointee) =
+            self.pointee(ty).filter(|_| term.node.constant().is_none() && !matches!(term.node, Node::Call(_)))
+        {
+            let types = &self.reader.types;
+            let is_same = |own| self.is_same(own, pointee) && types.is_const(own) <= types.is_const(pointee);
+            self.trusts_arguments |=
+                !self.pointee(term.ty).is_some_and(is_same) && self.given(&term) != Some(&Argument::Nil);
+        }
         let node = match (self.kind(ty).clone(), self.arithmetic(ty)?) {
             (Type::Void, _) => term.node,
             (Type::Bool, _) if is_address => self.test(Operator::NotEqual, term)?,
@@ -197,6 +205,7 @@ impl Planner<'_, '_> {
         let (pointer, count) = if is_left { (left, right) } else { (right, left) };
         let stride = Node::Number(if operator == Operator::Add { stride } else { stride.wrapping_neg() });
         let bytes = Node::binary(Operator::Multiply, Arithmetic::LONG, self.as_integer(count)?.node, stride);
+        self.trusts_arguments |= bytes.constant().is_none() && self.given(&pointer).is_none();
         Ok(Term::value(pointer.node.offset(bytes), ty))
     }
 
@@ -235,9 +244,5 @@ fn address_of(pointer: Node) -> Node {
 
 /// `p && p->next` is sound for a `nil`, though its second half has no type.
 fn deferred(refusal: Refusal) -> Planned<Node> {
-    if matches!(refusal, Refusal::Expected(..) | Refusal::Argument(..)) {
-        Ok(Node::Refuse(refusal))
-    } else {
-        Err(refusal)
-    }
+    if matches!(refusal, Refusal::Expected(..)) { Ok(Node::Refuse(refusal)) } else { Err(refusal) }
 }

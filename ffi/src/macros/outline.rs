@@ -142,7 +142,8 @@ impl Reader<'_> {
                 return Err("it makes a type, which has no value".to_owned());
             }
             MacroBody::Type(ty) => {
-                let mut planner = Planner { reader: self, spelled: &Spelled::default(), name: "", locals: 0, depth: 0 };
+                let spelled = Spelled::default();
+                let mut planner = Planner::new(self, &spelled, "");
                 outline.kind = Kind::Type(planner.resolve(ty).map_err(|refusal| match refusal {
                     Refusal::Unusable(reason) => reason,
                     _ => "it defines a type of its own".to_owned(),

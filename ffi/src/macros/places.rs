@@ -1,7 +1,7 @@
 //! Objects in memory: members, elements, addresses and assignments.
 
 use super::planner::{Planned, Planner, Term};
-use super::{Argument, Node, Operator, Place, Refusal};
+use super::{Argument, Arithmetic, Node, Operator, Place, Refusal};
 use crate::model::{Field, IntegerKind, RecordId, Type, TypeId, Types};
 use crate::syntax::Symbol;
 use crate::syntax::ast::{Designator, Expression, ExpressionKind, Operand};
@@ -56,7 +56,18 @@ impl Planner<'_, '_> {
     }
 
     pub fn element(&mut self, array: &Expression, index: &Expression) -> Planned<Term> {
-        let (array, index) = (self.value(array)?, self.value(index)?);
+        let (array, mut index) = (self.term(array)?, self.value(index)?);
+        // An array of one may stand for a longer one.
+        if let Type::Array { length: Some(length @ 2..), .. } = *self.kind(array.ty) {
+            let mut steps = Vec::new();
+            index = self.as_integer(index)?;
+            let position = self.local(index.node, &mut steps);
+            let is_inside = Node::binary(Operator::Less, Arithmetic::ADDRESS, position.clone(), Node::Number(length));
+            let refusal = Refusal::Unusable(format!("an index is outside a `{}`", self.spell(array.ty)));
+            steps.push(Node::choose(is_inside, position, Node::Refuse(refusal)));
+            index.node = if steps.len() == 1 { steps.remove(0) } else { Node::Sequence(steps) };
+        }
+        let array = self.load(array)?;
         if self.pointee(index.ty).is_none() {
             self.dereference(array.clone())?;
         }

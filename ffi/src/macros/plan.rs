@@ -15,8 +15,6 @@ pub enum Argument {
     Boolean,
     Nil,
     String,
-    /// A number that has been given a C type.
-    Number(TypeId),
     /// A handle to this type.
     Handle(TypeId),
     /// A table or a function, which the body can only pass on.
@@ -27,18 +25,20 @@ pub enum Argument {
 
 #[derive(Clone, Debug)]
 pub enum Plan {
-    /// The results, and how many locals they use.
-    Evaluated(Vec<Operand>, usize),
-    /// C code in which `$0` is the first of these arguments. Each has the type that it is passed as.
-    Compiled { code: String, arguments: Vec<(usize, TypeId)>, is_test: bool },
+    Evaluated {
+        results: Vec<Operand>,
+        locals: usize,
+        /// The arguments could make it misuse memory, in a way that no check at run time would see.
+        trusts_arguments: bool,
+    },
+    /// C code, in which `$0` is the argument with the first of these indices.
+    Compiled { code: String, arguments: Vec<usize>, is_test: bool },
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Refusal {
     /// The argument with this index should have been that.
     Expected(usize, String),
-    /// What else is wrong with an argument.
-    Argument(usize, String),
     Unusable(String),
     /// Never seen outside this module, where it becomes [`Plan::Compiled`].
     NeedsCompiler,

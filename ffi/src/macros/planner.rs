@@ -17,8 +17,9 @@ pub struct Planner<'r, 'a> {
     pub spelled: &'r Spelled,
     /// The macro's name.
     pub name: &'r str,
-    pub locals: usize,
-    pub depth: u32,
+    pub trusts_arguments: bool,
+    locals: usize,
+    depth: u32,
 }
 
 /// An expression with its type.
@@ -70,7 +71,7 @@ impl Reader<'_> {
         let spelled = self.spell_out(outline, arguments, is_assigned)?;
         let body = self.parse(&spelled.tokens);
         let is_test = matches!(&body, Some(MacroBody::Values(values)) if values.len() == 1 && is_test(&values[0]));
-        let mut planner = Planner { reader: self, spelled: &spelled, name: &outline.name, locals: 0, depth: 0 };
+        let mut planner = Planner::new(self, &spelled, &outline.name);
         let results = match &body {
             Some(MacroBody::Values(values)) => values.iter().map(|value| planner.result(value)).collect(),
             Some(MacroBody::Effects(effects)) => {
@@ -79,9 +80,9 @@ impl Reader<'_> {
             Some(MacroBody::Type(_)) => return Err(Refusal::Unusable("it is a type, which has no value".to_owned())),
             None => Err(Refusal::NeedsCompiler),
         };
-        let locals = planner.locals;
+        let Planner { locals, trusts_arguments, .. } = planner;
         match results {
-            Ok(results) => Ok(Plan::Evaluated(results, locals)),
+            Ok(results) => Ok(Plan::Evaluated { results, locals, trusts_arguments }),
             Err(Refusal::NeedsCompiler) => self.compiled(&spelled, is_test),
             // Only a compiler knows all that C++ can mean by a name or an operator.
             Err(Refusal::Unusable(_)) if self.interface.is_cxx => self.compiled(&spelled, is_test),
@@ -90,7 +91,12 @@ impl Reader<'_> {
     }
 }
 
-impl Planner<'_, '_> {
+impl<'r, 'a> Planner<'r, 'a> {
+    pub fn new(reader: &'r mut Reader<'a>, spelled: &'r Spelled, name: &'r str) -> Self {
+        let trusts_arguments = spelled.arguments.iter().any(|given| matches!(given.argument, Argument::Text(_)));
+        Planner { reader, spelled, name, trusts_arguments, locals: 0, depth: 0 }
+    }
+
     fn result(&mut self, expression: &Expression) -> Planned<Operand> {
         let term = self.term(expression)?;
         // An array keeps its length.

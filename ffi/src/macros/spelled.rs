@@ -196,7 +196,6 @@ impl Reader<'_> {
             Argument::Integer => types.intern(Type::Integer(IntegerKind::Long)),
             Argument::Float => types.intern(Type::Float(FloatKind::Double)),
             Argument::Boolean => types.intern(Type::Bool),
-            Argument::Number(ty) => ty,
             Argument::Nil | Argument::Other => types.pointer_to(TypeId::VOID),
             Argument::String | Argument::Text(_) => {
                 let unit = types.intern(Type::Char);
@@ -210,7 +209,7 @@ impl Reader<'_> {
         }
     }
 
-    pub(super) fn compiled(&mut self, spelled: &Spelled, is_test: bool) -> Result<Plan, Refusal> {
+    pub(super) fn compiled(&self, spelled: &Spelled, is_test: bool) -> Result<Plan, Refusal> {
         let (mut code, mut arguments) = (spelled.call.clone(), Vec::new());
         for (index, given) in spelled.arguments.iter().enumerate() {
             if given.is_assigned && !given.is_object {
@@ -222,7 +221,7 @@ impl Reader<'_> {
             }
             let spelling = format!("({}${})", if given.is_object { "*" } else { "" }, arguments.len());
             code = code.replace(&placeholder(index), &spelling);
-            arguments.push((index, self.suggested_type(&given.argument)));
+            arguments.push(index);
         }
         Ok(Plan::Compiled { code, arguments, is_test })
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Export, Function, Interface, RecordId, Role, Type, lower_words, words_of};
+use super::{Address, Callee, Export, Function, Interface, RecordId, Role, Type, lower_words, words_of};
 
 /// For each record and method name: the export, and the length of the prefix that its name has lost.
 pub type Methods<'a> = BTreeMap<RecordId, BTreeMap<&'a str, (&'a str, usize)>>;
@@ -33,7 +33,8 @@ impl Interface {
 
     /// The record that the first parameter points to, and the words of the names that it goes by there.
     fn receiver_of(&self, function: &Function) -> Option<(RecordId, Vec<String>)> {
-        let first = function.params.first().filter(|first| first.role == Role::Value)?;
+        let is_cxx = matches!(&function.callee, Callee::Direct(Address { exported: Some(symbol), .. }) if symbol.starts_with("_Z"));
+        let first = function.params.first().filter(|first| first.role == Role::Value && !is_cxx)?;
         let Type::Pointer(object) = *self.types.resolve(first.ty) else { return None };
         let record = self.types.as_record(object)?;
         let aliases = self.spellings(first.ty).chain(self.spellings(object)).filter_map(|ty| match &self.types[ty] {
