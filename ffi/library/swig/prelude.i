@@ -267,7 +267,26 @@ typedef struct { TYPE element; } NAME;
 %typemap(throws, role="") SWIGTYPE, SWIGTYPE & "";
 %typemap(throws, role="copied") SWIGTYPE EXCEPTION_BY_VAL, SWIGTYPE &EXCEPTION_BY_VAL "";
 
+#ifdef __cplusplus
+/* For a %module with directors, whose handlers name these. An override's error is raised without them. */
+%fragment("rhost_directors", "runtime") %{
+#include <stdexcept>
+#define SWIG_DIRECTORS
+namespace Swig {
+struct DirectorException : std::runtime_error {
+  DirectorException(const char *message = "") : std::runtime_error(message) {}
+  const char *getMessage() const { return what(); }
+};
+struct DirectorMethodException : DirectorException { using DirectorException::DirectorException; };
+struct DirectorPureVirtualException : DirectorException { using DirectorException::DirectorException; };
+struct DirectorTypeMismatchException : DirectorException { using DirectorException::DirectorException; };
+}
+%}
+#endif
+
 #if defined(RHOST_LENIENT) && defined(__cplusplus)
+%typemap(out) int &&, unsigned int &&, long &&, unsigned long &&, float &&, double &&
+    { SWIG_NewPointerObj(L, $1, $1_descriptor, 0); SWIG_arg++; }
 %typemap(in, checkfn="SWIG_lua_isnilstring") char *& ($*1_ltype text), const char *& ($*1_ltype text)
     { text = ($*1_ltype)lua_tostring(L, $input); $1 = &text; }
 %typemap(out) char *&, const char *& { lua_pushstring(L, *$1); SWIG_arg++; }

@@ -145,6 +145,8 @@ pub struct Wrapping {
     pub throws: Vec<(TypeId, Rc<Typemap>)>,
     /// The other types in that list, which rhost reports itself.
     pub reported: Vec<TypeId>,
+    /// Any other exception is SWIG's "unknown exception".
+    pub catches_all: bool,
     /// `%exception`.
     pub exception: Option<Code>,
     /// Inherited ones too.

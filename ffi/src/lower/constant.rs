@@ -63,7 +63,7 @@ impl Lowering<'_> {
         // A comparison is an integer in C, and SWIG keeps it one in C++.
         Some(match self.sema.value(&constant) {
             Value::Bool(truth) => Value::Integer(truth.into()),
-            value => value,
+            value => self.ended_at_nul(value, constant.ty),
         })
     }
 
@@ -153,6 +153,16 @@ impl Lowering<'_> {
         self.export_enum_table(context, shown, table);
     }
 
+    /// As SWIG gives a string constant, if the interface is lenient.
+    pub fn ended_at_nul(&self, value: Value, ty: TypeId) -> Value {
+        match value {
+            Value::Bytes(text) if self.interface.is_lenient && *self.sema.types.resolve(ty) != Type::Char => {
+                Value::Bytes(text.into_iter().take_while(|byte| *byte != 0).collect())
+            }
+            _ => value,
+        }
+    }
+
     pub fn known_constant(&mut self, subject: &Subject, value: Value, doc: Option<&str>) -> Export {
         let (place, doc) = (self.place(subject.location), self.documentation(subject, doc));
         Export::Constant(Constant {
@@ -195,7 +205,10 @@ impl Lowering<'_> {
         };
         let export = match converted {
             Ok(constant) => {
-                let value = self.sema.value(&constant);
+                let value = match self.sema.value(&constant) {
+                    Value::Bool(truth) if self.interface.is_lenient && ty.is_some() => Value::Integer(truth.into()),
+                    value => self.ended_at_nul(value, constant.ty),
+                };
                 self.known_constant(&subject, value, doc)
             }
             Err(_) => self.function_constant(&subject, ty, expression).unwrap_or_else(|| {

@@ -148,7 +148,12 @@ impl Lowering<'_> {
         let ty = reconcile(&self.sema.types, field.written, field.ty);
         let doc = self.documentation(&subject, declared.doc.as_deref());
         let assignment = self.custom_typemap("memberin", field.written, field.name);
+        // A lenient field of a class type ignores nil, but for `%naturalvar`, whose setter takes a reference.
+        let is_class = self.sema.types.as_record(ty).is_some_and(|it| self.sema.types[it].standard.is_none());
+        let passed = (self.interface.is_lenient && is_class).then(|| self.accessor_type(&subject, field.written));
+        let is_natural = passed.is_some_and(|passed| matches!(self.sema.types.resolve(passed), Type::Reference(_)));
         let is_plain = assignment.is_none()
+            && !is_natural
             && !self.has_code_around(&subject, field.name, field.written)
             && !self.is_object_checked(class);
         let member = match &field.field {
@@ -210,7 +215,7 @@ impl Lowering<'_> {
                     (Value::Bool(truth), Form::Number) => Value::Integer(truth.into()),
                     (Value::Integer(number), Form::Boolean) => Value::Bool(number != 0),
                     (Value::Integer(number), Form::Character) => Value::Bytes(vec![number as u8]),
-                    (value, _) => value,
+                    (value, _) => self.ended_at_nul(value, ty),
                 };
                 self.known_constant(&subject, value, declared.doc.as_deref())
             }

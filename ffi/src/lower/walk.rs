@@ -151,6 +151,9 @@ impl Lowering<'_> {
         }
         self.interface.package = option("package");
         self.interface.doc = option("docstring");
+        if self.is_cxx() && option("directors").is_some_and(|value| value != "0") {
+            self.glue.use_fragment("rhost_directors");
+        }
         self.shows_protected = option("allprotected").is_some_and(|value| value != "0");
     }
 

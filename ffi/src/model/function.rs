@@ -272,6 +272,8 @@ pub struct Catch {
     pub mangled_name: String,
     /// The error is only SWIG's text, `object exception:T`.
     pub is_named: bool,
+    /// SWIG's text has `T *` for a reference.
+    pub is_reference: bool,
 }
 
 impl Param {

@@ -280,8 +280,13 @@ impl<'a> Generator<'a> {
             let code = self.expander.typemap(typemap, &self.common.with_operands(vec![operand]));
             _ = write!(handlers, "{}{{{code}}}", catch(self.expander.scope.types(), *ty));
         }
-        for ty in self.wrapping.reported.iter().filter(|_| self.wrapping.exception.is_some()) {
+        for ty in
+            self.wrapping.reported.iter().filter(|_| self.wrapping.exception.is_some() || self.wrapping.catches_all)
+        {
             handlers += &(catch(self.expander.scope.types(), *ty) + "RHOST_PASS_ON");
+        }
+        if self.wrapping.catches_all {
+            handlers += " catch (...) SWIG_exception(SWIG_RuntimeError, \"unknown exception\")";
         }
         handlers
     }

@@ -47,6 +47,7 @@ fn needs_driver(wrapping: &Wrapping) -> bool {
     !(wrapping.matches.is_empty() && wrapping.throws.is_empty() && wrapping.contracts.is_empty())
         || [&wrapping.out, &wrapping.newfree, &wrapping.ret].iter().any(|typemap| typemap.is_some())
         || wrapping.exception.is_some()
+        || wrapping.catches_all
 }
 
 impl Lowering<'_> {
@@ -227,26 +228,32 @@ impl Lowering<'_> {
         function: &mut Function,
     ) {
         let thrown: Vec<TypeId> = match self.setting(subject, "catches").as_deref() {
-            Some(Directive::Catches { types, .. }) => {
+            Some(Directive::Catches { types, catches_all, .. }) => {
+                wrapping.catches_all = *catches_all && self.interface.is_lenient;
                 types.iter().filter_map(|ty| self.directive_type(subject.context, ty, subject.location)).collect()
             }
             _ => shape.throws.clone(),
         };
         for written in thrown {
-            let ty = if let Type::Reference(inner) = *self.sema.types.resolve(written) { inner } else { written };
+            let (ty, is_reference) = match *self.sema.types.resolve(written) {
+                Type::Reference(inner) => (inner, true),
+                Type::Array { element, .. } => (self.sema.types.pointer_to(element), false),
+                _ => (written, false),
+            };
             let typemap = self.typemaps.find(&self.sema.types, "throws", (written, None));
             // As in SWIG, an object is itself the error only with `EXCEPTION_BY_VAL`. Otherwise the error names its type.
             let is_copied =
                 typemap.as_ref().and_then(|typemap| typemap.role.as_ref()).is_some_and(|role| !role.is_empty());
             let object = self.sema.types.as_record(self.sema.types.pointee(ty).unwrap_or(ty));
             let is_object = object.is_some_and(|record| self.sema.types[record].standard.is_none());
+            let is_object = is_object || matches!(self.sema.types.resolve(written), Type::Array { .. });
             if let Some(body) = typemap.and_then(|typemap| typemap.custom()) {
                 wrapping.throws.push((written, body));
                 continue;
             }
             wrapping.reported.push(written);
             if let Some(mangled_name) = self.sema.typeid_name(ty) {
-                function.catches.push(Catch { ty, mangled_name, is_named: is_object && !is_copied });
+                function.catches.push(Catch { ty, mangled_name, is_named: is_object && !is_copied, is_reference });
             }
         }
     }
