@@ -7,7 +7,7 @@ use std::sync::Arc;
 use mlua::chunk::ChunkMode;
 use mlua::{FromLuaMulti, Function, IntoLuaMulti, Lua, MultiValue, ObjectLike, Table, Value};
 use rhost_ffi::link::Linker;
-use rhost_ffi::{model, report};
+use rhost_ffi::{call, model, report};
 
 use crate::limits::Clock;
 use crate::script::Script;
@@ -227,8 +227,9 @@ pub(crate) fn make_module(lua: &Lua, interface: Interface, linker: Linker) -> Re
     // The application may be holding a reference to its own data, and only the command's reports need this.
     let _ = lua.try_set_app_data(Bound([interfaces(lua), vec![Arc::clone(&interface.model)]].concat()));
     let global = Some(report::global_name(&interface.model.name)).filter(|global| *global != interface.model.name);
+    let model = call::for_clang(&interface.model, || linker.is_clangs()).map_or(interface.model, Arc::new);
     // What runs here is the interface's own code, so a failure is the interface's.
-    let module = runtime::bind(lua, interface.model, linker).map_err(|error| match Error::from(error) {
+    let module = runtime::bind(lua, model, linker).map_err(|error| match Error::from(error) {
         error if error.kind() == ErrorKind::Script => error.clone().caused_by(Error::new(ErrorKind::Interface, error)),
         error => error,
     })?;

@@ -9,6 +9,7 @@ compile_error!("rhost supports only 64-bit little-endian Unix targets");
 
 mod aligned;
 mod cif;
+mod clang;
 mod closure;
 mod convention;
 pub mod cxx;
@@ -19,6 +20,7 @@ mod shape;
 mod sysv;
 mod thunks;
 
+pub use clang::for_clang;
 pub use closure::{Closure, Handler};
 pub use convention::{Convention, FRAME_ALIGN, REGISTER_FRAME_WORDS};
 pub use shape::{Aggregate, Leaf, Shape};

@@ -7,7 +7,9 @@ use super::dynamic::Dynamic;
 
 /// `ns::f(int)` for a mangled name, and any other as it is.
 pub fn demangle(symbol: &str) -> String {
-    demangle_with(symbol, &DemangleOptions::new()).unwrap_or_else(|| symbol.to_owned())
+    const STRING: &str = "std::__cxx11::basic_string<char, std::char_traits<char>, std::allocator<char> >";
+    demangle_with(symbol, &DemangleOptions::new())
+        .map_or_else(|| symbol.to_owned(), |name| name.replace(STRING, "std::string"))
 }
 
 fn demangle_with(symbol: &str, options: &DemangleOptions) -> Option<String> {

@@ -9,6 +9,7 @@ use libloading::os::unix::{self, RTLD_LOCAL};
 use rustc_hash::FxHashMap;
 
 use super::Library;
+use super::dynamic::Dynamic;
 use super::library::{load, symbol};
 
 static C_LIBRARIES: LazyLock<Vec<unix::Library>> = LazyLock::new(|| {
@@ -62,6 +63,11 @@ impl Linker {
         let libraries = self.libraries.iter().map(|library| library.path().display().to_string());
         let places: Vec<String> = registered.into_iter().chain(libraries).collect();
         if places.is_empty() { "libc (no library is bound)".into() } else { format!("{} or libc", places.join(", ")) }
+    }
+
+    /// Whether the first library's file says that clang built it.
+    pub fn is_clangs(&self) -> bool {
+        self.libraries.first().is_some_and(|library| Dynamic::read(library.path()).comment.contains("clang version"))
     }
 
     /// Says that [`Self::find`] has no such symbol, and what a library has in its place.

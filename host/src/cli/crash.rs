@@ -44,7 +44,7 @@ pub fn install() {
         CString::new(std::env::current_exe().unwrap_or_default().into_os_string().into_vec()).unwrap_or_default()
     });
     for (signal, _) in CRASHES {
-        signals::catch(signal, on_crash, libc::SA_ONSTACK | libc::SA_RESETHAND);
+        signals::catch(signal, on_crash, libc::SA_ONSTACK);
     }
 }
 
@@ -89,8 +89,10 @@ extern "C" fn on_ending(signal: c_int, _: *mut libc::siginfo_t, context: *mut c_
 }
 
 extern "C" fn on_exit() {
-    if is_worker() && coroutines::running().next().is_some() && !HAS_REPORTED.swap(true, Relaxed) {
+    if is_worker() && coroutines::running().next().is_some() {
         report(&[], Start::Caller);
+        // Whatever goes wrong from here on is a consequence.
+        REPORT_TO.store(-1, Relaxed);
     }
 }
 
@@ -100,11 +102,16 @@ pub fn report_last_words(heading: &[&[u8]], start: Start) {
     if is_forked_from_worker {
         return;
     }
-    if HAS_REPORTED.swap(true, Relaxed) {
-        // Another thread is at it, and will end the process.
-        // SAFETY: `sleep` is async-signal-safe.
-        unsafe { libc::sleep(SECONDS_TO_LOOK) };
-        return;
+    // SAFETY: these are async-signal-safe, and the set is filled before it is read.
+    unsafe {
+        let mut all = std::mem::zeroed();
+        libc::sigfillset(&mut all);
+        libc::pthread_sigmask(libc::SIG_SETMASK, &all, std::ptr::null_mut());
+        if HAS_REPORTED.swap(true, Relaxed) {
+            // Threads often fault together. The first one ends the process when it has reported.
+            libc::sleep(SECONDS_FOR_FILES);
+            return;
+        }
     }
     report(heading, start);
     // SAFETY: null means every stream. It is not async-signal-safe, but a copy may fail.

@@ -1,4 +1,4 @@
-//! The `rhost` command. It is public only so that the binary can call it.
+//! The `rhost` command. It is public only so that the binary and the fuzz targets can call it.
 
 mod allocator;
 mod config;
@@ -25,6 +25,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 pub use self::allocator::Allocator;
+pub use self::config::Config;
 use self::options::{Command, CommandLine};
 use crate::{Error, ErrorKind, Result};
 

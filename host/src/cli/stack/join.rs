@@ -89,8 +89,11 @@ pub fn render(raw: &str) -> String {
     for (index, run) in described.iter().enumerate().filter(|(_, run)| !run.is_empty()) {
         let caller = find_caller(&lines[next..], run).map(|offset| next + offset);
         let at = if index == 0 { next } else { caller.unwrap_or(lines.len()) };
+        // rhost may itself have called the innermost run, as it does a destructor.
+        let callers = lines[at..].iter().filter(|line| line.ends_with(MAY_CALL_C)).count();
+        let is_taken = caller == Some(at) && callers >= described[index..].iter().filter(|run| !run.is_empty()).count();
         lines.splice(at..at, run.iter().map(|line| format!("\t{line}")));
-        next = at + run.len() + usize::from(caller == Some(at));
+        next = at + run.len() + usize::from(is_taken);
     }
     lines.iter().map(|line| line.trim_end_matches(MAY_CALL_C).to_owned() + "\n").collect()
 }

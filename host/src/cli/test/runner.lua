@@ -74,7 +74,7 @@ local function new_block(parent, name)
   return block
 end
 
----@type rhost.Test[]
+---@type (rhost.Test|function|false)[] Once tests run, only their bodies.
 local tests = {}
 ---@type rhost.Block? The block being collected; nil once tests run.
 local collecting = new_block(nil, "")
@@ -343,8 +343,12 @@ if load_problem then return report { load_problem } end
 collect()
 if worker.sanitize then worker.sanitize() end
 local chosen = choose()
-for index, test in ipairs(chosen) do
-  local following = chosen[index + 1]
+-- Each collection takes as long as the heap is large, so a test is let go once it has run. Its body is not: what only
+-- that refers to would be destroyed in some later test.
+for index, test in ipairs(tests) do tests[index] = test.body or false end
+for index = 1, #chosen do
+  local test, following = chosen[index], chosen[index + 1]
+  chosen[index] = false
   worker.begin(test.name, following ~= nil, test.key, test.line > 0 and test.line or nil)
   if worker.only_lists then
     report { test.problem or not test.body and { reason = "" } or nil }
