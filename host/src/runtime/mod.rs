@@ -1,24 +1,21 @@
 //! The bridge between Lua and C: conversion, calls, callbacks and ownership.
 //!
-//! This file is all that the rest of the crate sees. Inside, code works on Lua's stack through [`state::Vm`] and never
-//! holds an mlua handle.
+//! It has six layers, and each knows only those to its left. Read them in this order:
+//!
+//! ```text
+//! lua  <-  types  <-  objects  <-  values  <-  calls  <-  script
+//! ```
+//!
+//! Where one must act through a later one, as when a destructor is a call, it holds functions that `install` gave it.
+//! This file is all that the rest of the crate sees.
 
-mod call;
-mod callback;
-mod convert;
-mod cxx;
-mod fault;
-mod glue;
+mod calls;
 mod install;
-mod intrinsic;
-mod library;
 mod lua;
-mod memory;
-mod metatable;
-mod module;
-mod object;
-mod state;
+mod objects;
+mod script;
 mod types;
+mod values;
 
 use std::sync::Arc;
 
@@ -27,37 +24,32 @@ use rhost_ffi::link::Linker;
 use rhost_ffi::model::Interface;
 use rhost_ffi::report::Subject;
 
-pub(crate) use callback::{pending_callback_error, running_call};
-pub(crate) use install::install;
-pub(crate) use object::Leak;
-
+pub(crate) use self::install::install;
 use self::install::{enter, inspect};
-use self::module::{Module, Origin};
-use self::object::Handle;
+use self::lua::{Immediate, Vm, nearest};
+pub(crate) use self::lua::{Options, pending_callback_error, running_call};
+use self::objects::Handle;
+pub(crate) use self::objects::Leak;
+use self::script::library;
+use self::script::module::{self, Origin};
+use self::types::Module;
 
-/// What the application allows.
-#[derive(Default)]
-pub(crate) struct Options {
-    /// No casts or views of unknown size, and nothing else that trusts the script.
-    pub restricted: bool,
-    pub allow_compiler: bool,
-    pub thread_callbacks: bool,
-    /// Remember where each object was made, for [`leaks`].
-    pub track_origins: bool,
+fn new_module(vm: Vm, interface: Arc<Interface>, linker: Linker) -> &'static Module {
+    Module::new(vm, interface, linker, Box::new(calls::glue::Helper::default()))
 }
 
 /// Makes the module, which is also a global and what `require` gives, and runs its `%init` and `%luacode`.
 pub(crate) fn bind(lua: &Lua, interface: Arc<Interface>, linker: Linker) -> mlua::Result<mlua::Table> {
     enter(lua, (), |vm| {
         library::install_globals(vm)?;
-        Module::new(vm, interface, linker).publish(vm).map(|()| 1)
+        module::publish(vm, new_module(vm, interface, linker)).map(|()| 1)
     })
 }
 
 /// The Lua thread on which callbacks from other threads run.
 pub(crate) fn callback_thread(lua: &Lua) -> mlua::Result<*mut mlua::ffi::lua_State> {
     let found: mlua::LightUserData =
-        enter(lua, (), |vm| vm.push(lua::Value::light(vm.runtime.callbacks.spare_thread())).map(|_| 1))?;
+        enter(lua, (), |vm| vm.push(Immediate::light(vm.runtime.crossings.spare_thread())).map(|_| 1))?;
     Ok(found.0.cast())
 }
 
@@ -67,11 +59,11 @@ pub(crate) fn prober(
     interface: Arc<Interface>,
     linker: Linker,
 ) -> mlua::Result<impl FnMut(Subject) -> Result<(), String>> {
-    let module = inspect(lua, &mlua::Nil, |vm, _| Ok(Module::new(vm, interface, linker)))?;
+    let module = inspect(lua, &mlua::Nil, |vm, _| Ok(new_module(vm, interface, linker)))?;
     Ok(move |subject| {
         let probed = inspect(lua, &mlua::Nil, |vm, _| {
             Ok(match subject {
-                Subject::Function(id) => module.callable(vm, id).probe(vm),
+                Subject::Function(id) => vm.callable(module, id).probe(vm),
                 Subject::Variable(id) => module.locate(vm, &module.interface().variable(id).address).map(drop),
             })
         });
@@ -90,7 +82,7 @@ pub(crate) fn from_msgpack(lua: &Lua, value: &rmpv::Value) -> mlua::Result<mlua:
 /// The objects made since the last call that are still owned, or were disowned and never destroyed.
 /// Run the collector first.
 pub(crate) fn leaks(lua: &Lua) -> Vec<Leak> {
-    inspect(lua, &mlua::Nil, |vm, _| Ok(vm.runtime.objects.take_leaks())).unwrap_or_default()
+    inspect(lua, &mlua::Nil, |vm, _| vm.take_leaks()).unwrap_or_default()
 }
 
 /// The names that a module, class or handle has; none for any other value.
@@ -114,12 +106,12 @@ pub(crate) fn describe(lua: &Lua, value: &mlua::Value) -> Option<String> {
 /// one it lacks, else the nearest export of any module, as `module.name`.
 pub(crate) fn suggest(lua: &Lua, misspelt: &str) -> Option<String> {
     let found = inspect(lua, &mlua::Nil, |vm, _| {
-        let record = vm.runtime.last_missed.get().and_then(|ty| ty.as_record());
-        let member = record.and_then(|record| fault::nearest(misspelt, record.member_names(vm))).map(str::to_owned);
-        let modules = vm.runtime.modules.borrow();
+        let record = vm.script().last_missed.get().and_then(|ty| ty.as_record());
+        let member = record.and_then(|record| nearest(misspelt, record.member_names(vm))).map(str::to_owned);
+        let modules = vm.types().modules();
         let export = modules.iter().map(|module| module.interface()).find_map(|interface| {
             let exact = interface.exports.contains_key(misspelt).then_some(misspelt);
-            let name = exact.or_else(|| fault::nearest(misspelt, interface.exports.keys().map(String::as_str)))?;
+            let name = exact.or_else(|| nearest(misspelt, interface.exports.keys().map(String::as_str)))?;
             Some(format!("{}.{name}", interface.name))
         });
         Ok(member.or(export))

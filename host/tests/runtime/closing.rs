@@ -22,7 +22,7 @@ fn another_thread_is_refused_unless_allowed() {
     assert_has(&error.to_string(), &["recall_on_thread", "another thread"]);
     assert_eq!(host.eval::<(i64, i64)>("return calls, subject.recall(1)").unwrap(), (0, 2));
 
-    let allowing = Host::builder().allow_thread_callbacks(true).build().unwrap();
+    let allowing = allowing_threads();
     allowing.bind(binding).unwrap();
     allowing.eval::<()>(REMEMBER).unwrap();
     assert_eq!(allowing.eval::<i64>("return subject.recall_on_thread(1)").unwrap(), 2);
@@ -44,7 +44,7 @@ fn the_application_may_call_c_that_calls_lua() {
 #[test]
 fn a_callback_after_closing_returns_zero() {
     let (_scratch, binding) = subject();
-    let host = Host::builder().allow_thread_callbacks(true).build().unwrap();
+    let host = allowing_threads();
     host.bind(binding).unwrap();
     host.eval::<()>(REMEMBER).unwrap();
     let callers = ["recall", "recall_on_thread"].map(|name| address_of(&host, name));
@@ -60,4 +60,9 @@ fn closing_destroys_what_is_left() {
     assert_eq!(watcher.eval::<i64>("return subject.outstanding").unwrap(), 2);
     drop(host);
     assert_eq!(watcher.eval::<i64>("return subject.outstanding").unwrap(), 0);
+}
+
+fn allowing_threads() -> Host {
+    // SAFETY: these tests give Lua no Rust closure.
+    unsafe { Host::builder().thread_callbacks(true) }.build().unwrap()
 }

@@ -1,49 +1,43 @@
 //! Where Lua's errors and Rust's panics stop.
 //!
 //! Lua raises with `longjmp`, which must not skip a destructor. So every API call that can raise runs inside
-//! [`Stack::protect`] and comes back as a [`Fault`]; and a fault becomes a Lua error only in [`entry`], the outermost
+//! [`Vm::protect`] and comes back as a [`Fault`]; and a fault becomes a Lua error only in [`entry`], the outermost
 //! Rust frame, once everything is dropped. `entry` also turns a panic into a Lua error.
 
 use std::any::Any;
-use std::ffi::{c_int, c_void};
+use std::ffi::c_int;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use mlua::ffi::{self, lua_State};
 
-use super::Stack;
-use crate::runtime::fault::{Fault, Result};
-use crate::runtime::state::{Runtime, Vm};
+use super::{Fault, Result, Runtime, Stack, Vm};
 
-unsafe extern "C-unwind" {
-    /// What `lua_pcall` is built on. It needs no new call frame, so stack indices keep their meaning, and it costs
-    /// only a `setjmp`. On an error it leaves the error value at byte offset `old_top` of the stack.
-    fn luaD_pcall(
-        state: *mut lua_State,
-        body: unsafe extern "C-unwind" fn(*mut lua_State, *mut c_void),
-        data: *mut c_void,
-        old_top: isize,
-        handler: isize,
-    ) -> c_int;
+impl Vm {
+    /// Runs raw API calls that may raise, with room for a few more values. `body` sees only the top `operands` values,
+    /// by negative indices, and what it leaves takes their place. It is `Copy`, so it captures nothing to drop, and it
+    /// must create nothing either. It may not `lua_call` an operand.
+    #[inline(always)]
+    pub(super) fn protect<R: Copy>(self, operands: c_int, body: impl FnOnce(*mut lua_State) -> R + Copy) -> Result<R> {
+        self.reserve(3)?;
+        // SAFETY: there is room, and callers have pushed their operands.
+        unsafe { self.stack.protect(operands, body) }.ok_or_else(|| Fault::raised(self.top()))
+    }
+
+    /// Runs an interface's C code, which may raise, on the whole stack. `body` must create nothing to drop.
+    #[inline(always)]
+    pub fn protect_frame<R: Copy>(self, body: impl FnOnce(*mut lua_State) -> R + Copy) -> Result<R> {
+        self.reserve(self.stack.frame_cost())?;
+        // SAFETY: there is room.
+        unsafe { self.stack.protect_frame(body) }.ok_or_else(|| Fault::raised(self.top()))
+    }
 }
 
 impl Stack {
-    /// Runs raw API calls that may raise, with room for a few more values. `body` is `Copy`, so it captures nothing
-    /// to drop, and it must create nothing either. It may not `lua_call` a function that was pushed before it began.
-    #[inline]
-    pub fn protect<R: Copy, F: FnOnce(*mut lua_State) -> R + Copy>(self, body: F) -> Result<R> {
-        unsafe extern "C-unwind" fn run<R, F: FnOnce(*mut lua_State) -> R + Copy>(
-            state: *mut lua_State,
-            data: *mut c_void,
-        ) {
-            // SAFETY: `protect` passes its own pair.
-            let (body, result) = unsafe { &mut *data.cast::<(F, Option<R>)>() };
-            *result = Some(body(state));
-        }
-        self.reserve(3)?;
-        let mut data = (body, None);
-        // SAFETY: the offset is the current top's, and a jump skips only frames with nothing to drop.
-        unsafe { luaD_pcall(self.state(), run::<R, F>, (&raw mut data).cast(), self.top_offset(), 0) };
-        data.1.ok_or_else(|| Fault::raised(self.top()))
+    /// [`Vm::protect_frame`], for C code that has only its state. After an error its value is on top.
+    #[inline(always)]
+    pub fn run_steps<R: Copy>(self, body: impl FnOnce(*mut lua_State) -> R + Copy) -> Option<R> {
+        // SAFETY: there is room.
+        self.reserve(self.frame_cost()).then(|| unsafe { self.protect_frame(body) })?
     }
 }
 
@@ -60,13 +54,9 @@ pub(crate) struct Yield {
 /// # Safety
 /// Lua called the function with `state`, and the caller has nothing to drop.
 #[inline(always)]
-pub(crate) unsafe fn entry(
-    state: *mut lua_State,
-    runtime: &'static Runtime,
-    body: impl FnOnce(Vm) -> Result<c_int>,
-) -> c_int {
+pub(crate) unsafe fn entry(state: *mut lua_State, runtime: Runtime, body: impl FnOnce(Vm) -> Result<c_int>) -> c_int {
     // SAFETY: the caller's promise.
-    let vm = Vm { stack: unsafe { Stack::new(state) }, runtime };
+    let vm = unsafe { Vm::new(state, runtime) };
     // Only the count comes out, as a `Result` would be copied through memory, which stalls the processor.
     let (mut results, mut yielding) = (None, None);
     let outcome = catch_unwind(AssertUnwindSafe(
@@ -89,7 +79,7 @@ pub(crate) unsafe fn entry(
 }
 
 #[cold]
-pub(crate) fn describe_panic(panic: Box<dyn Any + Send>) -> Fault {
+pub(super) fn describe_panic(panic: Box<dyn Any + Send>) -> Fault {
     let text = panic.downcast_ref::<&str>().copied().or_else(|| panic.downcast_ref::<String>().map(String::as_str));
     Fault::new(format!("internal error in rhost: {}", text.unwrap_or("a panic with no message")))
 }

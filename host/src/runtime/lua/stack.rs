@@ -4,222 +4,206 @@ use std::ffi::{CStr, CString, c_int};
 
 use mlua::ffi::{self, lua_State};
 
-use super::Value;
-use super::collector::Global;
-use super::layout::State;
-use crate::runtime::fault::{Fault, Result};
+use super::{Fault, Immediate, Index, Push, Registered, Result, Value, ValueKind, Vm};
 
-/// A position on the stack, always counted from the bottom.
-pub(crate) type Index = c_int;
-
-#[derive(Clone, Copy)]
-pub(crate) struct Stack(*mut State);
-
-impl Stack {
-    /// # Safety
-    /// While the result is in use, `state` is alive, runs no Lua function in its top frame, and is this thread's to use.
-    #[inline]
-    pub unsafe fn new(state: *mut lua_State) -> Stack {
-        Stack(state.cast())
-    }
-
-    #[inline]
-    pub fn state(self) -> *mut lua_State {
-        self.0.cast()
-    }
-
-    #[inline]
-    pub(super) fn global(self) -> *mut Global {
-        // SAFETY: the state is alive.
-        unsafe { (*self.0).global }
-    }
-
-    /// The running function's slot, and the first free one. Both move when the stack grows.
-    #[inline]
-    fn bounds(self) -> (*mut Value, *mut Value) {
-        // SAFETY: a live state always has a frame.
-        unsafe { ((*(*self.0).frame).function, (*self.0).top) }
-    }
-
-    #[inline]
-    pub fn top(self) -> Index {
-        let (function, top) = self.bounds();
-        ((top as usize - function as usize) / size_of::<Value>()) as Index - 1
-    }
-
-    #[inline]
-    pub(super) fn top_offset(self) -> isize {
-        // SAFETY: the state is alive.
-        unsafe { (*self.0).top as isize - (*self.0).stack as isize }
-    }
-
-    /// Nil past the top. Index 0 is the running function.
-    #[inline]
-    pub fn value(self, index: Index) -> Value {
-        let (function, top) = self.bounds();
-        let slot = function.wrapping_add(index as u32 as usize);
-        // SAFETY: every slot from the function to the top holds a value.
-        if slot < top { unsafe { *slot } } else { Value::NIL }
-    }
-
-    /// # Safety
-    /// The running function is a C closure whose first upvalue is a light userdata.
+impl Vm {
     #[inline(always)]
-    pub unsafe fn upvalue_pointer(self) -> *const () {
-        // SAFETY: the caller's promise.
-        unsafe { (*self.bounds().0).as_c_closure().unwrap_unchecked().1.bits as *const () }
+    pub fn top(self) -> Index {
+        self.stack.top()
     }
 
-    /// Lends `read` the whole frame. It must not call Lua.
-    #[inline]
-    pub fn with_arguments<R>(self, read: impl FnOnce(&[Value]) -> R) -> R {
-        // SAFETY: these slots hold values, and nothing moves them meanwhile.
-        read(unsafe { std::slice::from_raw_parts(self.bounds().0.add(1), self.top() as usize) })
+    #[inline(always)]
+    pub fn value(self, index: Index) -> Value {
+        Value { vm: self, index }
     }
 
-    /// The top value.
-    #[inline]
+    /// The slot that is now on top.
+    #[inline(always)]
     pub fn peek(self) -> Value {
-        // SAFETY: at least the function is below the top.
-        unsafe { *self.bounds().1.sub(1) }
+        self.value(self.top())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn reserve(self, count: usize) -> Result<()> {
-        // SAFETY: the state is alive.
-        let has_room = unsafe { (*self.0).top.wrapping_add(count) <= (*(*self.0).frame).limit };
-        if has_room { Ok(()) } else { self.grow(count) }
-    }
-
-    #[cold]
-    fn grow(self, count: usize) -> Result<()> {
-        // SAFETY: this reports failure instead of raising.
-        match unsafe { ffi::lua_checkstack(self.state(), count.min(1 << 24) as c_int + ffi::LUA_MINSTACK) } {
-            0 => Err(Fault::new("not enough memory for the Lua stack")),
-            _ => Ok(()),
-        }
+        if self.stack.reserve(count) { Ok(()) } else { Err(Fault::new("not enough memory for the Lua stack")) }
     }
 
     /// Returns the value's index.
+    #[inline(always)]
+    pub fn push(self, value: impl Push) -> Result<Index> {
+        value.push_onto(self).map(|()| self.top())
+    }
+
     #[inline]
-    pub fn push(self, value: Value) -> Result<Index> {
-        self.reserve(1)?;
-        // SAFETY: there is room.
-        unsafe { self.push_unchecked(value) };
-        Ok(self.top())
+    pub fn push_nil(self) -> Result<()> {
+        Immediate::Nil.push_onto(self)
     }
 
     /// # Safety
-    /// There is room, as there is for the first twenty values that a C function pushes.
-    #[inline]
-    pub unsafe fn push_unchecked(self, value: Value) {
-        // SAFETY: the caller's promise. A stack needs no write barrier.
-        unsafe {
-            value.store((*self.0).top);
-            (*self.0).top = (*self.0).top.add(1);
-        }
+    /// There is room, as there is for the first sixteen values that a C function pushes.
+    #[inline(always)]
+    pub unsafe fn push_unchecked(self, value: Immediate) {
+        // SAFETY: the caller's promise.
+        unsafe { self.stack.push_immediate(value) }
     }
 
-    /// Drops every value above `top`. The runtime never marks a slot to be closed.
-    #[inline]
+    /// Drops every value above `top`.
+    #[inline(always)]
     pub fn truncate(self, top: Index) {
-        if (0..self.top()).contains(&top) {
-            // SAFETY: the new top is inside the frame.
-            unsafe { (*self.0).top = self.bounds().0.add(top as usize + 1) };
-        }
+        self.stack.truncate(top);
     }
 
-    /// The popped value is good only until Lua next allocates.
+    /// Drops values or adds nils until there are `count`. Then no later push can land in an argument's slot.
     #[inline]
-    pub fn pop(self) -> Value {
-        let value = self.peek();
+    pub fn expect_arguments(self, count: Index) -> Result<()> {
+        self.truncate(count);
+        (self.top()..count).try_for_each(|_| self.push_nil())
+    }
+
+    #[inline(always)]
+    pub fn pop(self) {
         self.truncate(self.top() - 1);
-        value
     }
 
+    /// Runs `step`, and drops what it has pushed. After a failure that stays, as the error value may be there.
     #[inline]
-    pub fn set(self, index: Index, value: Value) {
-        assert!((1..=self.top()).contains(&index), "the slot exists");
-        // SAFETY: the slot is inside the frame.
-        unsafe { value.store(self.bounds().0.add(index as usize)) };
+    pub fn tidily<R>(self, step: impl FnOnce() -> Result<R>) -> Result<R> {
+        let top = self.top();
+        step().inspect(|_| self.truncate(top))
     }
 
-    /// Leaves the top value at `index`, and nothing above it.
-    pub fn collapse(self, index: Index) {
-        self.set(index, self.peek());
-        self.truncate(index);
+    #[inline(always)]
+    pub fn copy(self, from: Index, to: Index) {
+        let slots = 1..=self.top();
+        assert!(slots.contains(&from) && slots.contains(&to), "the slots exist");
+        // SAFETY: just checked.
+        unsafe { self.stack.copy(from, to) };
     }
 
-    pub fn remove(self, index: Index) {
-        for at in index..self.top() {
-            self.set(at, self.value(at + 1));
-        }
+    /// Pops the top value into a lower slot.
+    #[inline]
+    pub fn replace(self, index: Index) {
+        self.copy(self.top(), index);
         self.pop();
     }
 
-    pub fn push_bytes(self, bytes: &[u8]) -> Result<Index> {
-        // SAFETY: Lua copies the bytes.
-        self.protect(|state| unsafe { ffi::lua_pushlstring(state, bytes.as_ptr().cast(), bytes.len()) })?;
-        Ok(self.top())
+    /// Leaves the top value at `index`, and nothing above it.
+    #[inline]
+    pub fn collapse(self, index: Index) {
+        self.copy(self.top(), index);
+        self.truncate(index);
     }
 
-    pub fn push_str(self, text: &str) -> Result<Index> {
-        self.push_bytes(text.as_bytes())
+    #[inline]
+    pub fn remove(self, index: Index) {
+        (index..self.top()).for_each(|at| self.copy(at + 1, at));
+        self.pop();
     }
 
-    /// A C function with `upvalue` as its one upvalue.
-    pub fn push_closure(self, function: ffi::lua_CFunction, upvalue: Value) -> Result<Index> {
-        self.push(upvalue)?;
-        // SAFETY: the upvalue is on top.
-        self.protect(|state| unsafe { ffi::lua_pushcclosure(state, function, 1) })?;
-        Ok(self.top())
+    /// Keeps the top value alive until the state closes, and pops it.
+    pub fn pop_for_ever(self) -> Result<Registered> {
+        // SAFETY: a value is on top.
+        let reference = self.protect(1, |state| unsafe { ffi::luaL_ref(state, ffi::LUA_REGISTRYINDEX) })?;
+        Ok(self.stack.registered(reference))
     }
 
-    /// Does nothing unless `userdata` has a user value.
-    pub fn set_user_value(self, userdata: Value, value: Value) -> Result<()> {
-        self.reserve(2)?;
-        if userdata.as_userdata::<()>().is_some() {
-            // SAFETY: there is room, and this call cannot raise.
-            unsafe {
-                self.push_unchecked(userdata);
-                self.push_unchecked(value);
-                ffi::lua_setiuservalue(self.state(), -2, 1);
+    /// A userdata with room for a `T`, which the caller must write before Lua runs again.
+    #[inline(always)]
+    pub fn push_userdata<T>(self, metatable: &Metatable, user_value: Option<Value>) -> Result<*mut T> {
+        self.reserve(1)?;
+        let user_value = user_value.map_or(0, |value| value.index);
+        // SAFETY: there is room, and the metatable knows whether it has a finalizer.
+        let made = unsafe {
+            self.stack.try_push_userdata(size_of::<T>(), metatable.table, metatable.is_finalized, user_value)
+        };
+        made.map_or_else(|| self.push_userdata_slowly(size_of::<T>(), metatable, user_value), Ok)
+            .map(|made| made.cast())
+    }
+
+    #[cfg_attr(lua_in_place, cold)]
+    fn push_userdata_slowly(
+        self,
+        size: usize,
+        metatable: &Metatable,
+        user_value: Index,
+    ) -> Result<*mut std::ffi::c_void> {
+        self.reserve(5)?;
+        // SAFETY: there is room, and only the first call can raise. It gives the userdata one user value.
+        unsafe {
+            let contents = self.protect(0, |state| ffi::lua_newuserdata(state, size))?;
+            if user_value != 0 {
+                self.stack.push_copy(user_value);
+                ffi::lua_setuservalue(self.state(), -2);
             }
-            self.pop();
+            self.stack.push_registered(metatable.table);
+            ffi::lua_setmetatable(self.state(), -2);
+            Ok(contents)
         }
+    }
+
+    /// `userdata` is from [`push_userdata`](Self::push_userdata).
+    #[inline]
+    pub fn push_user_value(self, userdata: Value) -> Result<Value> {
+        assert!(userdata.kind() == ValueKind::Userdata, "only a userdata has a user value");
+        self.reserve(1)?;
+        // SAFETY: there is room, and it is such a userdata.
+        unsafe { self.stack.push_user_value(userdata.index) };
+        Ok(self.peek())
+    }
+
+    pub fn set_user_value(self, userdata: Value, value: impl Push) -> Result<()> {
+        assert!(userdata.kind() == ValueKind::Userdata, "only a userdata has a user value");
+        self.push(value)?;
+        // SAFETY: the value is on top, and this call cannot raise.
+        unsafe { ffi::lua_setuservalue(self.state(), userdata.index) };
         Ok(())
     }
 
     /// Also marks the object for finalization, if the metatable has `__gc`.
-    #[inline]
-    pub fn set_metatable(self, index: Index, metatable: Value) -> Result<()> {
-        assert!(metatable.is_table() && (1..=self.top()).contains(&index), "a table and a slot are given");
+    pub fn set_metatable(self, object: Value, metatable: impl Push) -> Result<()> {
         self.push(metatable)?;
+        assert!(self.peek().is_table() && object.identity() != 0, "an object and a table are given");
         // SAFETY: both were just checked, and this call cannot raise.
-        unsafe { ffi::lua_setmetatable(self.state(), index) };
+        unsafe { ffi::lua_setmetatable(self.state(), object.index) };
         Ok(())
+    }
+
+    /// A hint that a userdata's finalizer has nothing left to do.
+    #[inline]
+    pub fn skip_finalizer(self, userdata: Value) {
+        if userdata.kind() == ValueKind::Userdata {
+            // SAFETY: just checked.
+            unsafe { self.stack.skip_finalizer(userdata.index) };
+        }
     }
 
     /// Calls the function at `function` with the values above it. The results take their place; all of them if no
     /// count is given.
     #[inline]
     pub fn call(self, function: Index, results: Option<c_int>) -> Result<()> {
-        assert!((1..=self.top()).contains(&function), "the function is on the stack");
+        let top = self.top();
+        assert!((1..=top).contains(&function), "the function is on the stack");
         self.reserve(results.unwrap_or(0) as usize)?;
         // SAFETY: the function and its arguments are on the stack, with room for the results.
-        match unsafe { ffi::lua_pcall(self.state(), self.top() - function, results.unwrap_or(ffi::LUA_MULTRET), 0) } {
+        match unsafe { ffi::lua_pcall(self.state(), top - function, results.unwrap_or(ffi::LUA_MULTRET), 0) } {
             ffi::LUA_OK => Ok(()),
             _ => Err(Fault::raised(self.top())),
         }
     }
 
-    /// Calls `function` with the whole stack as its arguments, and returns how many results are on top.
-    pub fn call_with_arguments(self, function: Value) -> Result<c_int> {
-        let count = self.top();
-        self.push(function)?;
-        (1..=count).try_for_each(|argument| self.push(self.value(argument)).map(drop))?;
-        self.call(count + 1, None)?;
-        Ok(self.top() - count)
+    /// Calls `function`, and leaves this many results on top.
+    pub fn call_with(self, function: impl Push, arguments: &[Value], results: c_int) -> Result<()> {
+        let function = self.push(function)?;
+        arguments.iter().try_for_each(|argument| argument.push_onto(self))?;
+        self.call(function, Some(results))
+    }
+
+    /// Calls `function` with the first `count` values of the stack, and returns how many results are on top.
+    pub fn forward_to(self, function: impl Push, count: Index) -> Result<c_int> {
+        let function = self.push(function)?;
+        (1..=count).try_for_each(|argument| self.value(argument).push_onto(self))?;
+        self.call(function, None)?;
+        Ok(self.top() - function + 1)
     }
 
     /// Compiles source text, never a binary chunk.
@@ -234,18 +218,30 @@ impl Stack {
     }
 
     /// A new Lua thread, on top.
-    pub fn push_thread(self) -> Result<*mut lua_State> {
+    pub(super) fn push_thread(self) -> Result<*mut lua_State> {
         // SAFETY: no precondition.
-        self.protect(|state| unsafe { ffi::lua_newthread(state) })
+        self.protect(0, |state| unsafe { ffi::lua_newthread(state) })
     }
 
     /// Makes the collector work as if Lua had allocated this much, unless the script has stopped it.
-    pub fn step_collector(self, kilobytes: usize) -> Result<()> {
+    pub fn step_collector(self, bytes: usize) -> Result<()> {
+        #[cfg(not(feature = "lua55"))]
+        let amount = (bytes >> 10).min(1 << 30) as c_int;
+        #[cfg(feature = "lua55")]
+        let amount = bytes;
         // SAFETY: both requests are valid at any time; in a finalizer they do nothing.
-        self.protect(|state| unsafe {
-            if ffi::lua_gc(state, ffi::LUA_GCISRUNNING) == 1 {
-                ffi::lua_gc(state, ffi::LUA_GCSTEP, kilobytes.min(1 << 30) as c_int);
+        self.protect(0, |state| unsafe {
+            if ffi::lua_gc(state, ffi::LUA_GCISRUNNING, 0) == 1 {
+                ffi::lua_gc(state, ffi::LUA_GCSTEP, amount);
             }
+        })
+    }
+
+    /// A full collection, finalizers too, unless the collector is stopped. Returns whether there was one.
+    pub fn collect_garbage(self) -> Result<bool> {
+        // SAFETY: both requests are valid at any time.
+        self.protect(0, |state| unsafe {
+            ffi::lua_gc(state, ffi::LUA_GCISRUNNING, 0) == 1 && ffi::lua_gc(state, ffi::LUA_GCCOLLECT, 0) == 0
         })
     }
 
@@ -255,13 +251,19 @@ impl Stack {
     }
 
     /// `file:line` of the innermost Lua function whose chunk name `is_wanted`.
-    pub fn find_caller(self, is_wanted: impl Fn(&[u8]) -> bool) -> Option<String> {
+    pub(super) fn find_caller(self, is_wanted: impl Fn(&[u8]) -> bool) -> Option<String> {
         (0..).map_while(|level| self.frame_at(level)).find_map(|frame| {
             // SAFETY: Lua filled in both strings, and they live as long as the running function.
             let (source, file) = unsafe { (CStr::from_ptr(frame.source), CStr::from_ptr(frame.short_src.as_ptr())) };
             (frame.currentline > 0 && is_wanted(source.to_bytes()))
                 .then(|| format!("{}:{}", file.to_string_lossy(), frame.currentline))
         })
+    }
+
+    /// Whether the top frame is a Lua function's after all, as when a signal has interrupted one.
+    pub(super) fn is_running_lua(self) -> bool {
+        // SAFETY: Lua filled in the string.
+        self.frame_at(0).is_some_and(|frame| unsafe { CStr::from_ptr(frame.what) } != c"C")
     }
 
     fn frame_at(self, level: c_int) -> Option<ffi::lua_Debug> {
@@ -272,5 +274,21 @@ impl Stack {
                 && ffi::lua_getinfo(self.state(), c"Sl".as_ptr(), &mut frame) != 0)
                 .then_some(frame)
         }
+    }
+}
+
+/// A metatable for userdata of the runtime's own.
+pub(crate) struct Metatable {
+    pub table: Registered,
+    /// What [`Value::as_userdata`] gives for them.
+    pub identity: usize,
+    is_finalized: bool,
+}
+
+impl Metatable {
+    /// Pops the table, which must be complete.
+    pub fn from_top(vm: Vm) -> Result<Metatable> {
+        let (identity, is_finalized) = (vm.peek().identity(), vm.has_raw(vm.peek(), "__gc")?);
+        Ok(Metatable { table: vm.pop_for_ever()?, identity, is_finalized })
     }
 }

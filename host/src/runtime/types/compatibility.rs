@@ -3,11 +3,9 @@
 use rhost_ffi::model::Address;
 
 use super::record::Base;
-use super::{Face, Kind, Ty};
-use crate::runtime::fault::Result;
-use crate::runtime::memory::Memory;
-use crate::runtime::module::Module;
-use crate::runtime::state::Vm;
+use super::{Face, Kind, Memory, Module, Ty};
+use crate::runtime::lua::Result;
+use crate::runtime::lua::Vm;
 
 /// Further than any base class.
 const TO_VOID: u32 = 100;

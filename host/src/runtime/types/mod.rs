@@ -1,7 +1,13 @@
-//! C types as the runtime uses them: resolved, shared between modules, and compared by address.
+//! The second layer: C types as the runtime uses them, and the modules and memory that they describe.
+//!
+//! A type is made once, lives in the arena, and is compared by address. Records of one name are one type in every
+//! module, so binding a module may teach a type more. [`Registry::generation`] tells the layers above when.
 
 mod compatibility;
-mod members;
+mod fields;
+mod indirection;
+mod memory;
+mod module;
 mod record;
 mod registry;
 
@@ -11,19 +17,42 @@ use rhost_ffi::call::Shape;
 use rhost_ffi::model::{Enum, FloatKind, Layout, Standard};
 
 pub(crate) use compatibility::{distance, downcast, is_same, upcast};
-pub(crate) use members::{Accessor, Field};
+pub(crate) use fields::Field;
+pub(crate) use memory::{Memory, is_charged, is_sanitized, no_memory, total_size};
+pub(crate) use module::{Module, Pieces};
 pub(crate) use record::{Container, RecordType, Source};
-pub(crate) use registry::{Qualified, Registry};
+pub(crate) use registry::{ByType, Qualified, Registry};
 
-use super::call::Callable;
-use super::callback::Signature;
-use super::fault::{Fault, Result};
-use super::state::Vm;
+use super::lua::{Base, Fault, Layer, Result, Vm};
+
+#[repr(C)]
+pub(crate) struct TypeLayer {
+    below: Base,
+    registry: Registry,
+}
+
+// SAFETY: it is `repr(C)`, and starts with the layer beneath.
+unsafe impl Layer for TypeLayer {}
+
+impl TypeLayer {
+    pub fn new(below: Base) -> TypeLayer {
+        TypeLayer { below, registry: Registry::default() }
+    }
+}
+
+impl Vm {
+    #[inline(always)]
+    pub fn types(self) -> &'static Registry {
+        &self.runtime.layer::<TypeLayer>().registry
+    }
+}
 
 pub(crate) type Ty = &'static CType;
 
 pub(crate) struct CType {
     pub kind: Kind,
+    /// Counts the types from 0, for the tables that other layers keep about them.
+    pub number: usize,
     /// The spelling, split where a declarator would go.
     spelling: (String, String),
     /// A record's may arrive later, from another module or from the helper.
@@ -108,10 +137,6 @@ pub(crate) struct FunctionType {
     pub result: Ty,
     pub params: Vec<Ty>,
     pub is_variadic: bool,
-    /// For calling a pointer of this type.
-    pub caller: OnceCell<&'static Callable>,
-    /// For making a Lua function into one.
-    pub callback: OnceCell<&'static Signature>,
 }
 
 impl CType {

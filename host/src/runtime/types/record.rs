@@ -5,12 +5,9 @@ use std::cell::{Cell, RefCell};
 use rhost_ffi::call::Shape;
 use rhost_ffi::model::{self, Address, Class, Layout, Lifecycle, RecordId, Special, Standard, Type};
 
-use super::members::MemberCache;
-use super::{Field, Ty};
-use crate::runtime::memory::Memory;
-use crate::runtime::module::Module;
-use crate::runtime::object::Disposal;
-use crate::runtime::state::Vm;
+use super::indirection::Indirect;
+use super::{Field, Memory, Module, Ty};
+use crate::runtime::lua::Vm;
 
 /// One module's definition of a record.
 #[derive(Clone, Copy)]
@@ -83,9 +80,8 @@ pub(crate) struct RecordType {
     container: Cell<Option<Container>>,
     pub(super) fields: Cell<Option<&'static [Field]>>,
     pub(super) has_pointers: Cell<Option<bool>>,
-    pub(super) members: MemberCache,
-    /// How an owned object of this type ends.
-    pub disposal: Cell<Option<Disposal>>,
+    pub(super) holds_pointers: Cell<Option<bool>>,
+    pub(super) indirect_parts: Cell<Option<&'static [Indirect]>>,
 }
 
 static TRIVIAL: Lifecycle = Lifecycle {
@@ -118,8 +114,8 @@ impl RecordType {
             container: Cell::new(None),
             fields: Cell::new(None),
             has_pointers: Cell::new(None),
-            members: MemberCache::default(),
-            disposal: Cell::new(None),
+            holds_pointers: Cell::new(None),
+            indirect_parts: Cell::new(None),
         }
     }
 
@@ -169,7 +165,7 @@ impl RecordType {
         ours.record().layout == theirs.layout && outline(ours).eq(outline(source))
     }
 
-    pub(super) fn add_source(ty: Ty, source: Source) {
+    pub(super) fn add_source(vm: Vm, ty: Ty, source: Source) {
         let Some(record) = ty.as_record().filter(|record| !record.has_source(source)) else { return };
         record.sources.borrow_mut().push(source);
         record.sources.borrow_mut().sort_by_key(|source| std::cmp::Reverse(source.authority()));
@@ -181,12 +177,13 @@ impl RecordType {
         record.parts.take();
         record.fields.take();
         record.has_pointers.take();
-        record.disposal.take();
-        record.members.clear();
+        record.holds_pointers.take();
+        record.indirect_parts.take();
+        vm.types().note_change();
     }
 
     /// Adds the module's record of this name, if it has one that agrees.
-    pub(super) fn learn_from(ty: Ty, module: &'static Module) {
+    pub(super) fn learn_from(vm: Vm, ty: Ty, module: &'static Module) {
         let Some(record) = ty.as_record() else { return };
         let (interface, name) = (module.interface(), &record.definition().name);
         for prefix in ["struct ", "union ", ""] {
@@ -196,7 +193,7 @@ impl RecordType {
                 && source.record().name == *name
                 && record.agrees_with(source)
             {
-                return RecordType::add_source(ty, source);
+                return RecordType::add_source(vm, ty, source);
             }
         }
     }

@@ -7,10 +7,9 @@ use rhost_ffi::call::Shape;
 use rhost_ffi::model::{self, FloatKind, Form, IntegerKind, Layout, RecordId, Type, TypeId, TypeSpec, Types};
 use rustc_hash::FxHashMap;
 
-use super::{Array, Binding, CType, Face, FunctionType, Integer, Kind, Pointer, RecordType, Source, Text, Ty};
-use crate::runtime::fault::{Fault, Result, suggestion};
-use crate::runtime::module::Module;
-use crate::runtime::state::Vm;
+use super::{Array, Binding, CType, Face, FunctionType, Integer, Kind, Module, Pointer, RecordType, Source, Text, Ty};
+use crate::runtime::lua::Vm;
+use crate::runtime::lua::{Fault, Result, suggestion};
 
 /// Typedefs can nest types without limit; deeper ones are unsupported.
 const MAX_DEPTH: usize = 100;
@@ -40,11 +39,57 @@ pub(crate) struct Registry {
     records: RefCell<FxHashMap<&'static str, Vec<Ty>>>,
     /// What scripts have called types.
     by_text: RefCell<FxHashMap<String, Qualified>>,
+    modules: RefCell<Vec<&'static Module>>,
+    count: Cell<usize>,
+    generation: Cell<u32>,
+}
+
+impl Registry {
+    /// Those that share their types, oldest first.
+    pub fn modules(&self) -> Vec<&'static Module> {
+        self.modules.borrow().clone()
+    }
+
+    /// Changes whenever a record that is in use gains a definition. What was worked out from records is then stale.
+    #[inline(always)]
+    pub fn generation(&self) -> u32 {
+        self.generation.get()
+    }
+
+    pub(super) fn note_change(&self) {
+        self.generation.set(self.generation() + 1);
+    }
+}
+
+/// Something that a layer has worked out about types, and forgets when they change.
+pub(crate) struct ByType<T>(RefCell<Vec<Option<(u32, T)>>>);
+
+impl<T> Default for ByType<T> {
+    fn default() -> Self {
+        ByType(RefCell::default())
+    }
+}
+
+impl<T: Copy> ByType<T> {
+    #[inline(always)]
+    pub fn get(&self, vm: Vm, ty: Ty) -> Option<T> {
+        let (generation, value) = (*self.0.borrow().get(ty.number)?)?;
+        (generation == vm.types().generation()).then_some(value)
+    }
+
+    pub fn set(&self, vm: Vm, ty: Ty, value: T) -> T {
+        let mut values = self.0.borrow_mut();
+        let length = values.len().max(ty.number + 1);
+        values.resize(length, None);
+        values[ty.number] = Some((vm.types().generation(), value));
+        value
+    }
 }
 
 fn ctype(kind: Kind, name: &str, layout: Option<Layout>) -> CType {
     CType {
         kind,
+        number: 0,
         spelling: (name.to_owned(), String::new()),
         layout: Cell::new(layout),
         plain: None,
@@ -77,7 +122,12 @@ fn natural_text(element: Ty) -> Option<Text> {
 
 impl Vm {
     fn intern(self, key: Key, make: impl FnOnce() -> CType) -> Ty {
-        self.runtime.types.interned.borrow_mut().entry(key).or_insert_with(|| self.runtime.keep(make()))
+        self.types().interned.borrow_mut().entry(key).or_insert_with(|| self.keep_type(make()))
+    }
+
+    fn keep_type(self, ty: CType) -> Ty {
+        let count = &self.types().count;
+        self.runtime.keep(CType { number: count.replace(count.get() + 1), ..ty })
     }
 
     /// The runtime's version of a type that refers to no other.
@@ -113,7 +163,7 @@ impl Vm {
     pub fn array_type(self, element: Ty, length: Option<usize>) -> Ty {
         self.intern(Key::Array(element, length), || {
             let layout = element.known_layout().zip(length).and_then(|(layout, length)| {
-                Some(Layout { size: crate::runtime::memory::total_size(layout, length).ok()? as u64, ..layout })
+                Some(Layout { size: super::total_size(layout, length).ok()? as u64, ..layout })
             });
             let suffix = length.map_or("[]".to_owned(), |length| format!("[{length}]"));
             let kind = Kind::Array(Array { element, length, text: natural_text(element) });
@@ -128,8 +178,7 @@ impl Vm {
                 params.iter().map(|ty| ty.name()).chain(is_variadic.then(|| "...".into())).collect();
             let list = Some(names.join(", ")).filter(|list| list.len() <= LONGEST_PARAMETER_LIST);
             let spelling = result.wrap("", &format!("({})", list.as_deref().unwrap_or("?")));
-            let function =
-                FunctionType { result, params, is_variadic, caller: OnceCell::new(), callback: OnceCell::new() };
+            let function = FunctionType { result, params, is_variadic };
             CType { spelling, ..ctype(Kind::Function(function), "", None) }
         })
     }
@@ -155,6 +204,7 @@ impl Vm {
         };
         self.intern(Key::Formed(ty, form), || CType {
             kind,
+            number: 0,
             spelling: ty.spelling.clone(),
             layout: ty.layout.clone(),
             plain: Some(ty.plain()),
@@ -213,42 +263,43 @@ impl Vm {
     pub fn import_record(self, module: &'static Module, id: RecordId) -> Ty {
         let source = Source { module, id };
         let name = source.record().name.as_str();
-        let mut records = self.runtime.types.records.borrow_mut();
+        let mut records = self.types().records.borrow_mut();
         let namesakes = records.entry(name).or_default();
         let known = |test: fn(&RecordType, Source) -> bool| {
             namesakes.iter().copied().find(|ty| ty.as_record().is_some_and(|record| test(record, source)))
         };
         if let Some(ty) = known(RecordType::has_source).or_else(|| known(RecordType::agrees_with)) {
-            RecordType::add_source(ty, source);
+            RecordType::add_source(self, ty, source);
             return ty;
         }
         let spelling = if name.is_empty() { "anonymous struct" } else { name };
-        let ty = self.runtime.keep(ctype(Kind::Record(RecordType::new(source)), spelling, source.record().layout));
+        let ty = self.keep_type(ctype(Kind::Record(RecordType::new(source)), spelling, source.record().layout));
         namesakes.push(ty);
-        for other in self.runtime.modules.borrow().iter() {
-            RecordType::learn_from(ty, other);
+        for other in self.types().modules() {
+            RecordType::learn_from(self, ty, other);
         }
         ty
     }
 
     /// Lets a new module complete the records that are already in use.
     pub fn share_types_with(self, module: &'static Module) {
-        self.runtime.types.by_text.borrow_mut().clear();
-        for ty in self.runtime.types.records.borrow().values().flatten() {
-            RecordType::learn_from(ty, module);
+        self.types().by_text.borrow_mut().clear();
+        for ty in self.types().records.borrow().values().flatten() {
+            RecordType::learn_from(self, ty, module);
         }
+        self.types().modules.borrow_mut().push(module);
     }
 
     /// The type that a script means by `text`.
     pub fn type_named(self, text: &str) -> Result<Qualified> {
-        let cached = self.runtime.types.by_text.borrow().get(text).copied();
+        let cached = self.types().by_text.borrow().get(text).copied();
         if let Some(found) = cached {
             return Ok(found);
         }
         let spec =
             rhost_ffi::semantics::type_spec(text).map_err(|error| format!("{text:?} is not a C type: {error}"))?;
         let found = self.resolve_spec(&spec)?;
-        self.runtime.types.by_text.borrow_mut().insert(text.to_owned(), found);
+        self.types().by_text.borrow_mut().insert(text.to_owned(), found);
         Ok(found)
     }
 
@@ -275,7 +326,7 @@ impl Vm {
 
     /// The newest module that knows the name decides, as a script has most likely just bound it.
     fn look_up_type(self, name: &str) -> Result<Qualified> {
-        let modules = self.runtime.modules.borrow().clone();
+        let modules = self.types().modules();
         let found = modules.iter().rev().find_map(|module| Some((*module, *module.interface().type_names.get(name)?)));
         found.map(|(module, id)| self.import_type(module, id)).ok_or_else(|| {
             let names = modules.iter().flat_map(|module| module.interface().type_names.keys());

@@ -1,0 +1,187 @@
+//! One C function, as Lua calls it.
+
+use std::cell::{Cell, OnceCell};
+use std::ffi::c_int;
+
+use mlua::ffi::lua_State;
+use rhost_ffi::call::Convention;
+use rhost_ffi::model::{Callee, Function, Param, Role, Variadic};
+
+use super::Parameters;
+use super::callback::Signature;
+use super::plan::{Plan, Target, virtual_code};
+use super::run::{self, Routine};
+use crate::runtime::lua::{Fault, Immediate, Index, Result, Runtime, Value, Vm, upvalue};
+use crate::runtime::objects::{Cause, Destructor, Handle};
+use crate::runtime::types::{Memory, Module, Ty};
+use crate::runtime::values::Scratch;
+
+pub(crate) struct Callable {
+    /// It makes the plan, until there is one.
+    pub(super) routine: Cell<Routine>,
+    pub(super) runtime: Runtime,
+    /// Here and not behind a pointer, since each load that waits for another is felt.
+    pub(super) plan: OnceCell<Plan>,
+    /// As the script knows it.
+    pub(super) name: &'static str,
+    /// Absent for a function pointer, whose parameters are set from its type.
+    pub module: Option<&'static Module>,
+    pub function: &'static Function,
+    pub(super) parameters: Cell<Option<&'static Parameters>>,
+    destructor: OnceCell<&'static Destructor>,
+}
+
+unsafe extern "C-unwind" fn enter(state: *mut lua_State) -> c_int {
+    // SAFETY: Lua calls this closure, whose upvalue is a `Callable`, and there is nothing to drop.
+    unsafe {
+        let callable = upvalue::<Callable>(state);
+        (callable.routine.get().from_lua)(state, callable)
+    }
+}
+
+impl Callable {
+    pub fn new(vm: Vm, module: Option<&'static Module>, function: &'static Function, name: &str) -> &'static Callable {
+        vm.runtime.keep(Callable {
+            routine: Cell::new(run::FIRST_CALL),
+            runtime: vm.runtime,
+            plan: OnceCell::new(),
+            name: if name == function.name { &function.name } else { vm.runtime.keep(name.to_owned()) },
+            module,
+            function,
+            parameters: Cell::new(None),
+            destructor: OnceCell::new(),
+        })
+    }
+
+    /// Pushes the Lua function that calls this.
+    pub fn push(&'static self, vm: Vm) -> Result<Index> {
+        vm.push_closure(enter, Immediate::light(self))
+    }
+
+    /// The callable that a Lua function from [`push`](Self::push) calls.
+    pub fn behind(function: Value) -> Option<&'static Callable> {
+        let (code, upvalue) = function.as_c_function()?;
+        // SAFETY: only `push` makes closures of `enter`.
+        (code as *const () == enter as *const ()).then(|| unsafe { upvalue?.cast::<Callable>().as_ref() })?
+    }
+
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// For the objects that a call of this releases.
+    pub(super) fn cause(&'static self) -> Cause {
+        Cause(&self.name)
+    }
+
+    /// Takes the whole stack as arguments, and returns how many results are on top.
+    #[inline(always)]
+    pub fn call(&'static self, vm: Vm) -> Result<c_int> {
+        (self.routine.get().from_rust)(vm, self)
+    }
+
+    /// Fails with the reason if this cannot be called.
+    #[inline]
+    pub fn check_callable(&'static self, vm: Vm) -> Result<()> {
+        self.plan(vm).map(drop)
+    }
+
+    /// The C type, for a function that C could call too.
+    pub fn function_type(&'static self, vm: Vm) -> Option<Ty> {
+        let parameters = matches!(self.function.callee, Callee::Direct(_)).then(|| self.parameters(vm))?;
+        let named = self.function.variadic.map_or(usize::MAX, |variadic| variadic.named as usize);
+        let params = parameters.list.iter().take(named).map(|parameter| parameter.ty).collect();
+        Some(vm.function_type(parameters.result.ty, params, self.function.variadic.is_some()))
+    }
+
+    /// The address of a function that has a [`function_type`](Self::function_type).
+    pub fn code(&'static self, vm: Vm) -> Result<Memory> {
+        match (&self.function.callee, self.module) {
+            (Callee::Direct(address), Some(module)) => {
+                module.locate(vm, address).map_err(|reason| self.unavailable(&reason))
+            }
+            _ => Err(self.unavailable("it has no address")),
+        }
+    }
+
+    pub(super) fn unavailable(&self, reason: &str) -> Fault {
+        Fault::new(format!("{} is unavailable: {reason}", self.name))
+    }
+
+    /// For a Lua function that stands in for this one.
+    pub(super) fn callback_signature(&'static self, vm: Vm) -> Result<&'static Signature> {
+        let parameters = self.parameters(vm);
+        let types: Vec<Ty> = parameters.list.iter().map(|parameter| parameter.ty).collect();
+        Signature::new(vm, &types, parameters.result.ty)
+    }
+
+    /// Whether running this [`as_destructor`](Self::as_destructor) on the handle's object is all that a call would do.
+    pub fn can_destroy(&'static self, vm: Vm, handle: Handle) -> bool {
+        let [only] = &self.parameters(vm).list[..] else { return false };
+        let address = only.ty.as_pointer().and_then(|pointer| handle.address_as(vm, pointer).ok()?);
+        let is_plain = self.function.driver.is_none() && self.function.raises.is_empty();
+        is_plain
+            && only.model.role == Role::Value
+            && matches!(self.function.callee, Callee::Direct(_))
+            && address == Some(handle.object().view().address)
+    }
+
+    pub fn as_destructor(&'static self, vm: Vm) -> &'static Destructor {
+        self.destructor.get_or_init(|| {
+            vm.runtime.keep(Destructor {
+                function: self.function,
+                check: Box::new(|vm| self.check_callable(vm)),
+                run: Box::new(|vm, address| self.call_with_pointer(vm, address)),
+            })
+        })
+    }
+
+    /// Calls a destructor. Its result is dropped, and `rhost.errno` is left as it was.
+    fn call_with_pointer(&'static self, vm: Vm, address: Memory) -> Result<()> {
+        let plan = self.plan(vm)?;
+        let convention = plan.convention.as_ref().filter(|_| plan.parameters.list.len() == 1);
+        let convention = convention.ok_or_else(|| self.unavailable("a destructor takes one pointer"))?;
+        let code = match plan.target {
+            Target::Code(code) => code,
+            Target::Virtual(slot) => virtual_code(address, slot),
+            _ => return Err(self.unavailable("it is not a C function")),
+        };
+        tracing::debug!(target: "rhost::call", "{}({:#x})", self.name, address.address());
+        let invoke = |call: &mut dyn FnMut()| {
+            if plan.may_throw { vm.call_cxx(&self.function.name, call) } else { vm.run_c(&self.function.name, call).1 }
+        };
+        let scratch = Scratch::new(vm);
+        let frame = scratch.reserve(convention.frame_size(), 16)?;
+        frame.at(convention.offset(0)).write(address);
+        if let Some(pointer) = convention.result_pointer() {
+            frame.at(pointer).write(scratch.allocate(plan.parameters.result.ty, 1)?);
+        } else if convention.is_simple() {
+            // SAFETY: the frame holds the one pointer that the function takes, to an object that is being released.
+            return invoke(&mut || _ = unsafe { Convention::call_simple::<1>(code.as_ptr(), frame.as_ptr()) });
+        }
+        // SAFETY: the same.
+        invoke(&mut || unsafe { convention.call(code.as_ptr(), frame.as_ptr()) })
+    }
+}
+
+/// `pointer(...)`: the handle is the first argument.
+pub(crate) fn call_pointer(vm: Vm, handle: Handle) -> Result<c_int> {
+    handle.check()?;
+    let ty = handle.view.ty;
+    let function = ty.as_function().ok_or_else(|| Fault::new(format!("a {} cannot be called", handle.type_name())))?;
+    let callable = *vm.calls().callers.borrow_mut().entry(ty).or_insert_with(|| {
+        let variadic = Variadic { named: function.params.len() as u32, is_open: true, printf_format: None };
+        let model = vm.runtime.keep(Function {
+            name: handle.type_name(),
+            params: vec![Param::default(); function.params.len()],
+            variadic: function.is_variadic.then_some(variadic),
+            ..Function::default()
+        });
+        let callable = Callable::new(vm, None, model, &model.name);
+        callable.parameters.set(Some(vm.runtime.keep(Parameters::new(vm, model, &function.params, function.result))));
+        callable
+    });
+    let _held = handle.object().hold()?;
+    vm.remove(1);
+    run::call_code(vm, callable, handle.view.address)
+}

@@ -1,0 +1,57 @@
+//! The call itself, and the C++ exceptions that may come out of it.
+
+use rhost_ffi::call::cxx::{self, Exception};
+
+use super::Callable;
+use crate::runtime::lua::{Fault, Result, Vm, errno};
+use crate::runtime::types::Memory;
+use crate::runtime::values;
+
+/// Makes a `call`. The outer error is an exception, after which there are no results; the inner one
+/// is a callback's, after which there are. Unless `catches`, an exception unwinds through here.
+#[inline(always)]
+pub(super) fn invoke(
+    vm: Vm,
+    callable: &'static Callable,
+    c_name: &'static str,
+    catches: bool,
+    mut call: impl FnMut(),
+) -> Result<Result<()>> {
+    let ((thrown, errno), callbacks) = vm.run_c(
+        c_name,
+        #[inline(always)]
+        || {
+            let thrown = if catches {
+                cxx::catch(call).err()
+            } else {
+                call();
+                None
+            };
+            (thrown, errno())
+        },
+    );
+    vm.runtime.errno.set(errno);
+    match thrown {
+        None => Ok(callbacks),
+        // A callback's error came first, and has probably caused the exception.
+        Some(exception) => callbacks.and(Err(callable.describe_exception(vm, &exception))),
+    }
+}
+
+impl Callable {
+    /// As in SWIG, a declared exception that is not a standard one gives the Lua error its value.
+    #[cold]
+    pub fn describe_exception(&self, vm: Vm, exception: &Exception) -> Fault {
+        let declared = self.function.catches.iter().filter(|_| !exception.is_standard()).find_map(|catch| {
+            Some((catch, self.module?.ctype(vm, catch.ty), Memory::new(exception.object_as(&catch.mangled_name)?)))
+        });
+        let pushed = declared.and_then(|(catch, ty, thrown)| {
+            if catch.is_named {
+                return vm.push(&*format!("object exception:{}", ty.name())).map(drop).ok();
+            }
+            let ty = ty.as_pointer().filter(|pointer| pointer.is_reference()).map_or(ty, |pointer| pointer.target);
+            values::push(vm, ty, thrown).ok()
+        });
+        pushed.map_or_else(|| Fault::thrown(self.name, exception), |()| Fault::raised(vm.top()))
+    }
+}

@@ -1,0 +1,100 @@
+//! The fifth layer: calls from Lua to C, and from C back to Lua.
+//!
+//! A [`Callable`] gets one [`Plan`](plan::Plan) when it is first called, and every call goes through `run`. That routine
+//! is compiled at several levels, and the plan picks the lowest that has what the function uses.
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `parameters`, `plan` | What is worked out once |
+//! | `run` | The routine |
+//! | `input`, `returned` | The usual argument and result of each type |
+//! | `call`, `arguments`, `arrays`, `variadic`, `results`, `transfer` | What only the full level has: roles and temporaries |
+//! | `keeping` | What objects keep after a call, with no annotation |
+//! | `overload` | Choosing a callable |
+//! | `callback`, `director`, `glue` | The ways back from C |
+//! | `intrinsic` | The functions that rhost performs itself |
+
+mod arguments;
+mod arrays;
+mod call;
+mod callable;
+mod callback;
+mod director;
+mod exception;
+pub(super) mod glue;
+mod input;
+mod intrinsic;
+mod keeping;
+mod overload;
+mod parameters;
+mod plan;
+mod printf;
+mod results;
+mod returned;
+mod run;
+mod transfer;
+mod variadic;
+
+use std::cell::RefCell;
+
+use rhost_ffi::model::FunctionId;
+use rustc_hash::FxHashMap;
+
+use self::call::Call;
+pub(crate) use self::callable::{Callable, call_pointer};
+pub(crate) use self::callback::push_code;
+pub(crate) use self::overload::Overloads;
+pub(crate) use self::parameters::{Parameter, Parameters};
+use super::lua::{Layer, Vm};
+use super::objects;
+use super::types::{CType, Module};
+use super::values::ValueLayer;
+
+#[derive(Default)]
+pub(crate) struct Calls {
+    pub directors: director::Directors,
+    /// Those that rhost calls by itself, such as destructors.
+    callables: RefCell<FxHashMap<(*const Module, FunctionId), &'static Callable>>,
+    /// For calling a pointer of each function type.
+    callers: RefCell<FxHashMap<*const CType, &'static Callable>>,
+    /// For making a Lua function into one.
+    signatures: RefCell<FxHashMap<*const CType, &'static callback::Signature>>,
+    parameter_count: std::cell::Cell<u32>,
+}
+
+#[repr(C)]
+pub(crate) struct CallLayer {
+    below: ValueLayer,
+    calls: Calls,
+}
+
+// SAFETY: it is `repr(C)`, and starts with the layer beneath.
+unsafe impl Layer for CallLayer {}
+
+impl CallLayer {
+    pub fn new(below: ValueLayer) -> CallLayer {
+        CallLayer { below, calls: Calls::default() }
+    }
+}
+
+impl Vm {
+    #[inline(always)]
+    pub fn calls(self) -> &'static Calls {
+        &self.runtime.layer::<CallLayer>().calls
+    }
+
+    /// One for each function, under its C name.
+    pub fn callable(self, module: &'static Module, id: FunctionId) -> &'static Callable {
+        let function = module.interface().function(id);
+        let mut callables = self.calls().callables.borrow_mut();
+        callables.entry((module, id)).or_insert_with(|| Callable::new(self, Some(module), function, &function.name))
+    }
+}
+
+/// What the objects' layer is given.
+pub(super) const FOR_OBJECTS: objects::Outer = objects::Outer {
+    destructor: |vm, module, id| vm.callable(module, id).as_destructor(vm),
+    scripted_vtable: |vm, ty, table| vm.calls().directors.scripted_table(vm, ty, table),
+    director_at: |vm, address| vm.calls().directors.object_at(address),
+    forget_director: |vm, view| vm.calls().directors.forget(view),
+};

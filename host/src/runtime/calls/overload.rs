@@ -1,0 +1,195 @@
+//! Choosing among overloads, by the conversions that the call would use.
+
+use std::cell::Cell;
+use std::ffi::c_int;
+
+use rhost_ffi::model::Role;
+
+use super::{Callable, Parameter, glue, run};
+use crate::runtime::lua::{Fault, Immediate, Index, Result, Value, Vm};
+use crate::runtime::objects::Handle;
+use crate::runtime::types::{self, Face};
+use crate::runtime::values::{rank, scalar};
+
+/// Worse than any sum of conversions: an unavailable overload is chosen only to give its reason.
+const UNAVAILABLE: u32 = 1 << 24;
+
+/// A choice is remembered for calls with at most this many arguments.
+const KEYED_ARGUMENTS: usize = 4;
+const REMEMBERED_CHOICES: usize = 4;
+
+/// The [`outline`] of each argument, and zero for none.
+type Key = [usize; KEYED_ARGUMENTS];
+
+pub(crate) struct Overloads {
+    pub candidates: Vec<&'static Callable>,
+    /// The latest choices, with the generation of the types then.
+    choices: [Cell<(Key, u32, Option<&'static Callable>)>; REMEMBERED_CHOICES],
+    next_choice: Cell<usize>,
+}
+
+/// All that ranking looks at in a value, as a number that is not zero. Nothing if it may look at more.
+#[inline(always)]
+fn outline(value: Value) -> Option<usize> {
+    // Which integer types it fits: by its sign, and by whether it needs 7, 8, 15, 16, 31, 32 or more bits.
+    let range = |integer: i64| {
+        let bits = (i64::BITS - (integer ^ integer >> 63).leading_zeros()) as usize;
+        2 * ((bits / 8).min(8) * 2 + usize::from(!bits.is_multiple_of(8))) + usize::from(integer < 0)
+    };
+    Some(match (value.as_integer(), Handle::of(value)) {
+        (Some(integer), _) => 0x100 + range(integer),
+        (_, Some(handle)) if handle.view.count().is_none() => {
+            std::ptr::from_ref(handle.view.ty).addr() + usize::from(handle.view.is_const)
+        }
+        _ => match (value.as_immediate(), value.as_bytes()) {
+            (Some(Immediate::Boolean(_)), _) => 1,
+            (Some(Immediate::Float(float)), _) if float.abs() < 1e18 => {
+                scalar::exact_integer(value).map_or(2, |whole| 0x200 + range(whole))
+            }
+            // A short string may be one character.
+            (_, Some(bytes)) if bytes.is_ascii() && bytes.len() <= 256 => {
+                4 + usize::from(bytes.len() == 1) + 2 * usize::from(bytes.contains(&0))
+            }
+            _ => value.is_nil().then_some(3)?,
+        },
+    })
+}
+
+/// Whether every value of this one's [`outline`] suits a parameter alike.
+fn is_told_by_outline(parameter: &Parameter, value: Value) -> bool {
+    let ty = parameter.element.as_pointer().map_or(parameter.element, |pointer| pointer.target);
+    let is_name = value.as_bytes().is_some()
+        && ty.as_integer().is_some_and(|it| it.enumeration.is_some() && it.face == Face::Number);
+    !is_name && !matches!(&parameter.model.role, Role::Custom(custom) if custom.typecheck.is_some())
+}
+
+impl Overloads {
+    pub fn new(candidates: Vec<&'static Callable>) -> Overloads {
+        Overloads { candidates, choices: Default::default(), next_choice: Cell::new(0) }
+    }
+
+    #[inline(always)]
+    fn key(vm: Vm) -> Option<Key> {
+        let (mut key, count) = ([0; KEYED_ARGUMENTS], vm.top());
+        for index in 1..=count {
+            *key.get_mut(index as usize - 1)? = outline(vm.value(index))?;
+        }
+        Some(key)
+    }
+
+    /// What was chosen for arguments like these, and could be called.
+    #[inline(always)]
+    pub fn recall(&self, vm: Vm) -> Option<&'static Callable> {
+        let (key, generation) = (Overloads::key(vm)?, vm.types().generation());
+        let is_same = |known: &Key| known.iter().zip(&key).fold(0, |difference, (a, b)| difference | a ^ b) == 0;
+        self.choices
+            .iter()
+            .map(Cell::get)
+            .find(|choice| is_same(&choice.0) && choice.1 == generation && choice.2.is_some())?
+            .2
+    }
+
+    fn remember(&self, vm: Vm, chosen: &'static Callable) {
+        let mut parameters = self.candidates.iter().flat_map(|candidate| &candidate.parameters(vm).list);
+        let is_settled =
+            parameters.all(|it| it.argument.is_none_or(|argument| is_told_by_outline(it, vm.value(argument))));
+        if let Some(key) = Overloads::key(vm).filter(|_| is_settled) {
+            let next = self.next_choice.replace((self.next_choice.get() + 1) % REMEMBERED_CHOICES);
+            self.choices[next].set((key, vm.types().generation(), Some(chosen)));
+        }
+    }
+
+    /// The best match, and of equals the first declared.
+    pub fn choose(&self, vm: Vm) -> Result<Option<&'static Callable>> {
+        let mut best: Option<(u32, &'static Callable)> = None;
+        for candidate in &self.candidates {
+            if let Some(cost) = cost(vm, candidate)?.filter(|cost| best.is_none_or(|(least, _)| *cost < least)) {
+                best = Some((cost, candidate));
+            }
+        }
+        Ok(best.map(|(_, chosen)| chosen))
+    }
+
+    /// A method is often an inline cast around its exported const twin, which serves when nothing can compile it.
+    #[cold]
+    fn callable_twin(&self, vm: Vm, chosen: &'static Callable) -> Result<Option<&'static Callable>> {
+        let others = |method: &'static Callable| method.parameters(vm).list.iter().skip(1).map(|other| other.ty);
+        for &twin in self.candidates.iter().filter(|twin| twin.function.is_method && chosen.function.is_method) {
+            let is_alike = others(twin).len() == others(chosen).len()
+                && others(twin).zip(others(chosen)).all(|(a, b)| types::is_same(a, b));
+            if is_alike && !std::ptr::eq(twin, chosen) && cost(vm, twin)?.is_some() && twin.check_callable(vm).is_ok() {
+                return Ok(Some(twin));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Takes the whole stack as arguments, and returns how many results are on top.
+    #[inline(always)]
+    pub fn call(&self, vm: Vm) -> Result<c_int> {
+        match self.candidates[..] {
+            [only] => only,
+            _ => self.recall(vm).map_or_else(|| self.resolve(vm), Ok)?,
+        }
+        .call(vm)
+    }
+
+    #[inline(never)]
+    fn resolve(&self, vm: Vm) -> Result<&'static Callable> {
+        let (arguments, best) = (vm.top(), self.choose(vm)?.ok_or_else(|| self.no_match(vm))?);
+        let chosen = match best.check_callable(vm) {
+            Ok(()) => best,
+            Err(fault) if fault.is_raised() => return Err(fault),
+            Err(fault) => self.callable_twin(vm, best)?.ok_or(fault)?,
+        };
+        vm.truncate(arguments);
+        self.remember(vm, chosen);
+        Ok(chosen)
+    }
+
+    #[cold]
+    fn no_match(&self, vm: Vm) -> Fault {
+        let name = self.candidates.first().map_or("", |first| first.name());
+        let candidates: String = self
+            .candidates
+            .iter()
+            .map(|candidate| format!("\n  {}({})", candidate.function.name, candidate.argument_list(vm)))
+            .collect();
+        Fault::new(format!("{name}: no overload takes ({}). The candidates are:{candidates}", run::list(vm, vm.top())))
+    }
+}
+
+fn cost(vm: Vm, candidate: &'static Callable) -> Result<Option<u32>> {
+    let parameters = candidate.parameters(vm);
+    if !parameters.accepts_count(vm.top()) {
+        return Ok(None);
+    }
+    let mut total = if candidate.function.unavailable.is_some() { UNAVAILABLE } else { 0 };
+    total += if vm.top() > parameters.accepted { UNAVAILABLE / 2 } else { 0 };
+    for parameter in &parameters.list {
+        let Some(argument) = parameter.argument.filter(|argument| *argument <= vm.top()) else { continue };
+        let Some(cost) = argument_cost(vm, candidate, parameter, argument)? else { return Ok(None) };
+        total = total.saturating_add(cost);
+    }
+    Ok(Some(total))
+}
+
+fn argument_cost(vm: Vm, candidate: &Callable, parameter: &Parameter, argument: Index) -> Result<Option<u32>> {
+    let value = vm.value(argument);
+    match (&parameter.model.role, candidate.module) {
+        _ if value.is_nil() && parameter.model.is_nonnull => Ok(None),
+        (Role::Custom(custom), Some(module)) if let Some((piece, precedence)) = custom.typecheck => {
+            Ok(glue::typecheck(vm, module, piece, argument)?.then_some(precedence / 16))
+        }
+        (Role::Array(_), _) if value.as_bytes().is_some() => Ok(parameter.element.is_byte().then_some(1)),
+        (Role::Array(_), _) if let Some(handle) = Handle::of(value) => {
+            Ok(types::is_same(handle.elements(vm).0, parameter.element).then_some(0))
+        }
+        (Role::Array(_), _) => {
+            let list =
+                vm.pointer_type(types::Qualified { ty: parameter.element, is_const: true }, types::Binding::Pointer);
+            rank(vm, list, argument)
+        }
+        _ => rank(vm, parameter.element, argument),
+    }
+}

@@ -1,0 +1,315 @@
+//! Making a call: load the arguments, invoke, push the results, and see to what objects keep.
+//!
+//! The one routine is compiled for each [`Level`] and each small number of arguments, so that a function pays only for
+//! what it uses. Below the full level, an argument that its [`Input`](super::input::Input) declines starts the call
+//! again at the full level. Nothing has happened by then.
+
+use std::ffi::c_int;
+use std::mem::MaybeUninit;
+
+use mlua::ffi::lua_State;
+use rhost_ffi::call::{Convention, REGISTER_FRAME_WORDS};
+
+use super::plan::{FRAME_WORDS, MAX_INPUTS, Plan, Target, virtual_code};
+use super::returned::{Converted, Returned};
+use super::{Call, Callable, exception, glue, intrinsic};
+use crate::runtime::lua::{self, Fault, Immediate, Index, Registered, Result, Vm, describe_briefly, error_text};
+use crate::runtime::objects::{Object, Use};
+use crate::runtime::types::Memory;
+use crate::runtime::values::{Scratch, scalar};
+
+/// Each can do all that the ones before it can.
+#[derive(Clone, Copy)]
+pub(super) enum Level {
+    /// C, with numbers and strings in registers.
+    Bare,
+    /// Handles, and C++.
+    Handles,
+    /// Outputs, objects by value, and any convention.
+    Values,
+    /// Temporaries, and every role.
+    Full,
+}
+
+const BARE: u8 = Level::Bare as u8;
+const HANDLES: u8 = Level::Handles as u8;
+const VALUES: u8 = Level::Values as u8;
+/// Stands for any number of arguments.
+const ANY: usize = MAX_INPUTS;
+
+/// Two ways into one instance of the routine.
+#[derive(Clone, Copy)]
+pub(super) struct Routine {
+    pub from_lua: unsafe extern "C-unwind" fn(*mut lua_State, &'static Callable) -> c_int,
+    pub from_rust: fn(Vm, &'static Callable) -> Result<c_int>,
+}
+
+macro_rules! routine {
+    ($body:expr) => {
+        routine!($body, $body)
+    };
+    ($from_lua:expr, $from_rust:expr) => {
+        Routine {
+            from_lua: {
+                unsafe extern "C-unwind" fn enter(state: *mut lua_State, callable: &'static Callable) -> c_int {
+                    // SAFETY: Lua has called the callable's closure, and there is nothing to drop.
+                    unsafe {
+                        lua::entry(
+                            state,
+                            callable.runtime,
+                            #[inline(always)]
+                            |vm| $from_lua(vm, callable),
+                        )
+                    }
+                }
+                enter
+            },
+            from_rust: $from_rust,
+        }
+    };
+}
+
+/// What rhost calls by itself is mostly methods, so it shares one level's code.
+macro_rules! level {
+    ($level:ident, $for_rust:ident) => {
+        [
+            routine!(run::<$level, 0>, run::<$for_rust, 0>),
+            routine!(run::<$level, 1>, run::<$for_rust, 1>),
+            routine!(run::<$level, 2>, run::<$for_rust, 2>),
+            routine!(run::<$level, 3>, run::<$for_rust, 3>),
+            routine!(run::<$level, ANY>, run::<$for_rust, ANY>),
+        ]
+    };
+}
+
+pub(super) const FIRST_CALL: Routine = routine!(first_call);
+const FULL: Routine = routine!(run_fully);
+/// By level, then by arity.
+static ROUTINES: [[Routine; 5]; 3] = [level!(BARE, HANDLES), level!(HANDLES, HANDLES), level!(VALUES, VALUES)];
+
+pub(super) fn routine_for(level: Level, arity: usize) -> Routine {
+    ROUTINES.get(level as usize).map_or(FULL, |routines| routines[arity.min(routines.len() - 1)])
+}
+
+#[cold]
+fn first_call(vm: Vm, callable: &'static Callable) -> Result<c_int> {
+    callable.plan(vm)?;
+    callable.call(vm)
+}
+
+#[inline(always)]
+fn run<const LEVEL: u8, const ARITY: usize>(vm: Vm, callable: &'static Callable) -> Result<c_int> {
+    // SAFETY: a callable is given this routine only with its plan.
+    let plan = unsafe { callable.plan.get().unwrap_unchecked() };
+    let arity = if ARITY == ANY { plan.arity.min(ANY) } else { ARITY };
+    if vm.top() != arity as Index && !plan.push_defaults(vm) {
+        return run_fully(vm, callable);
+    }
+    let mut words = [MaybeUninit::<u64>::uninit(); FRAME_WORDS];
+    if LEVEL == VALUES {
+        words[..REGISTER_FRAME_WORDS].fill(MaybeUninit::zeroed());
+    }
+    let frame = Memory::new(words.as_mut_ptr());
+    let mut lent = Lent::<ARITY>::new();
+    for index in 0..arity {
+        let (input, value, mut using) = (&plan.inputs[index], vm.value(index as Index + 1), None);
+        let is_taken = if LEVEL == BARE {
+            input.load::<false>(value, frame, &mut using)
+        } else {
+            input.load::<true>(value, frame, &mut using)
+        };
+        if !is_taken {
+            drop(lent);
+            return run_fully(vm, callable);
+        } else if LEVEL > BARE {
+            lent.add(using);
+        }
+    }
+    let code = match plan.target {
+        Target::Code(code) => code,
+        Target::Virtual(slot) if LEVEL > BARE && !vm.calls().directors.is_override_running() => {
+            virtual_code(frame.at(plan.inputs[0].offset).read(), slot)
+        }
+        _ => {
+            drop(lent);
+            return run_fully(vm, callable);
+        }
+    };
+    if LEVEL > BARE && plan.consumed != 0 {
+        lent.clear();
+        if !consume(vm, callable, plan.consumed) {
+            return run_fully(vm, callable);
+        }
+    }
+    let outputs = if LEVEL == VALUES { &plan.outputs[..] } else { &[] };
+    for output in outputs {
+        frame.at(output.cell).write(0u64);
+        frame.at(output.pointer).write(frame.at(output.cell));
+    }
+    let storage = match plan.returned {
+        Returned::Converted(converted) if LEVEL == VALUES => converted.prepare(vm, frame)?,
+        _ => None,
+    };
+
+    let mut registers = [0; 2];
+    let convention = plan.convention.as_deref().filter(|_| LEVEL == VALUES);
+    let callbacks = exception::invoke(
+        vm,
+        callable,
+        plan.name,
+        LEVEL > BARE && plan.may_throw,
+        // SAFETY: the frame holds arguments converted to the function's own parameter types, and below this level each
+        // takes one register.
+        #[inline(always)]
+        || unsafe {
+            match convention {
+                None => registers = Convention::call_simple::<ARITY>(code.as_ptr(), frame.as_ptr()),
+                Some(convention) => {
+                    convention.call(code.as_ptr(), frame.as_ptr());
+                    registers = [frame.at(convention.result()).read(); 2];
+                }
+            }
+        },
+    )?;
+
+    // The result may be Lua's to free, even if a callback failed.
+    let [word, float] = registers;
+    let count = match plan.returned {
+        Returned::Nothing => 0,
+        Returned::Number(number) => push(vm, number.value(if number.is_float { float } else { word })),
+        Returned::Boolean => push(vm, Immediate::Boolean(word as u8 != 0)),
+        Returned::Converted(converted) => {
+            let register = if matches!(converted, Converted::Other { is_float: true }) { float } else { word };
+            let from = convention.map_or(Memory::new(&register), |convention| frame.at(convention.result()));
+            converted.push(vm, callable, &plan.parameters.result, frame, from, storage).map(|()| 1)?
+        }
+    };
+    if LEVEL > BARE && plan.keeping.is_needed {
+        plan.keeping.after_call(callable, None, (&plan.inputs[..arity], frame), arity as Index, vm.peek())?;
+    }
+    callbacks?;
+    for output in outputs {
+        push(vm, scalar::try_read(output.ty, frame.at(output.cell)).unwrap_or(Immediate::Nil));
+    }
+    Ok(count + outputs.len() as c_int)
+}
+
+/// The objects that C has been given, which their arguments root.
+pub(super) struct Lent<const ROOM: usize> {
+    uses: [MaybeUninit<Option<Use>>; ROOM],
+    count: usize,
+}
+
+impl<const ROOM: usize> Lent<ROOM> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Lent { uses: [const { MaybeUninit::uninit() }; ROOM], count: 0 }
+    }
+
+    /// Once for each argument at most.
+    #[inline(always)]
+    pub fn add(&mut self, using: Option<Use>) {
+        // A few can stay in registers, if their places are fixed.
+        if ROOM < ANY || using.is_some() {
+            self.uses[self.count].write(using);
+            self.count += 1;
+        }
+    }
+
+    pub fn uses_of(&self, object: Object) -> u32 {
+        // SAFETY: `add` has written these.
+        let uses = self.uses[..self.count].iter().filter_map(|using| unsafe { using.assume_init_ref() }.as_ref());
+        uses.filter(|using| using.weak() == object.weak()).count() as u32
+    }
+
+    #[inline(always)]
+    fn clear(&mut self) {
+        for using in self.uses.iter_mut().take(std::mem::take(&mut self.count)) {
+            // SAFETY: `add` has written it, and it is no longer counted.
+            unsafe { using.assume_init_drop() };
+        }
+    }
+}
+
+impl<const ROOM: usize> Drop for Lent<ROOM> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.clear();
+    }
+}
+
+/// Releases the handle that C is about to take, if nothing else is involved in its life.
+#[inline(never)]
+fn consume(vm: Vm, callable: &'static Callable, argument: Index) -> bool {
+    let whole = Object::of(vm.value(argument)).filter(|object| !object.handle().view.is_part);
+    whole.is_some_and(|object| object.release_if_alone(callable.cause()))
+}
+
+/// Returns how many values it pushed.
+#[inline(always)]
+fn push(vm: Vm, value: Immediate) -> c_int {
+    // SAFETY: a C function may push sixteen values, and a plan below the full level has no more with its defaults.
+    unsafe { vm.push_unchecked(value) };
+    1
+}
+
+#[inline(never)]
+fn run_fully(vm: Vm, callable: &'static Callable) -> Result<c_int> {
+    let plan = callable.plan(vm)?;
+    run_target(vm, callable, plan, plan.target)
+}
+
+/// For a function pointer.
+pub(super) fn call_code(vm: Vm, callable: &'static Callable, code: Memory) -> Result<c_int> {
+    run_target(vm, callable, callable.plan(vm)?, Target::Code(code))
+}
+
+#[inline(always)]
+fn run_target(vm: Vm, callable: &'static Callable, plan: &'static Plan, target: Target) -> Result<c_int> {
+    if plan.is_traced {
+        trace_call(vm, callable);
+    }
+    let results = match target {
+        Target::Native(code) if let Some(module) = callable.module => glue::call_native(vm, module, plan.name, code)?,
+        Target::Intrinsic(operation) => intrinsic::run(vm, callable, operation)?,
+        _ => Call::run(vm, callable, plan, target, &Scratch::new(vm))?,
+    };
+    if plan.is_traced {
+        trace_results(vm, callable, results);
+    }
+    plan.raises.iter().try_for_each(|raises| check_raises(vm, callable, *raises, results))?;
+    Ok(results)
+}
+
+#[cold]
+fn trace_call(vm: Vm, callable: &Callable) {
+    tracing::debug!(target: "rhost::call", "{}({})", callable.name, list(vm, vm.top()));
+}
+
+#[cold]
+fn trace_results(vm: Vm, callable: &Callable, results: c_int) {
+    let results = if results == 0 { "nothing".into() } else { list(vm, results) };
+    tracing::debug!(target: "rhost::call", "{} returned {results}", callable.name);
+}
+
+/// The top `count` values.
+pub(super) fn list(vm: Vm, count: Index) -> String {
+    (vm.top() - count + 1..=vm.top()).map(|index| describe_briefly(vm.value(index))).collect::<Vec<_>>().join(", ")
+}
+
+fn check_raises(vm: Vm, callable: &Callable, raises: Registered, results: c_int) -> Result<()> {
+    let (errno, top) = (vm.runtime.errno.get(), vm.top());
+    vm.call_with(raises, &[vm.value(if results == 0 { 0 } else { top - results + 1 })], 2)?;
+    let (has_failed, message) = (vm.value(top + 1).is_truthy(), vm.value(top + 2));
+    if !has_failed {
+        vm.truncate(top);
+        return Ok(());
+    }
+    let text = match (message.as_bytes(), message.as_number()) {
+        (Some(bytes), _) => String::from_utf8_lossy(bytes).into_owned(),
+        (_, Some(number)) => number.to_string(),
+        _ if message.is_nil() => error_text(errno),
+        _ => return Err(Fault::raised(message.index)),
+    };
+    Err(Fault::new(format!("{}: {text}", callable.name)))
+}

@@ -1,0 +1,334 @@
+//! Going from Lua into C, and from C back into Lua.
+//!
+//! Each thread keeps a chain of its running C calls. A callback runs on the Lua thread that made the innermost one,
+//! and leaves any error on that stack for the call to raise when it returns.
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use mlua::ffi::lua_State;
+use rhost_ffi::call::cxx;
+
+use super::boundary::describe_panic;
+use super::gate::{Gate, Held};
+use super::{Fault, Immediate, Index, Result, Runtime, Vm};
+
+/// How often `rhost.poll` looks for errors and interruptions.
+const POLL_SLICE: Duration = Duration::from_millis(10);
+
+/// What a Lua state knows of the ways that C has into it.
+pub(crate) struct Crossings {
+    gate: Arc<Gate>,
+    /// C has a way back into Lua, so each call must open the gate and look for errors.
+    is_armed: Cell<bool>,
+    /// The main Lua thread, and one for callbacks that no call is waiting for.
+    threads: Cell<[*mut lua_State; 2]>,
+    /// Such a callback has failed, and the registry keeps its error under this field's address.
+    has_stray_error: Cell<bool>,
+    /// What C may use for as long as it likes.
+    kept_for_c: RefCell<Vec<Box<dyn Any>>>,
+}
+
+/// What C may still use after its VM has closed. A closure then returns zero.
+struct Outliving(#[expect(dead_code, reason = "it is only kept")] Vec<Box<dyn Any>>);
+
+// SAFETY: nothing ever reads or drops it.
+unsafe impl Send for Outliving {}
+
+static OUTLIVING: Mutex<Vec<Outliving>> = Mutex::new(Vec::new());
+
+impl Crossings {
+    pub(super) fn new(allows_threads: bool) -> Crossings {
+        Crossings {
+            gate: Arc::new(Gate::new(allows_threads)),
+            is_armed: Cell::new(false),
+            threads: Cell::new([std::ptr::null_mut(); 2]),
+            has_stray_error: Cell::new(false),
+            kept_for_c: RefCell::default(),
+        }
+    }
+
+    pub(super) fn install(&self, vm: Vm) -> Result<()> {
+        self.threads.set([vm.main_thread()?, vm.push_thread()?]);
+        vm.pop_for_ever().map(drop)
+    }
+
+    pub fn spare_thread(&self) -> *mut lua_State {
+        self.threads.get()[1]
+    }
+
+    pub fn keep_for_c(&self, value: Box<dyn Any>) {
+        self.kept_for_c.borrow_mut().push(value);
+    }
+
+    /// Whether another thread may be inside a callback, waiting for its turn.
+    pub fn has_waiters(&self) -> bool {
+        self.gate.has_waiters()
+    }
+
+    /// Turns away every later callback. The `libraries` that may still make one must stay loaded.
+    pub fn close(&self, libraries: impl Iterator<Item = Box<dyn Any>>) {
+        self.gate.close();
+        let mut kept = self.kept_for_c.take();
+        if !kept.is_empty() {
+            kept.extend(libraries);
+            OUTLIVING.lock().unwrap_or_else(PoisonError::into_inner).push(Outliving(kept));
+        }
+    }
+
+    fn stray_error_key(&self) -> Immediate {
+        Immediate::light(&self.has_stray_error)
+    }
+}
+
+struct ActiveCall {
+    name: &'static str,
+    vm: Vm,
+    outer: *const ActiveCall,
+    /// Nonzero while this thread is in C and has opened the gate.
+    held: Cell<Held>,
+    /// The first error of a callback, or 0.
+    error: Cell<Index>,
+    /// A callback is running Lua.
+    is_suspended: Cell<bool>,
+}
+
+thread_local! {
+    static INNERMOST: Cell<*const ActiveCall> = const { Cell::new(std::ptr::null()) };
+}
+
+/// The C function running on this thread, and the Lua thread that called it. Safe in a signal handler.
+pub(crate) fn running_call() -> Option<(&'static str, *mut lua_State)> {
+    calls().find(|call| !call.is_suspended.get()).map(|call| (call.name, call.vm.state()))
+}
+
+/// The text of the error, if a callback of that function has failed and returned zero. Safe in a signal handler.
+pub(crate) fn pending_callback_error() -> Option<&'static [u8]> {
+    let call = calls().find(|call| !call.is_suspended.get()).filter(|call| call.error.get() != 0)?;
+    Some(call.vm.value(call.error.get()).as_bytes().unwrap_or(b"(an error that is not a string)"))
+}
+
+/// This thread's calls, innermost first.
+#[inline]
+fn calls<'a>() -> impl Iterator<Item = &'a ActiveCall> {
+    // SAFETY: each call is on this thread's stack, below whatever asks, and unlinks itself before it ends.
+    unsafe { std::iter::successors(INNERMOST.get().as_ref(), |call| call.outer.as_ref()) }
+}
+
+impl ActiveCall {
+    #[inline(always)]
+    fn new(vm: Vm, name: &'static str) -> ActiveCall {
+        ActiveCall {
+            name,
+            vm,
+            outer: INNERMOST.get(),
+            held: Cell::new(0),
+            error: Cell::new(0),
+            is_suspended: Cell::new(false),
+        }
+    }
+
+    #[inline(always)]
+    fn open_gate(&self) {
+        let gate = &self.vm.runtime.crossings.gate;
+        if gate.allows_threads {
+            self.held.set(gate.open());
+        }
+    }
+
+    #[inline(always)]
+    fn reclaim_gate(&self) {
+        if self.held.get() != 0 {
+            self.vm.runtime.crossings.gate.reclaim(self.held.take());
+        }
+    }
+}
+
+impl ActiveCall {
+    /// After runaway recursion no more callbacks run, or each level would set off the same recursion again.
+    #[cold]
+    fn has_overflowed(&self) -> bool {
+        self.vm.value(self.error.get()).as_bytes().is_some_and(|text| text.ends_with(b"stack overflow"))
+    }
+}
+
+/// Also runs when a C++ exception unwinds to an interface's own `catch`.
+impl Drop for ActiveCall {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if rarely(self.held.get() != 0) {
+            self.reclaim_gate();
+        }
+        INNERMOST.set(self.outer);
+    }
+}
+
+/// Keeps the work for callbacks out of line, so that a program with none runs straight through.
+#[inline(always)]
+fn rarely(condition: bool) -> bool {
+    if condition {
+        std::hint::cold_path();
+    }
+    condition
+}
+
+impl Vm {
+    /// Runs C code. The second result is the error of any callback that it made.
+    #[inline(always)]
+    pub fn run_c<R>(self, name: &'static str, body: impl FnOnce() -> R) -> (R, Result<()>) {
+        let is_armed = &self.runtime.crossings.is_armed;
+        let (result, error) = {
+            let call = ActiveCall::new(self, name);
+            INNERMOST.set(&call);
+            if rarely(is_armed.get()) {
+                call.open_gate();
+            }
+            (body(), call.error.get())
+        };
+        (result, if rarely(is_armed.get()) { self.callback_error(name, error) } else { Ok(()) })
+    }
+
+    /// Runs C++ code that takes no plan, such as a destructor.
+    pub fn call_cxx(self, name: &'static str, body: impl FnMut()) -> Result<()> {
+        cxx::availability()?;
+        let (thrown, callbacks) = self.run_c(name, || cxx::catch(body));
+        callbacks.and(thrown.map_err(|exception| Fault::thrown(name, &exception)))
+    }
+
+    #[inline]
+    fn callback_error(self, name: &str, error: Index) -> Result<()> {
+        let crossings = &self.runtime.crossings;
+        if error != 0 {
+            Err(Fault::raised(error))
+        } else if crossings.has_stray_error.get() {
+            self.take_stray_error()
+        } else if crossings.gate.take_refusal() {
+            Err(Fault::new(format!(
+                "{name}: a callback came from another thread, or interrupted running Lua code, and returned zero without running"
+            )))
+        } else {
+            Ok(())
+        }
+    }
+
+    #[cold]
+    fn take_stray_error(self) -> Result<()> {
+        let (registry, key) = (self.push_registry()?, self.runtime.crossings.stray_error_key());
+        self.runtime.crossings.has_stray_error.set(false);
+        let error = self.push_raw(registry, key)?;
+        self.raw_clear(registry, key)?;
+        Err(Fault::raised(error.index))
+    }
+
+    /// Lets other threads' callbacks run for `duration`, and returns how many did.
+    pub fn poll(self, duration: Duration) -> Result<u64> {
+        let gate = &self.runtime.crossings.gate;
+        let (start, entries, had_hook) = (Instant::now(), gate.entries(), self.has_hook());
+        loop {
+            let remaining = duration.saturating_sub(start.elapsed());
+            self.run_c("rhost.poll", || std::thread::sleep(remaining.min(POLL_SLICE))).1?;
+            // A hook carries an interruption or a time limit, which only running Lua can act on.
+            // SAFETY: the state is alive.
+            let is_interrupted =
+                self.has_hook() && (!had_hook || unsafe { crate::limits::is_out_of_time(self.state()) });
+            if remaining <= POLL_SLICE || is_interrupted {
+                return Ok(gate.entries() - entries);
+            }
+        }
+    }
+}
+
+/// A way into the VM that is safe to hold on any thread, and after the VM has closed.
+pub(crate) struct Entrance {
+    gate: Arc<Gate>,
+    /// Alive while the gate is not closed.
+    runtime: Runtime,
+}
+
+impl Entrance {
+    pub fn new(vm: Vm) -> Entrance {
+        vm.runtime.crossings.is_armed.set(true);
+        Entrance { gate: vm.runtime.crossings.gate.clone(), runtime: vm.runtime }
+    }
+
+    /// Returns whether `body` was run. Its error is raised later, never through C.
+    #[inline(always)]
+    pub fn enter(&self, body: impl FnOnce(Vm) -> Result<()>) -> bool {
+        let call = calls().find(|call| Arc::ptr_eq(&call.vm.runtime.crossings.gate, &self.gate));
+        let Some(call) = call.filter(|call| !call.is_suspended.get()) else {
+            let mut body = Some(body);
+            return self.enter_uncalled(call, &mut |vm| body.take().map_or(Ok(()), |body| body(vm)));
+        };
+        call.reclaim_gate();
+        if call.error.get() != 0 && call.has_overflowed() {
+            call.open_gate();
+            return false;
+        }
+        call.is_suspended.set(true);
+        let (vm, top) = (call.vm, call.vm.top());
+        let has_succeeded = guard(
+            vm,
+            #[inline(always)]
+            |vm| body(vm).map_err(|fault| fault.context(call.name)),
+        );
+        if has_succeeded || call.error.get() != 0 || vm.top() == top {
+            vm.truncate(top);
+        } else {
+            vm.collapse(top + 1);
+            call.error.set(top + 1);
+        }
+        call.is_suspended.set(false);
+        call.open_gate();
+        true
+    }
+
+    /// For a callback that no call of this thread is waiting on: from another thread, or from C that the application
+    /// called by itself.
+    #[cold]
+    fn enter_uncalled(&self, suspended: Option<&ActiveCall>, body: &mut dyn FnMut(Vm) -> Result<()>) -> bool {
+        if self.gate.is_closed() {
+            return false;
+        }
+        let has_vm = suspended.is_some() || std::thread::current().id() == self.gate.owner;
+        let held = if has_vm { None } else { self.gate.enter() };
+        if !has_vm && held.is_none() {
+            return false;
+        }
+        let [main, spare] = self.runtime.crossings.threads.get();
+        let [running, vm] = [suspended.map_or(main, |call| call.vm.state()), spare]
+            // SAFETY: this thread has the VM. The first is only looked at, and the second is kept for this.
+            .map(|state| unsafe { Vm::new(state, self.runtime) });
+        if has_vm && running.is_running_lua() {
+            // Only a signal can interrupt a Lua function, and the VM may be in any state.
+            self.gate.refuse();
+            return false;
+        }
+        let top = vm.top();
+        let call = ActiveCall::new(vm, "a callback");
+        call.is_suspended.set(true);
+        INNERMOST.set(&call);
+        if !guard(vm, body) && !self.runtime.crossings.has_stray_error.replace(true) {
+            // If even this fails, the next call raises nil.
+            let (error, key) = (vm.peek(), self.runtime.crossings.stray_error_key());
+            let _ = vm.push_registry().and_then(|registry| vm.raw_set(registry, key, error));
+        }
+        vm.truncate(top);
+        drop(call);
+        held.into_iter().for_each(|held| self.gate.leave(held));
+        true
+    }
+}
+
+/// False if `body` failed; its error is then on top of the stack.
+#[inline(always)]
+fn guard(vm: Vm, body: impl FnOnce(Vm) -> Result<()>) -> bool {
+    let outcome = catch_unwind(AssertUnwindSafe(
+        #[inline(always)]
+        || body(vm),
+    ))
+    .unwrap_or_else(|panic| Err(describe_panic(panic)));
+    outcome.map_err(|fault| fault.push(vm)).is_ok()
+}

@@ -1,0 +1,101 @@
+//! Finds the record for an address that C gives.
+//!
+//! An owned object is found by any address inside it. A borrowed one is found only by its start, since C may have freed
+//! it unannounced and put something else across the same bytes.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
+use smallvec::SmallVec;
+
+use super::Objects;
+use super::record::{Listing, Record};
+use crate::runtime::types::Memory;
+
+/// An address and a record's number. There may be several for one address: a library that counts references may give
+/// Lua it twice, and a struct starts where its first member does.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(C, packed(4))]
+struct Entry(Memory, u32);
+
+impl Entry {
+    #[inline]
+    fn of(record: &Record) -> Entry {
+        Entry(record.view().address, record.id)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Index {
+    owned: RefCell<BTreeSet<Entry>>,
+    queued: RefCell<Vec<u32>>,
+    borrowed: RefCell<BTreeSet<Entry>>,
+}
+
+impl Index {
+    #[inline(always)]
+    pub fn add_owned(&self, record: &Record) {
+        if record.listing.replace(Listing::Queued) == Listing::Out {
+            self.queued.borrow_mut().push(record.id);
+        }
+    }
+
+    #[inline(always)]
+    pub fn remove_owned(&self, record: &Record) {
+        if record.listing.get() == Listing::In {
+            self.take_out(record);
+        }
+    }
+
+    #[inline(never)]
+    fn take_out(&self, record: &Record) {
+        record.listing.set(Listing::Out);
+        self.owned.borrow_mut().remove(&Entry::of(record));
+    }
+
+    pub fn add_borrowed(&self, record: &Record) {
+        self.borrowed.borrow_mut().insert(Entry::of(record));
+    }
+
+    pub fn remove_borrowed(&self, record: &Record) {
+        self.borrowed.borrow_mut().remove(&Entry::of(record));
+    }
+
+    #[inline(always)]
+    pub fn has_borrowed(&self) -> bool {
+        !self.borrowed.borrow().is_empty()
+    }
+}
+
+impl Objects {
+    /// The owned object that starts nearest before `address`, or at it.
+    #[inline]
+    pub(super) fn owned_before(&'static self, address: Memory) -> Option<&'static Record> {
+        if !self.index.queued.borrow().is_empty() {
+            self.sort_in();
+        }
+        let nearest = self.index.owned.borrow().range(..=Entry(address, u32::MAX)).next_back().copied()?;
+        Some(self.records.get(nearest.1))
+    }
+
+    #[inline]
+    pub(super) fn owner_of(&'static self, address: Memory) -> Option<&'static Record> {
+        self.owned_before(address).filter(|record| record.view().contains(address))
+    }
+
+    fn sort_in(&'static self) {
+        let (mut queued, mut owned) = (self.index.queued.borrow_mut(), self.index.owned.borrow_mut());
+        for record in queued.drain(..).map(|id| self.records.get(id)) {
+            record.listing.set(if record.is_owned() { Listing::In } else { Listing::Out });
+            owned.extend(record.is_owned().then(|| Entry::of(record)));
+        }
+        queued.shrink_to(1024);
+    }
+
+    /// The borrowed objects that start within `size` bytes of `start`.
+    pub(super) fn borrowed_within(&'static self, start: Memory, size: usize) -> SmallVec<[&'static Record; 2]> {
+        let borrowed = self.index.borrowed.borrow();
+        let within = borrowed.range(Entry(start, 0)..).take_while(|entry| start.offset_of(entry.0, size).is_some());
+        within.map(|entry| self.records.get(entry.1)).collect()
+    }
+}

@@ -1,0 +1,170 @@
+//! Finding a record's members by name.
+
+use std::cell::{Cell, RefCell};
+use std::ffi::c_int;
+
+use rhost_ffi::model::Member;
+use rustc_hash::FxHashMap;
+
+use super::module;
+use super::name_cache::NameCache;
+use crate::runtime::calls::{Callable, Overloads};
+use crate::runtime::lua::{Index, Registered, Result, Value, Vm};
+use crate::runtime::types::{CType, Field, RecordType, Ty};
+
+/// What a name means on an object.
+pub(super) enum Accessor {
+    Field(Field),
+    Method(Method),
+    Property {
+        getter: Method,
+        setter: Option<Method>,
+    },
+    /// A member of this class's table.
+    Static(Registered),
+    Unavailable(&'static str),
+}
+
+/// A function that takes the object first.
+#[derive(Clone, Copy)]
+pub(super) struct Method {
+    pub function: Registered,
+    /// What the function calls, unless it has a `%wrap`.
+    pub overloads: Option<&'static Overloads>,
+}
+
+impl Method {
+    /// Its one C function.
+    pub fn callable(self) -> Option<&'static Callable> {
+        if let [only] = self.overloads?.candidates[..] { Some(only) } else { None }
+    }
+
+    /// Calls it with the first `count` values of the stack, and drops the rest. Returns how many results are on top.
+    #[inline]
+    pub fn call_in_place(self, vm: Vm, count: Index) -> Result<c_int> {
+        vm.truncate(count);
+        match self.overloads {
+            Some(overloads) => overloads.call(vm),
+            None => vm.forward_to(self.function, count),
+        }
+    }
+
+    /// The same, for exactly one result.
+    #[inline]
+    pub fn evaluate_in_place(self, vm: Vm, count: Index) -> Result<()> {
+        match self.call_in_place(vm, count)? {
+            0 => vm.push_nil()?,
+            results => vm.truncate(vm.top() - results + 1),
+        }
+        Ok(())
+    }
+}
+
+type ByName = FxHashMap<String, &'static Accessor>;
+
+#[derive(Default)]
+pub(super) struct Members {
+    recent: NameCache<Accessor>,
+    known: RefCell<FxHashMap<*const CType, ByName>>,
+    /// By the address of one of rhost's own names, which most classes lack.
+    special: RefCell<FxHashMap<(*const CType, *const u8), Option<Method>>>,
+    generation: Cell<u32>,
+}
+
+impl Members {
+    #[inline(always)]
+    fn refresh(&self, vm: Vm) {
+        if self.generation.replace(vm.types().generation()) != vm.types().generation() {
+            self.known.borrow_mut().clear();
+            self.special.borrow_mut().clear();
+        }
+    }
+}
+
+/// Finds only what a script has used lately.
+#[inline(always)]
+pub(super) fn recent(ty: Ty, key: Value) -> Option<&'static Accessor> {
+    key.vm.script().members.recent.get(ty, key)
+}
+
+pub(super) fn find(ty: Ty, key: Value) -> Result<Option<&'static Accessor>> {
+    if let Some(accessor) = recent(ty, key) {
+        return Ok(Some(accessor));
+    }
+    let found = key.as_str().map_or(Ok(None), |name| by_name(key.vm, ty, name))?;
+    found.map_or(Ok(()), |accessor| key.vm.script().members.recent.set(ty, key, accessor)).map(|()| found)
+}
+
+/// The method with one of rhost's own names, such as an operator's.
+#[inline]
+pub(super) fn method(vm: Vm, ty: Ty, name: &'static str) -> Result<Option<Method>> {
+    let (members, key) = (&vm.script().members, (std::ptr::from_ref(ty), name.as_ptr()));
+    members.refresh(vm);
+    let known = members.special.borrow().get(&key).copied();
+    known.map_or_else(
+        || {
+            let method = if let Some(Accessor::Method(method)) = by_name(vm, ty, name)? { Some(*method) } else { None };
+            members.special.borrow_mut().insert(key, method);
+            Ok(method)
+        },
+        Ok,
+    )
+}
+
+fn by_name(vm: Vm, ty: Ty, name: &str) -> Result<Option<&'static Accessor>> {
+    let (members, Some(record)) = (&vm.script().members, ty.as_record()) else { return Ok(None) };
+    members.refresh(vm);
+    let known = members.known.borrow().get(&std::ptr::from_ref(ty)).and_then(|names| names.get(name).copied());
+    if known.is_some() {
+        return Ok(known);
+    }
+    let accessor = match own_member(vm, record, name)? {
+        Some(own) => vm.runtime.keep(own),
+        None if let Some(inherited) = inherited_member(vm, record, name)? => inherited,
+        None => return Ok(None),
+    };
+    members.known.borrow_mut().entry(ty).or_default().insert(name.to_owned(), accessor);
+    Ok(Some(accessor))
+}
+
+fn own_member(vm: Vm, record: &RecordType, name: &str) -> Result<Option<Accessor>> {
+    let field = record.fields(vm)?.iter().find(|field| field.name == name).copied();
+    if let Some(field) = field.filter(|field| field.base.is_none()) {
+        return Ok(Some(Accessor::Field(field)));
+    }
+    for source in record.sources() {
+        let Some(class) = source.class() else { continue };
+        let method = |ids: &[_]| {
+            let overloads = module::push_functions(vm, source.module, ids, &format!("{}:{name}", class.name))?;
+            vm.pop_for_ever().map(|function| Method { function, overloads })
+        };
+        match class.members.iter().find(|(known, _)| known == name).map(|(_, member)| member) {
+            Some(Member::Methods(ids)) => return Ok(Some(Accessor::Method(method(ids)?))),
+            Some(Member::Property(property)) => {
+                let setter = property.setter.map(|setter| method(&[setter])).transpose()?;
+                return Ok(Some(Accessor::Property { getter: method(&[property.getter])?, setter }));
+            }
+            Some(Member::Unavailable(reason)) => return Ok(Some(Accessor::Unavailable(reason))),
+            None if class.statics.contains_key(name) => {
+                return Ok(Some(Accessor::Static(module::class_table(vm, source)?)));
+            }
+            Some(Member::Field(_)) | None => {}
+        }
+    }
+    Ok(None)
+}
+
+/// A method is the base's own Lua function; a field also knows where the base is.
+fn inherited_member(vm: Vm, record: &RecordType, name: &str) -> Result<Option<&'static Accessor>> {
+    for base in record.bases(vm).iter().filter(|base| base.model.is_public) {
+        match by_name(vm, base.ty, name)? {
+            Some(Accessor::Field(_)) => {
+                let field = record.fields(vm)?.iter().find(|field| field.name == name);
+                return Ok(field.map(|field| vm.runtime.keep(Accessor::Field(*field))));
+            }
+            Some(inherited) => return Ok(Some(inherited)),
+            None => {}
+        }
+    }
+    Ok(None)
+}

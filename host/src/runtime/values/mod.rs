@@ -1,0 +1,77 @@
+//! The fourth layer: the one conversion for each type, which arguments, results, fields, elements, globals, callbacks
+//! and overload matching all use. [`Scratch`] takes Lua values to C, and [`push`] brings C values to Lua.
+//!
+//! No conversion decides what stays alive. Each only roots what it has used in its scratch, and whoever asked for the
+//! value then has its holder keep what it points to, through `keeping`.
+
+mod keeping;
+mod number;
+mod pointer;
+mod rank;
+mod read;
+pub(crate) mod scalar;
+mod scratch;
+mod sequence;
+mod standard;
+mod store;
+mod table_out;
+mod text;
+mod token;
+mod write;
+mod write_back;
+
+use std::cell::OnceCell;
+
+pub(crate) use keeping::{copy_strings, push_copy_out};
+pub(crate) use number::{IntegerBits, Number};
+pub(crate) use pointer::push_lasting;
+pub(crate) use rank::rank;
+pub(crate) use read::{push, push_argument, push_elements, push_field, push_member, push_referent};
+pub(crate) use scratch::Scratch;
+pub(crate) use sequence::{MAX_ELEMENTS, sequence_length};
+pub(crate) use standard::{is_lua_value, push_moved};
+pub(crate) use store::{store, store_field};
+pub(crate) use table_out::push_plain;
+pub(crate) use text::{encode, push_text};
+pub(crate) use token::Lifetime;
+
+use super::lua::{Layer, Registered, Result, Value, Vm};
+use super::objects::ObjectLayer;
+use super::types::{Memory, Ty};
+
+/// How deep tables may nest, either way.
+pub(crate) const MAX_DEPTH: usize = 200;
+
+/// What this layer needs done by those above it.
+pub(crate) struct Outer {
+    /// The code that C should call for a Lua function, which must suit this function type. Pushes the closure's
+    /// handle, or the function itself if it is a bound C function.
+    pub push_code: fn(Ty, Value, Lifetime) -> Result<Memory>,
+    /// A bound C function's address, if it has one. Nothing for any other value.
+    pub code_of: fn(Value) -> Option<Result<Memory>>,
+    /// Its C type, likewise.
+    pub type_of: fn(Value) -> Option<Ty>,
+    /// A class's method of this name.
+    pub method: fn(Vm, Ty, &'static str) -> Result<Option<Registered>>,
+}
+
+#[repr(C)]
+pub(crate) struct ValueLayer {
+    below: ObjectLayer,
+    outer: Outer,
+    /// Weak keys: from a Lua value that has been a `void *` to its token.
+    tokens: OnceCell<Registered>,
+}
+
+// SAFETY: it is `repr(C)`, and starts with the layer beneath.
+unsafe impl Layer for ValueLayer {}
+
+impl ValueLayer {
+    pub fn new(below: ObjectLayer, outer: Outer) -> ValueLayer {
+        ValueLayer { below, outer, tokens: OnceCell::new() }
+    }
+}
+
+fn layer(vm: Vm) -> &'static ValueLayer {
+    vm.runtime.layer()
+}

@@ -1,0 +1,47 @@
+//! Strings: bytes as they are, and `wchar_t` as UTF-8.
+
+use std::borrow::Cow;
+
+use crate::runtime::lua::{Fault, Result, Vm};
+use crate::runtime::types::{Memory, Text};
+
+/// The C bytes of a Lua string, with no terminator.
+pub(crate) fn encode(text: Text, bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
+    if text == Text::Bytes {
+        return Ok(Cow::Borrowed(bytes));
+    }
+    let decoded = std::str::from_utf8(bytes).map_err(|error| {
+        Fault::new(format!("expected UTF-8 text, got an invalid byte at {}", error.valid_up_to() + 1))
+    })?;
+    Ok(decoded.chars().flat_map(|character| u32::from(character).to_ne_bytes()).collect())
+}
+
+/// Pushes `count` characters.
+pub(crate) fn push_text(vm: Vm, text: Text, from: Memory, count: usize) -> Result<()> {
+    if text == Text::Bytes {
+        return vm.push(from.bytes(count)).map(drop);
+    }
+    let character = |index: usize| {
+        let code = from.at(index * text.stride()).read::<u32>();
+        char::from_u32(code)
+            .ok_or_else(|| Fault::new(format!("C gave a wide string with the invalid character {code:#x}")))
+    };
+    vm.push(&*(0..count).map(character).collect::<Result<String>>()?).map(drop)
+}
+
+/// Pushes the characters before the first NUL, and at most `limit`.
+pub(super) fn push_terminated(vm: Vm, text: Text, from: Memory, limit: usize) -> Result<()> {
+    push_text(vm, text, from, from.terminated_length(text.stride(), limit))
+}
+
+/// Fills the start of a zeroed array of `length` elements. Text needs room for its terminator; plain bytes do not.
+pub(super) fn write_into_array(text: Option<Text>, bytes: &[u8], to: Memory, length: usize) -> Result<()> {
+    let encoding = text.unwrap_or(Text::Bytes);
+    let encoded = encode(encoding, bytes)?;
+    let (count, room) = (encoded.len() / encoding.stride(), length.saturating_sub(usize::from(text.is_some())));
+    if count > room {
+        return Err(Fault::new(format!("expected a string of at most {room} characters, got one of {count}")));
+    }
+    to.write_bytes(&encoded);
+    Ok(())
+}
