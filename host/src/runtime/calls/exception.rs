@@ -47,7 +47,8 @@ impl Callable {
         });
         let pushed = declared.and_then(|(catch, ty, thrown)| {
             if catch.is_named {
-                return vm.push(&*format!("object exception:{}", ty.name())).map(drop).ok();
+                let star = if catch.is_reference && self.is_lenient() { " *" } else { "" };
+                return vm.push(&*format!("object exception:{}{star}", ty.name())).map(drop).ok();
             }
             let ty = ty.as_pointer().filter(|pointer| pointer.is_reference()).map_or(ty, |pointer| pointer.target);
             values::push(vm, ty, thrown).ok()

@@ -25,6 +25,7 @@ pub(super) mod glue;
 mod input;
 mod intrinsic;
 mod keeping;
+mod lenient;
 mod overload;
 mod parameters;
 mod plan;
@@ -38,7 +39,7 @@ mod variadic;
 use std::cell::RefCell;
 
 use rhost_ffi::model::FunctionId;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::call::Call;
 pub(crate) use self::callable::{Callable, call_pointer};
@@ -59,6 +60,8 @@ pub(crate) struct Calls {
     callers: RefCell<FxHashMap<*const CType, &'static Callable>>,
     /// For making a Lua function into one.
     signatures: RefCell<FxHashMap<*const CType, &'static callback::Signature>>,
+    /// The names of the lenient functions that have been called and that move from an argument.
+    movers: RefCell<FxHashSet<&'static str>>,
     parameter_count: std::cell::Cell<u32>,
 }
 

@@ -5,6 +5,7 @@ use std::ffi::c_int;
 
 use rhost_ffi::model::Role;
 
+use super::lenient::loosen_argument;
 use super::{Callable, Parameter, glue, run};
 use crate::runtime::lua::{Fault, Immediate, Index, Result, Value, Vm};
 use crate::runtime::objects::Handle;
@@ -13,6 +14,9 @@ use crate::runtime::values::{rank, scalar};
 
 /// Worse than any sum of conversions: an unavailable overload is chosen only to give its reason.
 const UNAVAILABLE: u32 = 1 << 24;
+
+/// Worse than any conversion that is not lenient.
+const LOOSE: u32 = 1 << 18;
 
 /// A choice is remembered for calls with at most this many arguments.
 const KEYED_ARGUMENTS: usize = 4;
@@ -93,7 +97,7 @@ impl Overloads {
         let mut parameters = self.candidates.iter().flat_map(|candidate| &candidate.parameters(vm).list);
         let is_settled =
             parameters.all(|it| it.argument.is_none_or(|argument| is_told_by_outline(it, vm.value(argument))));
-        if let Some(key) = Overloads::key(vm).filter(|_| is_settled) {
+        if let Some(key) = Overloads::key(vm).filter(|_| is_settled && !chosen.is_lenient()) {
             let next = self.next_choice.replace((self.next_choice.get() + 1) % REMEMBERED_CHOICES);
             self.choices[next].set((key, vm.types().generation(), Some(chosen)));
         }
@@ -136,7 +140,8 @@ impl Overloads {
 
     #[inline(never)]
     fn resolve(&self, vm: Vm) -> Result<&'static Callable> {
-        let (arguments, best) = (vm.top(), self.choose(vm)?.ok_or_else(|| self.no_match(vm))?);
+        let (arguments, best) = (vm.top(), self.choose(vm)?);
+        let Some(best) = best else { return self.sole_with_typemap(vm).ok_or_else(|| self.no_match(vm)) };
         let chosen = match best.check_callable(vm) {
             Ok(()) => best,
             Err(fault) if fault.is_raised() => return Err(fault),
@@ -145,6 +150,19 @@ impl Overloads {
         vm.truncate(arguments);
         self.remember(vm, chosen);
         Ok(chosen)
+    }
+
+    /// An `in` typemap need have no `typecheck` where the number of arguments decides.
+    #[cold]
+    fn sole_with_typemap(&self, vm: Vm) -> Option<&'static Callable> {
+        let mut fitting = self.candidates.iter().copied().filter(|it| it.parameters(vm).accepts_count(vm.top()));
+        // In C, SWIG makes one function of a declaration with defaults, and so uses no `typecheck` at all.
+        let is_plain = |it: &&Callable| it.module.is_some_and(|module| !module.interface().is_cxx);
+        let is_one =
+            self.candidates.iter().all(|it| is_plain(it) && it.function.place == self.candidates[0].function.place);
+        let is_unchecked =
+            |it: &Parameter| matches!(&it.model.role, Role::Custom(custom) if is_one || custom.typecheck.is_none());
+        fitting.next().filter(|sole| fitting.next().is_none() && sole.parameters(vm).list.iter().any(is_unchecked))
     }
 
     #[cold]
@@ -168,10 +186,27 @@ fn cost(vm: Vm, candidate: &'static Callable) -> Result<Option<u32>> {
     total += if vm.top() > parameters.accepted { UNAVAILABLE / 2 } else { 0 };
     for parameter in &parameters.list {
         let Some(argument) = parameter.argument.filter(|argument| *argument <= vm.top()) else { continue };
-        let Some(cost) = argument_cost(vm, candidate, parameter, argument)? else { return Ok(None) };
+        let measure = if candidate.is_lenient() { lenient_cost } else { argument_cost };
+        let Some(cost) = measure(vm, candidate, parameter, argument)? else { return Ok(None) };
         total = total.saturating_add(cost);
     }
     Ok(Some(total))
+}
+
+/// As in SWIG, a string that spells a number is first a number, and the ways to pass one object are all alike.
+fn lenient_cost(vm: Vm, candidate: &Callable, parameter: &Parameter, argument: Index) -> Result<Option<u32>> {
+    let value = vm.value(argument);
+    let is_numeral = value.parsed_number().is_some();
+    match argument_cost(vm, candidate, parameter, argument)? {
+        Some(cost) if Handle::of(value).is_some_and(|handle| !handle.view.is_const) => Ok(Some(cost & !3)),
+        Some(cost) => Ok(Some(if is_numeral { cost + 2 * LOOSE } else { cost })),
+        None => vm.tidily(|| {
+            let copy = vm.push(value)?;
+            let cost = loosen_argument(vm, parameter, copy)?.then(|| argument_cost(vm, candidate, parameter, copy));
+            let to_text = if vm.value(copy).as_bytes().is_some() { LOOSE / 2 } else { 0 };
+            Ok(cost.transpose()?.flatten().map(|cost| cost + LOOSE + to_text))
+        }),
+    }
 }
 
 fn argument_cost(vm: Vm, candidate: &Callable, parameter: &Parameter, argument: Index) -> Result<Option<u32>> {

@@ -269,6 +269,9 @@ fn run_target(vm: Vm, callable: &'static Callable, plan: &'static Plan, target: 
     if plan.is_traced {
         trace_call(vm, callable);
     }
+    if callable.is_lenient() {
+        callable.loosen_arguments(vm)?;
+    }
     let results = match target {
         Target::Native(code) if let Some(module) = callable.module => glue::call_native(vm, module, plan.name, code)?,
         Target::Intrinsic(operation) => intrinsic::run(vm, callable, operation)?,

@@ -13,6 +13,7 @@
 //! Anything that allocates may run the collector, and so finalizers. No `RefCell` is borrowed across such a call.
 
 mod boundary;
+mod coercion;
 mod entrance;
 mod errno;
 mod fault;

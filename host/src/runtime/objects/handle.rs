@@ -197,7 +197,7 @@ impl Object {
         Ok(Held { using: self.start_use(), anchor: Anchor::new(self.value)? })
     }
 
-    fn cause(self) -> Cause {
+    pub fn cause(self) -> Cause {
         match (self.payload.root().link(), self.record().ending.get()) {
             (Link::Ended(cause), _) | (_, Ending::Ended(cause)) => cause,
             _ => Cause::COLLECTOR,

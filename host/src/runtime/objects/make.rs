@@ -213,7 +213,12 @@ impl Vm {
         if owner.record().role.get() == Role::Token && is_alike {
             return owner.push_main_value().map(|_| self.collapse(owner.value.index));
         }
-        if types::distance(self, whole.ty, pointer.target).is_some()
+        // Where each of two classes passes as the other, and in SWIG always, the declared one says which is meant.
+        let keeps_declared = !types::is_same(whole.ty, pointer.target)
+            && !whole.ty.is_void()
+            && (pointer.target.is_lenient() || types::distance(self, pointer.target, whole.ty).is_some());
+        if !keeps_declared
+            && types::distance(self, whole.ty, pointer.target).is_some()
             && types::upcast(self, whole.ty, pointer.target, whole.address)? == address
         {
             return Ok(());

@@ -8,7 +8,7 @@ use rhost_ffi::link::Linker;
 use rhost_ffi::model::{Address, Interface, PieceId, Place, TypeId};
 use rustc_hash::FxHashMap;
 
-use super::{Memory, Ty};
+use super::{CType, Memory, Ty};
 use crate::runtime::lua::{Index, Result, Vm};
 
 /// The code that no library exports, which a compiler supplies. That code calls back into the layers above.
@@ -75,5 +75,12 @@ impl Module {
         let chunk_name = format!("@{}", self.interface.file_of(place));
         vm.runtime.interface_chunks.borrow_mut().insert(chunk_name.clone().into_bytes());
         vm.load(&format!("{}{code}", "\n".repeat((place.line as usize).saturating_sub(1).min(1 << 24))), &chunk_name)
+    }
+}
+
+impl CType {
+    /// Whether it is a struct or class of a lenient interface.
+    pub fn is_lenient(&self) -> bool {
+        self.as_record().is_some_and(|record| record.source().module.interface().is_lenient)
     }
 }

@@ -5,6 +5,7 @@
 //! value then has its holder keep what it points to, through `keeping`.
 
 mod keeping;
+mod lenient;
 mod number;
 mod pointer;
 mod rank;
@@ -23,6 +24,7 @@ mod write_back;
 use std::cell::OnceCell;
 
 pub(crate) use keeping::{copy_strings, push_copy_out};
+pub(crate) use lenient::loosen;
 pub(crate) use number::{IntegerBits, Number};
 pub(crate) use pointer::push_lasting;
 pub(crate) use rank::rank;

@@ -53,8 +53,9 @@ pub(crate) fn push_referent(vm: Vm, pointer: &Pointer, address: Memory, parent: 
         return text::push_terminated(vm, encoding, address, room.map_or(usize::MAX, |room| room / encoding.stride()));
     }
     let target = pointer.target;
-    let is_converted =
-        |container: Container| pointer.is_value_reference() || pointer.is_reference() && container.is_smart_pointer();
+    let is_converted = |container: Container| {
+        pointer.is_value_reference() || container.is_smart_pointer() && (pointer.is_reference() || target.is_lenient())
+    };
     match target.container(vm) {
         Some(container)
             if is_converted(container)

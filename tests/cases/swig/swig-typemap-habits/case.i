@@ -8,7 +8,6 @@
 %typemap(argout) char *label { lua_pushstring(L, $1); SWIG_arg++; }
 /* It counts on its argument being the last that the script gave. */
 %typemap(in) int length { luaL_checktype(L, -1, LUA_TTABLE); $1 = (int)lua_rawlen(L, -1); }
-%typecheck(0) int length "$1 = lua_istable(L, $input);";
 %{
 void describe(char *label) { label[0] = 'N'; }
 int scale(int length, int factor) { return length * factor; }

@@ -2,6 +2,8 @@
 
 use std::ffi::c_int;
 
+use rhost_ffi::model::Types;
+
 use super::{Body, give, give_text};
 use crate::runtime::lua::{Fault, Result, Value, ValueKind, Vm};
 use crate::runtime::objects::Handle;
@@ -31,7 +33,11 @@ pub(crate) fn install_globals(vm: Vm) -> Result<()> {
 /// SWIG knows neither `const` nor lengths.
 fn type_name(vm: Vm) -> Result<c_int> {
     match Handle::of(vm.value(1)) {
-        Some(handle) => give_text(vm, &Pointer::to(handle.view.ty).name()),
+        Some(handle) => {
+            let (ty, none) = (handle.view.ty, Types::default());
+            let types = ty.as_record().map_or(&none, |record| &record.source().module.interface().types);
+            give_text(vm, &types.as_swig_spells(&Pointer::to(ty).name()))
+        }
         None => give_text(vm, vm.value(1).type_name()),
     }
 }
@@ -48,11 +54,18 @@ fn override_with(vm: Vm, name: Value, function: Value) -> Result<()> {
     if !matches!(function.kind(), ValueKind::Function | ValueKind::Nil) {
         return Err(Fault::expected("a function", function));
     }
-    vm.calls().directors.set_override(vm, Handle::live(vm.value(1))?, name, function)
+    let handle = Handle::live(vm.value(1))?;
+    match vm.calls().directors.set_override(vm, handle, name, function) {
+        // SWIG takes any name, on any object.
+        Err(fault) if handle.view.ty.is_lenient() && !fault.is_raised() => Ok(()),
+        outcome => outcome,
+    }
 }
 
+/// Returns the object.
 fn set_override(vm: Vm) -> Result<c_int> {
-    override_with(vm, vm.value(2), vm.value(3)).map(|()| 0)
+    override_with(vm, vm.value(2), vm.value(3))?;
+    give(vm, vm.value(1))
 }
 
 /// Returns the object.

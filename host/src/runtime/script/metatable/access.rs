@@ -8,7 +8,7 @@ use crate::runtime::calls::Parameter;
 use crate::runtime::lua::{Fault, Index, Result, Value, Vm, describe, suggestion};
 use crate::runtime::objects::{BitVector, Handle, Vector, View};
 use crate::runtime::script::members::{self, Accessor, Method};
-use crate::runtime::types::{Container, Field, Kind, RecordType};
+use crate::runtime::types::{self, Container, Field, Kind, RecordType};
 use crate::runtime::values::{self, scalar};
 
 /// How many `operator->` are followed, in case one returns its own kind.
@@ -267,7 +267,11 @@ fn write_member(vm: Vm, owner: Index, accessor: &Accessor, key: Value) -> Result
     match accessor {
         Accessor::Field(field) if !field.is_read_only => {
             let handle = Handle::live(vm.value(owner))?;
-            check_writable(handle)?;
+            if !handle.view.ty.is_lenient() {
+                check_writable(handle)?;
+            } else if !loosen_for_field(vm, field)? {
+                return Ok(());
+            }
             values::store_field(vm, handle, field, 3)
         }
         Accessor::Property { setter: Some(setter), .. } => {
@@ -279,6 +283,21 @@ fn write_member(vm: Vm, owner: Index, accessor: &Accessor, key: Value) -> Result
         Accessor::Method(_) => Err(Fault::new("a method cannot be assigned to")),
         Accessor::Unavailable(reason) => Err(Fault::new(format!("this member is unavailable: {reason}"))),
     }
+}
+
+/// False if the assignment is to do nothing, as that of nil to a struct does in SWIG.
+fn loosen_for_field(vm: Vm, field: &Field) -> Result<bool> {
+    let (value, referent) = (vm.value(3), field.ty.as_pointer().filter(|it| it.is_reference()).map(|it| it.target));
+    match referent.zip(Handle::of(value)) {
+        Some((ty, source))
+            if scalar::is_immediate(ty) && types::is_same(ty, source.view.ty) && source.view.length() > 0 =>
+        {
+            source.check().and_then(|()| values::push(vm, ty, source.view.address))?;
+            vm.replace(3);
+        }
+        _ => _ = values::loosen(vm, referent.unwrap_or(field.ty), field.bits.map(|bits| bits.width), 3)?,
+    }
+    Ok(!value.is_nil() || field.ty.as_record().is_none_or(|record| record.container(vm).is_some()))
 }
 
 pub(super) fn length(vm: Vm) -> Result<c_int> {

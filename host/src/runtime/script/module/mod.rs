@@ -47,6 +47,10 @@ pub(crate) fn publish(vm: Vm, module: &'static Module) -> Result<()> {
     vm.raw_set(loaded, &*interface.dotted_name(), table)?;
     vm.raw_set(globals, name, table)?;
     if let Some(package) = &interface.package {
+        // SWIG's Lua module takes no notice of the package.
+        if required.is_nil() {
+            vm.raw_set(loaded, name, table)?;
+        }
         vm.tidily(|| publish_in_package(globals, package, name, table))?;
     }
     glue::on_bind(vm, module)?;

@@ -11,6 +11,7 @@ use crate::runtime::values::{self, scalar};
 pub(in crate::runtime::script) struct Global {
     place: View,
     is_read_only: bool,
+    is_lenient: bool,
 }
 
 pub(super) fn read_only() -> Fault {
@@ -25,7 +26,11 @@ impl Global {
         let ty = vm.formed_type(qualified.ty, variable.form);
         let room = ty.known_layout().map(|layout| layout.size as usize).filter(|size| *size > 0);
         let place = View { is_const: qualified.is_const, is_part: true, ..View::new(address, ty).with_room(room) };
-        Ok(Global { place, is_read_only: variable.is_immutable || place.is_const })
+        Ok(Global {
+            place,
+            is_read_only: variable.is_immutable || place.is_const,
+            is_lenient: module.interface().is_lenient,
+        })
     }
 
     #[inline]
@@ -48,6 +53,9 @@ impl Global {
             Some(reference) => (reference.target, self.place.address.read()),
             None => (self.place.ty, self.place.address),
         };
+        if self.is_lenient {
+            values::loosen(vm, ty, None, index)?;
+        }
         let is_done = vm.value(index).as_immediate().is_some_and(|value| scalar::try_write(ty, value, to));
         if is_done { Ok(()) } else { values::store(vm, ty, index, to, vm.push_globals()?) }
     }
