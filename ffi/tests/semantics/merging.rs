@@ -170,6 +170,7 @@ fn an_interface_may_redeclare_a_standard_template() {
     let interface = "namespace std { template <class E> class vector { public: void push_back(const E &); size_type size() const; }; }
                      %template(Sizes) std::vector<size_t>;";
     read(Language::Cxx, "", interface, |semantics, all| {
+        let all: Vec<_> = all.iter().filter(|it| !matches!(it.kind, DeclaredKind::Template(_))).collect();
         let (DeclaredKind::Record(record), DeclaredKind::Function(push)) = (&all[0].kind, &all[1].kind) else {
             panic!()
         };

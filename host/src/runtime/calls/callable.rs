@@ -42,7 +42,7 @@ unsafe extern "C-unwind" fn enter(state: *mut lua_State) -> c_int {
 impl Callable {
     pub fn new(vm: Vm, module: Option<&'static Module>, function: &'static Function, name: &str) -> &'static Callable {
         vm.runtime.keep(Callable {
-            routine: Cell::new(run::FIRST_CALL),
+            routine: Cell::new(if function.generic.is_some() { run::GENERIC } else { run::FIRST_CALL }),
             runtime: vm.runtime,
             plan: OnceCell::new(),
             name: if name == function.name { &function.name } else { vm.runtime.keep(name.to_owned()) },
@@ -83,12 +83,13 @@ impl Callable {
     /// Fails with the reason if this cannot be called.
     #[inline]
     pub fn check_callable(&'static self, vm: Vm) -> Result<()> {
-        self.plan(vm).map(drop)
+        if self.function.generic.is_some() { Ok(()) } else { self.plan(vm).map(drop) }
     }
 
     /// The C type, for a function that C could call too.
     pub fn function_type(&'static self, vm: Vm) -> Option<Ty> {
-        let parameters = matches!(self.function.callee, Callee::Direct(_)).then(|| self.parameters(vm))?;
+        let parameters = (matches!(self.function.callee, Callee::Direct(_)) && self.function.generic.is_none())
+            .then(|| self.parameters(vm))?;
         let named = self.function.variadic.map_or(usize::MAX, |variadic| variadic.named as usize);
         let params = parameters.list.iter().take(named).map(|parameter| parameter.ty).collect();
         Some(vm.function_type(parameters.result.ty, params, self.function.variadic.is_some()))

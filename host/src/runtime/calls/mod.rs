@@ -11,6 +11,7 @@
 //! | `call`, `arguments`, `arrays`, `variadic`, `results`, `transfer` | What only the full level has: roles and temporaries |
 //! | `keeping` | What objects keep after a call, with no annotation |
 //! | `overload` | Choosing a callable |
+//! | `generic` | Finding the instance of a template for a call |
 //! | `callback`, `director`, `glue` | The ways back from C |
 //! | `intrinsic` | The functions that rhost performs itself |
 
@@ -21,6 +22,7 @@ mod callable;
 mod callback;
 mod director;
 mod exception;
+mod generic;
 pub(super) mod glue;
 mod input;
 mod intrinsic;
@@ -54,6 +56,7 @@ use super::values::ValueLayer;
 #[derive(Default)]
 pub(crate) struct Calls {
     pub directors: director::Directors,
+    generics: generic::Generics,
     /// Those that rhost calls by itself, such as destructors.
     callables: RefCell<FxHashMap<(*const Module, FunctionId), &'static Callable>>,
     /// For calling a pointer of each function type.

@@ -178,6 +178,9 @@ impl Overloads {
 }
 
 fn cost(vm: Vm, candidate: &'static Callable) -> Result<Option<u32>> {
+    if let Some(generic) = &candidate.function.generic {
+        return super::generic::cost(vm, candidate, generic);
+    }
     let parameters = candidate.parameters(vm);
     if !parameters.accepts_count(vm.top()) {
         return Ok(None);

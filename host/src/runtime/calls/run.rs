@@ -83,6 +83,7 @@ macro_rules! level {
 }
 
 pub(super) const FIRST_CALL: Routine = routine!(first_call);
+pub(super) const GENERIC: Routine = routine!(super::generic::call);
 const FULL: Routine = routine!(run_fully);
 /// By level, then by arity.
 static ROUTINES: [[Routine; 5]; 3] = [level!(BARE, HANDLES), level!(HANDLES, HANDLES), level!(VALUES, VALUES)];

@@ -3,13 +3,13 @@
 use std::cell::{Cell, RefCell};
 use std::ffi::c_int;
 
-use rhost_ffi::model::Member;
+use rhost_ffi::model::{Member, Usage};
 use rustc_hash::FxHashMap;
 
 use super::module;
 use super::name_cache::NameCache;
 use crate::runtime::calls::{Callable, Overloads};
-use crate::runtime::lua::{Index, Registered, Result, Value, Vm};
+use crate::runtime::lua::{Fault, Index, Registered, Result, Value, Vm};
 use crate::runtime::types::{CType, Field, RecordType, Ty};
 
 /// What a name means on an object.
@@ -111,8 +111,27 @@ pub(super) fn method(vm: Vm, ty: Ty, name: &'static str) -> Result<Option<Method
     )
 }
 
+/// Pushes a method that the compiler will judge, if the class may have members that rhost has not read.
+#[cold]
+pub(super) fn push_unread(vm: Vm, ty: Ty, name: &str) -> Result<bool> {
+    let Some(record) = ty.as_record() else { return Ok(false) };
+    let unread = |reason| Fault::new(format!("the members of {} are unavailable: {reason}", ty.name()));
+    let is_word = !name.starts_with(|it: char| it.is_ascii_digit())
+        && name.chars().all(|it| it.is_ascii_alphanumeric() || it == '_');
+    let is_operator = name.strip_prefix("operator").is_some_and(|sign| {
+        ["()", "[]", "++", "--", "*", "->", "!", "!=", "==", "=", "+=", "-=", "*=", "/="].contains(&sign)
+    });
+    match record.open_source(vm).map_err(unread)? {
+        Some(source) if is_word && !name.is_empty() || is_operator => {
+            vm.improvise(source.module, Usage::Method(name.to_owned()), name).push(vm).map(|_| true)
+        }
+        _ => Ok(false),
+    }
+}
+
 fn by_name(vm: Vm, ty: Ty, name: &str) -> Result<Option<&'static Accessor>> {
     let (members, Some(record)) = (&vm.script().members, ty.as_record()) else { return Ok(None) };
+    record.complete(vm);
     members.refresh(vm);
     let known = members.known.borrow().get(&std::ptr::from_ref(ty)).and_then(|names| names.get(name).copied());
     if known.is_some() {

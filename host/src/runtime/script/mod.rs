@@ -24,6 +24,7 @@ pub(crate) struct Script {
     class_tables: RefCell<FxHashMap<(*const Module, RecordId), Registered>>,
     /// The record of which a script last asked for a member that it lacks.
     pub last_missed: Cell<Option<Ty>>,
+    type_values: library::types::TypeValues,
     registered: OnceCell<Registry>,
 }
 

@@ -4,6 +4,7 @@
 //! module, so binding a module may teach a type more. [`Registry::generation`] tells the layers above when.
 
 mod compatibility;
+mod deferred;
 mod fields;
 mod indirection;
 mod memory;

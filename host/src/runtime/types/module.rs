@@ -8,13 +8,16 @@ use rhost_ffi::link::Linker;
 use rhost_ffi::model::{Address, Interface, PieceId, Place, TypeId};
 use rustc_hash::FxHashMap;
 
-use super::{CType, Memory, Ty};
+use super::{CType, Memory, Qualified, Ty};
 use crate::runtime::lua::{Index, Result, Vm};
 
 /// The code that no library exports, which a compiler supplies. That code calls back into the layers above.
 pub(crate) trait Pieces: Any {
     /// The error says why there is no such code.
     fn address(&self, vm: Vm, module: &'static Module, piece: PieceId) -> std::result::Result<Memory, String>;
+
+    /// Reads the module's headers again, for a C++ type that its interface lacks or has only the outside of.
+    fn type_named(&self, vm: Vm, module: &'static Module, name: &str) -> std::result::Result<Qualified, String>;
 }
 
 pub(crate) struct Module {

@@ -74,6 +74,8 @@ pub(crate) struct RecordType {
     sources: RefCell<Vec<Source>>,
     definition: Cell<&'static model::Record>,
     class: Cell<Option<&'static Class>>,
+    /// How reading its deferred members went, once that has been tried.
+    pub(super) completion: Cell<Option<Result<(), &'static str>>>,
     // The rest is worked out on first use, and again when a source is added.
     bases: Cell<Option<&'static [Base]>>,
     parts: Cell<Option<&'static [Part]>>,
@@ -109,6 +111,7 @@ impl RecordType {
             sources: RefCell::new(vec![source]),
             definition: Cell::new(source.record()),
             class: Cell::new(source.class()),
+            completion: Cell::new(None),
             bases: Cell::new(None),
             parts: Cell::new(None),
             container: Cell::new(None),
@@ -201,6 +204,10 @@ impl RecordType {
     pub fn bases(&self, vm: Vm) -> &'static [Base] {
         if let Some(bases) = self.bases.get() {
             return bases;
+        }
+        // An instance that was only named has none yet.
+        if self.definition().layout.is_none() && self.class().is_some_and(|class| class.is_deferred) {
+            self.complete(vm);
         }
         let source = self.source();
         let import = |model: &'static model::Base| {

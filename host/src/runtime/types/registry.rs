@@ -328,7 +328,11 @@ impl Vm {
     fn look_up_type(self, name: &str) -> Result<Qualified> {
         let modules = self.types().modules();
         let found = modules.iter().rev().find_map(|module| Some((*module, *module.interface().type_names.get(name)?)));
-        found.map(|(module, id)| self.import_type(module, id)).ok_or_else(|| {
+        let is_cxx = |module: &&&Module| module.interface().is_cxx && module.interface().helper.is_some();
+        let may_be_instance = |_: &&&Module| name.contains('<') || name.contains("::");
+        let mut readers = modules.iter().rev().filter(is_cxx).filter(may_be_instance);
+        let read = || readers.find_map(|module| module.pieces.type_named(self, module, name).ok());
+        found.map(|(module, id)| self.import_type(module, id)).or_else(read).ok_or_else(|| {
             let names = modules.iter().flat_map(|module| module.interface().type_names.keys());
             let basic = ["void", "bool", "char", "short", "int", "long", "unsigned", "float", "double", "size_t"];
             let hint = suggestion(name, names.map(String::as_str).chain(basic));

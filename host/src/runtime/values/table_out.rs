@@ -55,6 +55,7 @@ pub(super) fn push_place(vm: Vm, place: View, owner: Object, depth: usize) -> Re
             Err(Fault::new(format!("{} is opaque, so it has no table form", place.ty.name())))
         }
         None => {
+            record.complete(vm);
             let fields = record.fields(vm)?;
             let table = vm.push_table(0, fields.len())?;
             for field in fields.iter().filter(|field| !matches!(field.ty.kind, Kind::Unsupported(_))) {

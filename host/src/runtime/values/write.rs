@@ -203,6 +203,7 @@ pub(super) fn takes_table(vm: Vm, ty: Ty) -> Result<bool> {
     if record.container(vm).is_some() {
         return Ok(true);
     }
+    record.complete(vm);
     let is_constructible = !matches!(record.lifecycle().construct, Special::Unavailable(_));
     let is_aggregate =
         record.class().is_none_or(|class| class.has_implicit_constructors) || !record.fields(vm)?.is_empty();

@@ -8,21 +8,24 @@ mod lua_api;
 mod values;
 mod yielding;
 
+use std::any::Any;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::ffi::{c_int, c_void};
 use std::mem::transmute;
 use std::ptr::NonNull;
+use std::sync::Arc;
 
 use mlua::ffi::{LUA_MINSTACK, lua_CFunction, lua_State};
 use rhost_ffi::call::cxx;
 use rhost_ffi::helper::{Library, Options};
-use rhost_ffi::model::PieceId;
+use rhost_ffi::instance::{self, Instance, Request};
+use rhost_ffi::model::{Function, FunctionId, PieceId, Transfer};
 use rustc_hash::FxHashMap;
 
 pub(super) use driver::{clean_up_after_refusal, drive};
 
 use crate::runtime::lua::{Fault, Immediate, Index, Result, Runtime, Vm};
-use crate::runtime::types::{Memory, Module, Pieces};
+use crate::runtime::types::{Memory, Module, Pieces, Qualified};
 
 /// A module's helper, loaded when it is first needed. A failure is kept too, so a compiler runs at most once.
 #[derive(Default)]
@@ -68,14 +71,51 @@ fn init_of(module: &'static Module) -> Option<PieceId> {
     module.interface().helper.as_ref()?.init
 }
 
+impl Helper {
+    fn loaded(&self, vm: Vm, module: &'static Module) -> std::result::Result<&Loaded, String> {
+        Ok(self.0.get_or_init(|| load(vm, module).map_err(|error| error.to_string())).as_ref()?)
+    }
+}
+
 impl Pieces for Helper {
     fn address(&self, vm: Vm, module: &'static Module, piece: PieceId) -> std::result::Result<Memory, String> {
-        let loaded = self.0.get_or_init(|| load(vm, module).map_err(|error| error.to_string())).as_ref()?;
+        let loaded = self.loaded(vm, module)?;
         let known = loaded.addresses.borrow().get(&piece).copied();
         let found = known.map_or_else(|| loaded.library.piece(piece).map_err(|error| error.to_string()), Ok)?;
         loaded.addresses.borrow_mut().insert(piece, found);
         Ok(Memory::new(found.as_ptr()))
     }
+
+    fn type_named(&self, vm: Vm, module: &'static Module, name: &str) -> std::result::Result<Qualified, String> {
+        let found = instance::type_named(&self.loaded(vm, module)?.library, name).map_err(|error| error.to_string())?;
+        let id = found.ty().ok_or("its instance has no type")?;
+        Ok(vm.import_type(adopt(vm, module, found), id))
+    }
+}
+
+/// The instance of one of a module's generic functions.
+pub(super) fn instantiate(
+    vm: Vm,
+    module: &'static Module,
+    request: &Request,
+    generic: &Function,
+) -> std::result::Result<(&'static Module, FunctionId), String> {
+    let helper = (&*module.pieces as &dyn Any).downcast_ref::<Helper>().ok_or("its module has no code")?;
+    let made = instance::function(&helper.loaded(vm, module)?.library, request, &generic.name);
+    let mut made = made.map_err(|error| error.to_string())?;
+    let id = made.function().ok_or("its instance has no function")?;
+    let result = &mut made.interface.functions[id.index()].result;
+    result.form = generic.result.form;
+    if generic.result.transfer == Transfer::Owned(None) && result.transfer == Transfer::None {
+        result.transfer = Transfer::Owned(None);
+    }
+    Ok((adopt(vm, module, made), id))
+}
+
+/// A module for an instance, with its parent's libraries. Its records join those of the same names as they are used.
+fn adopt(vm: Vm, parent: &'static Module, Instance { interface, library }: Instance) -> &'static Module {
+    let helper = Helper(Ok(Loaded { library, addresses: RefCell::default() }).into());
+    Module::new(vm, Arc::new(interface), parent.linker.clone(), Box::new(helper))
 }
 
 /// Runs one of the interface's C functions in the current Lua frame, where it may raise or throw.

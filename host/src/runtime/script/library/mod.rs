@@ -7,6 +7,7 @@ mod ownership;
 pub(crate) mod show;
 mod swig;
 mod table;
+pub(super) mod types;
 
 use std::ffi::c_int;
 use std::time::Duration;
@@ -15,7 +16,6 @@ pub(super) use ownership::disown;
 pub(crate) use swig::install_globals;
 pub(super) use table::guard_table_library;
 
-use super::module::Origin;
 use crate::runtime::lua::{Fault, Index, Push, Result, Value, Vm};
 use crate::runtime::objects::Handle;
 use crate::runtime::types::Qualified;
@@ -24,7 +24,8 @@ use crate::runtime::values::scalar;
 type Body = fn(Vm) -> Result<c_int>;
 
 /// Each with the most arguments that it takes.
-const FUNCTIONS: [(&str, Index, Body); 22] = [
+const FUNCTIONS: [(&str, Index, Body); 23] = [
+    ("type", 1, types::type_value),
     ("new", 2, memory::new),
     ("array", 2, memory::array),
     ("view", 2, memory::view),
@@ -83,10 +84,7 @@ fn type_argument(vm: Vm, index: Index) -> Result<Qualified> {
     if let Some(name) = value.as_str() {
         return vm.type_named(name);
     }
-    match Origin::of(vm, value)? {
-        Some(Origin::Scope(scope)) if let Some(ty) = scope.ty(vm) => Ok(Qualified { ty, is_const: false }),
-        _ => Err(Fault::expected("a C type name or a constructor", value)),
-    }
+    vm.type_behind(value).ok_or_else(|| Fault::expected("a C type name or a constructor", value))
 }
 
 fn count_argument(vm: Vm, index: Index) -> Result<usize> {

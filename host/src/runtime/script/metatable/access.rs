@@ -84,6 +84,9 @@ fn index_slowly(vm: Vm) -> Result<()> {
         return get.evaluate_in_place(vm, 2);
     }
     if key.as_number().is_none() && record_of(handle).is_some() {
+        if key.as_str().map_or(Ok(false), |name| members::push_unread(vm, handle.view.ty, name))? {
+            return Ok(());
+        }
         // Nil, as in SWIG, so that a script can test for a member. If it calls one, the error suggests a name.
         vm.script().last_missed.set(Some(handle.view.ty));
         return handle.check().and_then(|()| vm.push_nil());

@@ -9,13 +9,16 @@ use super::functions::{apply_wrap, overloads};
 use crate::runtime::calls::Overloads;
 use crate::runtime::lua::{Fault, Registered, Result, Vm};
 use crate::runtime::objects::{Handle, State, expects_sharing, share_at_once};
-use crate::runtime::types::{Source, Ty};
+use crate::runtime::types::{Qualified, Source, Ty};
 use crate::runtime::values::Scratch;
 
 static NO_STATICS: Namespace = Namespace::new();
 
 /// Made once, and kept for as long as the state.
 pub(in crate::runtime::script) fn class_table(vm: Vm, source: Source) -> Result<Registered> {
+    let ty = vm.import_record(source.module, source.id);
+    let deferred = ty.as_record().filter(|_| source.class().is_some_and(|class| class.is_deferred));
+    let source = deferred.inspect(|record| record.complete(vm)).map_or(source, |record| record.source());
     let (tables, key) = (&vm.script().class_tables, (std::ptr::from_ref(source.module), source.id));
     let known = tables.borrow().get(&key).copied();
     if let Some(table) = known {
@@ -24,6 +27,7 @@ pub(in crate::runtime::script) fn class_table(vm: Vm, source: Source) -> Result<
     let (entries, label) =
         source.class().map_or((&NO_STATICS, &source.record().name), |class| (&class.statics, &class.name));
     Scope { class: Some(source), ..Scope::new(source.module, entries, label.clone()) }.push(vm)?;
+    vm.let_stand_for(vm.peek(), Qualified { ty, is_const: false });
     let table = vm.pop_for_ever()?;
     tables.borrow_mut().insert(key, table);
     Ok(table)

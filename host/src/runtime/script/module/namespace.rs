@@ -233,7 +233,7 @@ impl Scope {
 }
 
 fn find_static(vm: Vm, ty: Ty, name: &str) -> Option<Found> {
-    let record = ty.as_record()?;
+    let record = ty.as_record().inspect(|record| record.complete(vm))?;
     let own = |source: Source| Some(Found { module: source.module, export: source.class()?.statics.get(name)? });
     let mut bases = record.bases(vm).iter().filter(|base| base.model.is_public);
     record.sources().into_iter().find_map(own).or_else(|| bases.find_map(|base| find_static(vm, base.ty, name)))

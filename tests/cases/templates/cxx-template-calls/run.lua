@@ -1,0 +1,12 @@
+-- How Lua values become template arguments, and what comes back.
+local eq, rhost, m = require("expect").eq, require "rhost", require "lib"
+local T, part, cell = rhost.type, m.Part(), rhost.new "int"
+eq(m.kinds(1, 2.5, true, nil, "s", part, cell), "idbnsop")
+eq({ m.larger("fig", "pear"), m.larger(1, 1 << 40) }, { "pear", 1 << 40 })
+eq({ m.through(part), m.later(1) }, { 3, 2 })
+m.fill(T "int", cell)
+eq(cell[1], 9)
+eq(m.total({ 1, 2 }), 3)
+eq(m["repeat"](2, "ab"), { "ab", "ab" })
+eq({ m.half(T "double"), m.adder(3)(4), m.common(3) }, { 0.5, 7, 1.5 })
+eq({ m.pick(1), m.pick(part) }, { 1, 2 })
