@@ -26,7 +26,7 @@ impl Lowering<'_> {
         // A macro named as a keyword is more likely a piece of syntax than a constant, so it draws no warning.
         let is_wanted = !self.is_importing
             && (self.in_header
-                || !super::select::is_keyword(&name)
+                || !crate::model::is_lua_keyword(&name)
                 || self.sema.evaluate(context.scope, &define.value).is_ok());
         let Some(lua_name) = is_wanted.then(|| self.lua_name(&subject)).flatten() else { return };
         let doc = self.documentation(&subject, define.doc.as_deref());

@@ -21,6 +21,24 @@ pub fn lower_words(name: &str) -> Vec<String> {
     words_of(name).into_iter().map(|(_, word)| word.to_ascii_lowercase()).collect()
 }
 
+pub fn is_lua_keyword(name: &str) -> bool {
+    const KEYWORDS: [&str; 22] = [
+        "and", "break", "do", "else", "elseif", "end", "false", "for", "function", "goto", "if", "in", "local", "nil",
+        "not", "or", "repeat", "return", "then", "true", "until", "while",
+    ];
+    KEYWORDS.binary_search(&name).is_ok()
+}
+
+/// What a declaration is called if its own name is a Lua keyword.
+pub fn keyword_name(keyword: &str) -> Option<String> {
+    is_lua_keyword(keyword).then(|| format!("c_{keyword}"))
+}
+
+/// The reverse of [`keyword_name`].
+pub fn keyword_behind(name: &str) -> Option<&str> {
+    name.strip_prefix("c_").filter(|keyword| is_lua_keyword(keyword))
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

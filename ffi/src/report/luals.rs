@@ -10,12 +10,8 @@ use super::help::{property_type, visible_bases};
 use super::lua_type::{LuaType, has_class, literal, quote};
 use super::markup;
 use super::signature::{Signature, Slot};
-use crate::model::{Class, EnumId, Export, FunctionId, Interface, Member, Namespace, RecordId};
+use crate::model::{Class, EnumId, Export, FunctionId, Interface, Member, Namespace, RecordId, is_lua_keyword};
 
-const KEYWORDS: &[&str] = &[
-    "and", "break", "do", "else", "elseif", "end", "false", "for", "function", "goto", "if", "in", "local", "nil",
-    "not", "or", "repeat", "return", "then", "true", "until", "while",
-];
 /// The metamethods that the server can be told of, without their underscores.
 const OPERATORS: &[&str] =
     &["add", "sub", "mul", "div", "mod", "pow", "unm", "band", "bor", "bxor", "bnot", "shl", "shr", "concat", "len"];
@@ -44,14 +40,14 @@ pub fn luals(interface: &Interface) -> String {
 pub fn global_name(module: &str) -> String {
     match module.replace(|c: char| !c.is_ascii_alphanumeric(), "_") {
         name if is_identifier(&name) => name,
-        name if KEYWORDS.contains(&name.as_str()) => name + "_",
+        name if is_lua_keyword(&name) => name + "_",
         name => format!("_{name}"),
     }
 }
 
 fn is_identifier(name: &str) -> bool {
     let starts_well = name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
-    starts_well && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') && !KEYWORDS.contains(&name)
+    starts_well && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') && !is_lua_keyword(name)
 }
 
 fn field_path(table: &str, name: &str) -> String {

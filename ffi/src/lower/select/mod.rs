@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 pub use feature::{Features, split_numbered};
 pub use format::apply_format;
 pub use pattern::{matches_pattern, pattern_of};
-pub use rename::{Renames, is_keyword, metamethod};
+pub use rename::{Renames, metamethod};
 
 use super::history::{Epoch, History};
 use super::lowering::{Context, Lowering};

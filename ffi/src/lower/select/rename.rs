@@ -32,14 +32,6 @@ struct NameWarning {
     rule: Rule,
 }
 
-pub fn is_keyword(name: &str) -> bool {
-    const KEYWORDS: [&str; 22] = [
-        "and", "break", "do", "else", "elseif", "end", "false", "for", "function", "goto", "if", "in", "local", "nil",
-        "not", "or", "repeat", "return", "then", "true", "until", "while",
-    ];
-    KEYWORDS.binary_search(&name).is_ok()
-}
-
 /// The metamethod for an operator, or for its Python-style name. `operands` counts the object.
 pub fn metamethod(name: &str, operands: usize) -> Option<&'static str> {
     let word = name.strip_prefix("operator").or_else(|| name.strip_prefix("__")?.strip_suffix("__"))?;
@@ -189,14 +181,9 @@ impl Lowering<'_> {
     }
 
     fn avoid_reserved(&mut self, subject: &Subject, name: String) -> String {
-        if is_keyword(&name) {
-            self.warn_about(
-                subject,
-                314,
-                "keyword",
-                format!("`{name}` is a Lua keyword, so Lua sees it as `c_{name}`"),
-            );
-            return format!("c_{name}");
+        if let Some(own) = crate::model::keyword_name(&name) {
+            self.warn_about(subject, 314, "keyword", format!("`{name}` is a Lua keyword, so Lua sees it as `{own}`"));
+            return own;
         }
         let renamed = Subject { name: &name, ..*subject };
         let Some(warning) = self.renames.warnings.all(&mut self.sema, &renamed).pop().cloned() else { return name };
