@@ -39,7 +39,11 @@ pub(crate) struct Target {
 /// Whether `address` is in the object, just past its end, or in its contents if it is a string or vector.
 fn reaches(vm: Vm, record: &Record, address: Memory) -> bool {
     let view = record.view();
-    let within = |(start, size): (Memory, usize)| start.offset_of(address, size + 1).is_some();
+    // In a pool, the end of one object is the start of the next.
+    let is_no_other = || vm.owner_of(address).is_none() && vm.objects().borrowed_within(address, 1).is_empty();
+    let within = |(start, size): (Memory, usize)| {
+        start.offset_of(address, size + 1).is_some_and(|offset| offset < size.max(1) || is_no_other())
+    };
     let contents = || contents_of(vm, view.ty, view.address).filter(|_| record.is_owned() && view.count().is_none());
     !address.is_null() && (within((view.address, view.footprint())) || contents().is_some_and(within))
 }

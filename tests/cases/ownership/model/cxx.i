@@ -1,0 +1,8 @@
+%module cxx
+%{
+#include "lib.h"
+%}
+%include <std_vector.i>
+%include "lib.h"
+%template(Pointers) std::vector<Thing *>;
+%template(Owners) std::vector<std::unique_ptr<Thing>>;
