@@ -10,7 +10,11 @@
 //! | `expected.txt` | What the script must print. |
 //! | `needs` | System packages that the case needs. Only an ignored test runs it. |
 //! | `swig` | The case must pass under SWIG too. Holds linker flags, if any. |
-//! | `valgrind.supp` | Suppressions, for a `data-` or `cxx-` case that leaks on purpose. |
+//! | `valgrind.supp` | Suppressions, for a case that runs under valgrind and leaks on purpose. |
+//! | `large` | Why the case is too slow for valgrind, and for a collection at every allocation. |
+//!
+//! Each case runs three times: as it is, through libffi under a collector that takes tiny steps, and under the
+//! generational collector. Those about ownership also run with a whole collection at every allocation.
 //!
 //! `RHOST_CASE=TEXT` keeps the cases and pages whose `TOPIC/NAME` contains `TEXT`.
 #![cfg(feature = "cli")]
@@ -24,6 +28,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use support::{RHOST, Scratch, check_each, entries, repository, run};
+
+const TINY_STEPS: &str = "collectgarbage('incremental', 4, 400, 1)";
+const GENERATIONAL: &str = "collectgarbage('generational')";
+const EVERY_ALLOCATION: &str = "collectgarbage('incremental', 4, 1000, 40)";
 
 fn name(path: &Path) -> &str {
     path.file_name().unwrap().to_str().unwrap()
@@ -78,6 +86,12 @@ impl Case {
         arguments
     }
 
+    /// Has the script start with this statement, in place of any earlier one. Its lines keep their numbers.
+    fn start_with(&self, folder: &Path, statement: &str) {
+        let script = std::fs::read_to_string(folder.join("run.lua")).unwrap();
+        self.0.write("run.lua", format!("{statement}; {script}"));
+    }
+
     fn expect_pass(&self, command: &mut Command) {
         let finished = run(command).success();
         if let Some(expected) = self.0.read("expected.txt") {
@@ -86,14 +100,23 @@ impl Case {
     }
 }
 
-fn run_both_ways(folder: &Path) {
+fn run_every_way(folder: &Path) {
     let case = Case::prepare(folder);
     case.expect_pass(case.0.command(RHOST).args(case.arguments()).env_remove("RHOST_CALL"));
+    case.start_with(folder, TINY_STEPS);
     case.expect_pass(case.0.command("env").args(["RHOST_CALL=libffi", RHOST]).args(case.arguments()));
+    let is_about_ownership = topic(folder) == "ownership" && !case.has("large");
+    for collector in [GENERATIONAL].into_iter().chain(is_about_ownership.then_some(EVERY_ALLOCATION)) {
+        case.start_with(folder, collector);
+        case.expect_pass(case.0.command(RHOST).args(case.arguments()));
+    }
 }
 
 fn run_under_valgrind(folder: &Path) {
     let case = Case::prepare(folder);
+    if topic(folder) == "ownership" {
+        case.start_with(folder, TINY_STEPS);
+    }
     let checks = ["-q", "--error-exitcode=9", "--leak-check=full", "--errors-for-leak-kinds=definite,indirect"];
     let mut valgrind = case.0.command("valgrind");
     valgrind.args(checks).arg("--show-leak-kinds=definite,indirect");
@@ -125,19 +148,21 @@ fn run_under_swig(folder: &Path) {
 
 #[test]
 fn cases_pass() {
-    check_each(&cases(|case| !case.join("needs").exists()), run_both_ways);
+    check_each(&cases(|case| !case.join("needs").exists()), run_every_way);
 }
 
 #[test]
 #[ignore = "needs the packages that each case names"]
 fn cases_with_system_packages_pass() {
-    check_each(&cases(|case| case.join("needs").exists()), run_both_ways);
+    check_each(&cases(|case| case.join("needs").exists()), run_every_way);
 }
 
 #[test]
 #[ignore = "needs valgrind"]
 fn cases_are_clean_under_valgrind() {
-    check_each(&cases(|case| name(case).starts_with("data-") || name(case).starts_with("cxx-")), run_under_valgrind);
+    let is_about_memory =
+        |case: &Path| topic(case) == "ownership" || name(case).starts_with("data-") || name(case).starts_with("cxx-");
+    check_each(&cases(|case| is_about_memory(case) && !case.join("large").exists()), run_under_valgrind);
 }
 
 #[test]

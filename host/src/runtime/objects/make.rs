@@ -200,10 +200,10 @@ impl Vm {
 
     /// The same, but `address` may also be just past the object's end, or be that of a borrowed one.
     pub fn target_of(self, address: Memory) -> Option<Weak> {
-        let reaches =
-            |record: &&Record| record.view().address.offset_of(address, record.view().footprint() + 1).is_some();
-        let owned = self.objects().owned_before(address).filter(reaches);
-        owned.or_else(|| self.objects().borrowed_within(address, 1).first().copied()).map(Weak)
+        let (objects, owned) = (self.objects(), self.objects().owned_before(address));
+        let ends_there = |record: &&Record| record.view().address.at(record.view().footprint()) == address;
+        let inside = owned.filter(|record| record.view().contains(address));
+        inside.or_else(|| objects.borrowed_within(address, 1).first().copied()).or(owned.filter(ends_there)).map(Weak)
     }
 
     /// Puts what `pointer` gives in the place of its owner's root, which is on top.

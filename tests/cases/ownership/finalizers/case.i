@@ -1,0 +1,20 @@
+%module m
+%destructor(pool_free) Pool;
+%destructor(link_free) Link;
+%newobject pool_new;
+%newobject link_new;
+%param(callback, kept_by=pool) pool_on_close;
+%param(number, consumed) number_free;
+typedef struct Pool { int open; const char *name; void (*on_close)(void); } Pool;
+typedef struct Link { Pool *pool; } Link;
+typedef struct Plain { const char *name; struct Plain *other; } Plain;
+const char *events(void);
+Pool *pool_new(void);
+Pool *pool_last(void);
+void pool_name(Pool *pool, const char *name);
+void pool_on_close(Pool *pool, void (*callback)(void));
+void pool_free(Pool *pool);
+Link *link_new(Pool *pool);
+void link_free(Link *link);
+int *number_new(void);
+void number_free(int *number);
