@@ -1,7 +1,9 @@
 //! C function pointers that call back into Rust.
 
+use std::collections::{BTreeMap, VecDeque};
 use std::ffi::c_void;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use libffi::{low, raw};
 
@@ -32,6 +34,21 @@ impl Target {
     }
 }
 
+/// A thread may have read a buried closure's old target a moment before. It has both this long, and until this many
+/// others have been buried, to run the few instructions that are left.
+const GRACE: Duration = Duration::from_millis(250);
+const KEPT_TARGETS: usize = 64;
+
+struct Graves {
+    by_kind: BTreeMap<String, &'static Target>,
+    recent: VecDeque<(Instant, Arc<Target>)>,
+}
+
+// SAFETY: that is a condition of `Closure::bury`.
+unsafe impl Send for Graves {}
+
+static GRAVES: Mutex<Graves> = Mutex::new(Graves { by_kind: BTreeMap::new(), recent: VecDeque::new() });
+
 enum Trampoline {
     Thunk(usize),
     Libffi(*mut raw::ffi_closure),
@@ -41,7 +58,7 @@ enum Trampoline {
 pub struct Closure {
     code: *const c_void,
     trampoline: Trampoline,
-    _target: Arc<Target>,
+    target: Arc<Target>,
 }
 
 impl Closure {
@@ -52,11 +69,11 @@ impl Closure {
         if target.convention.is_simple()
             && let Some((index, code)) = thunks::claim(address)
         {
-            return Ok(Closure { code, trampoline: Trampoline::Thunk(index), _target: target });
+            return Ok(Closure { code, trampoline: Trampoline::Thunk(index), target });
         }
         let (writable, code) = low::try_closure_alloc().ok_or("the system gave no executable memory for a callback")?;
         let cif = target.convention.cif.as_raw();
-        let closure = Closure { code: code.as_ptr(), trampoline: Trampoline::Libffi(writable), _target: target };
+        let closure = Closure { code: code.as_ptr(), trampoline: Trampoline::Libffi(writable), target };
         // SAFETY: `writable` and `code` are one fresh allocation, and the closure keeps the interface and target alive.
         let status =
             unsafe { raw::ffi_prep_closure_loc(writable, cif, Some(enter), address.cast(), code.as_mut_ptr()) };
@@ -65,6 +82,32 @@ impl Closure {
 
     pub fn code(&self) -> *const c_void {
         self.code
+    }
+
+    /// Keeps the code callable for ever at the least cost: it now runs the `handler` that was first given with `kind`.
+    ///
+    /// # Safety
+    /// Closures of one kind have like conventions and handlers. Both handlers may be used and dropped on any thread,
+    /// and the present one no longer waits for anything.
+    pub unsafe fn bury(self, kind: String, handler: Box<dyn Handler>) {
+        let closure = std::mem::ManuallyDrop::new(self);
+        let mut graves = GRAVES.lock().unwrap_or_else(PoisonError::into_inner);
+        let make = || &*Box::leak(Box::new(Target { convention: closure.target.convention.clone(), handler }));
+        let shared: &Target = graves.by_kind.entry(kind).or_insert_with(make);
+        let address = std::ptr::from_ref(shared).cast_mut();
+        match closure.trampoline {
+            Trampoline::Thunk(index) => thunks::redirect(index, address),
+            // SAFETY: as in `new`. A thread that is on its way in may mix the two targets, which are alike.
+            Trampoline::Libffi(writable) => unsafe {
+                let (cif, code) = (shared.convention.cif.as_raw(), closure.code.cast_mut());
+                raw::ffi_prep_closure_loc(writable, cif, Some(enter), address.cast(), code);
+            },
+        }
+        // SAFETY: the closure is not dropped, so its target moves out once.
+        graves.recent.push_back((Instant::now(), unsafe { std::ptr::read(&closure.target) }));
+        while graves.recent.len() > KEPT_TARGETS
+            && graves.recent.pop_front_if(|(since, _)| since.elapsed() > GRACE).is_some()
+        {}
     }
 }
 

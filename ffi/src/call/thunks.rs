@@ -35,7 +35,11 @@ pub(super) fn claim(target: *mut Target) -> Option<(usize, *const c_void)> {
 }
 
 pub(super) fn release(index: usize) {
-    TARGETS[index].store(null_mut(), Ordering::Release);
+    redirect(index, null_mut());
+}
+
+pub(super) fn redirect(index: usize, target: *mut Target) {
+    TARGETS[index].store(target, Ordering::Release);
 }
 
 /// Returns its one word in both `rax` and `xmm0`, so that it serves either kind of result.

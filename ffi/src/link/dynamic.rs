@@ -26,6 +26,11 @@ pub(super) struct Symbol {
     pub is_weak: bool,
 }
 
+/// Whether a library's file says so.
+pub fn is_built_by_clang(path: &Path) -> bool {
+    Dynamic::read(path).comment.contains("clang version")
+}
+
 impl Dynamic {
     /// A file that cannot be read needs and offers nothing.
     pub fn read(path: &Path) -> Self {

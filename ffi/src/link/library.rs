@@ -39,6 +39,12 @@ struct Loaded {
     near_misses: OnceLock<NearMisses>,
 }
 
+impl PartialEq for Library {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.inner_address == other.0.inner_address
+    }
+}
+
 /// A library that has been found, and whose needs the process can meet.
 pub struct Candidate {
     path: PathBuf,

@@ -9,7 +9,7 @@ use libloading::os::unix::{self, RTLD_LOCAL};
 use rustc_hash::FxHashMap;
 
 use super::Library;
-use super::dynamic::Dynamic;
+use super::dynamic::is_built_by_clang;
 use super::library::{load, symbol};
 
 static C_LIBRARIES: LazyLock<Vec<unix::Library>> = LazyLock::new(|| {
@@ -67,7 +67,7 @@ impl Linker {
 
     /// Whether the first library's file says that clang built it.
     pub fn is_clangs(&self) -> bool {
-        self.libraries.first().is_some_and(|library| Dynamic::read(library.path()).comment.contains("clang version"))
+        self.libraries.first().is_some_and(|library| is_built_by_clang(library.path()))
     }
 
     /// Says that [`Self::find`] has no such symbol, and what a library has in its place.

@@ -15,6 +15,7 @@ mod search;
 mod stub;
 
 pub use absence::demangle;
+pub use dynamic::is_built_by_clang;
 pub use error::LinkError;
 pub use image::{Image, is_language_runtime};
 pub use imports::Replacement;

@@ -57,8 +57,7 @@ fn set_up(vm: Vm) -> Result<c_int> {
 
 fn shut_down(vm: Vm) -> Result<c_int> {
     vm.release_all();
-    let modules = vm.types().modules().into_iter();
-    vm.runtime.crossings.close(modules.map(|module| Box::new(module.linker.clone()) as _));
+    vm.runtime.crossings.close();
     Ok(0)
 }
 

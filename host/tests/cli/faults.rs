@@ -1,6 +1,6 @@
 //! Finding a library's faults: C stacks, sanitizers, `--c-leaks` and coverage.
 
-use crate::support::{RHOST, Scratch, assert_has, run, run_with_input};
+use crate::support::{RHOST, Scratch, assert_has, repository, run, run_with_input};
 use crate::testing::{failure, verdicts};
 
 const FAULTY: &str = "--bind libfaulty.so --iface faulty.h";
@@ -124,4 +124,61 @@ fn a_crash_can_be_expected() {
     assert_has(failure(&finished, "returns"), &["a_test.lua:5: expected a crash, got a normal return"]);
     assert_has(failure(&finished, "faults"), &["expected an abort", "SIGSEGV"]);
     assert_has(failure(&finished, "raises"), &["plainly"]);
+}
+
+#[test]
+fn each_build_of_the_example_shows_its_bugs() {
+    let scratch = Scratch::copy_of(&repository("examples/roster"));
+    let source = scratch.read("roster.c").unwrap();
+    let bugs = [
+        ("crash", "has no score for a stranger"),
+        ("leak", "drops a player"),
+        ("undefined", "takes the mean of large scores"),
+        ("overflow", "cuts the initials short"),
+        ("unchecked", "survives a lack of memory"),
+    ];
+    for (build, shown) in [
+        ("plain", "crash leak unchecked"),
+        ("address", "crash leak overflow unchecked"),
+        ("undefined", "crash undefined unchecked"),
+    ] {
+        let report = run(scratch.command("make").args([build, "CC=gcc", &format!("RHOST={RHOST}")])).code(2).stdout;
+        let failures: Vec<_> = report.split("\nFAIL ").skip(1).collect();
+        let expected: Vec<_> = bugs.iter().filter(|(bug, _)| shown.contains(bug)).collect();
+        assert_eq!(failures.len(), expected.len(), "{report}");
+        for (failure, (bug, test)) in failures.iter().zip(expected) {
+            let line = source.lines().position(|line| line.contains(&format!("BUG {bug}"))).unwrap() + 1;
+            assert_has(failure, &[test, &format!("roster.c:{line}: in C function")]);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs libexpat1-dev"]
+fn expat_survives_the_failure_of_each_allocation() {
+    Scratch::copy_of(&repository("examples/no-memory")).rhost("test").success().stdout_has(&["allocation 10\n"]);
+}
+
+#[test]
+fn a_mock_ends_with_its_test_and_hides_no_leak() {
+    let tests = r#"local rhost = require "rhost"
+        rhost.bind { iface = "stdlib.h" }
+        it("passes on", function() stand_in = rhost.mock("malloc", function(real, size) return real(size) end); faulty.lose() end)
+        it("is gone", function() faulty.overrun(3); assert.spy(stand_in).was.called(1) end)
+        it("refuses", function() rhost.mock("atoi", print) end)
+    "#;
+    let finished = with_faulty("gcc -g", tests).rhost(&format!("test --c-leaks --format tap {FAULTY}")).code(1);
+    assert_eq!(verdicts(&finished), ["-passes on", "+is gone", "-refuses"]);
+    assert_has(failure(&finished, "passes on"), &["24 bytes", "faulty.c:17:"]);
+    assert_has(failure(&finished, "refuses"), &["# a_test.lua:5: rhost.mock: cannot intercept atoi"]);
+}
+
+#[test]
+#[ignore = "needs valgrind"]
+fn a_clean_suite_is_clean_under_valgrind() {
+    let scratch = with_faulty("gcc -g", &tests_of(&["use_libc()", "call(function() return 1 end)"]));
+    let checks = "-q --trace-children=yes --leak-check=full --error-exitcode=9";
+    let finished =
+        run(scratch.command("valgrind").args(checks.split(' ')).args([RHOST, "test"]).args(FAULTY.split(' ')));
+    assert_eq!(finished.success().stderr, "");
 }

@@ -135,3 +135,12 @@ fn a_restricted_script_reaches_only_its_modules() {
     }
     assert!(host.run_file(folder.write("binary.luac", binary)).is_err());
 }
+
+#[test]
+fn the_types_that_a_script_makes_count_toward_its_memory() {
+    let host = Host::builder().restricted(true).memory_limit(2 << 20).build().unwrap();
+    let script = "local made = 0
+        for length = 1, 20000 do made = made + (pcall(require('rhost').sizeof, 'char[' .. length .. ']') and 1 or 0) end
+        return made";
+    assert!((500..5000).contains(&host.eval::<i64>(script).unwrap()));
+}

@@ -86,6 +86,16 @@ local undos = {}
 
 function worker.when_test_ends(undo) undos[#undos + 1] = undo end
 
+local rhost = require "rhost"
+local mock = rhost.mock
+
+function rhost.mock(name, action)
+  local ok, made = pcall(mock, name, action)
+  if not ok then error((gsub(made, "^[^\n]-:%d+: ", "", 1)), 2) end
+  worker.when_test_ends(made.revert)
+  return made
+end
+
 --- Reverts stubs and mocks, the latest first.
 ---@param list function[]
 local function undo_all(list)

@@ -8,6 +8,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use rhost_ffi::call::{Closure, Convention, Handler, Shape};
+use rhost_ffi::link;
 use rhost_ffi::model::{Slot, Transfer, Upcast, Vtable};
 use rustc_hash::FxHashMap;
 
@@ -117,7 +118,8 @@ impl Directors {
         }
         let (mut words, prefix) = (copy_words(ty, table, original), table.prefix_words as usize);
         for (slot, word) in table.slots.iter().zip(&mut words[prefix..]).filter(|(slot, _)| is_patched(slot)) {
-            *word = self.closure_for(vm, ty, table, slot, *word)?;
+            let is_trap = !matches!(slot, Slot::Method { .. }) && has_trap_for_destructor(ty, *word);
+            *word = self.closure_for(vm, ty, table, slot, if is_trap { Memory::NULL } else { *word })?;
         }
         let pointer = Memory::new(words[prefix..].as_ptr());
         vm.runtime.crossings.keep_for_c(Box::new(words));
@@ -277,6 +279,14 @@ impl Handler for Override {
             _ => self.reply.give_nothing(Memory::new(frame)),
         }
     }
+}
+
+/// Nothing should reach an abstract class's destructor through its vtable. GCC leaves null there, and clang a trap.
+fn has_trap_for_destructor(ty: Ty, code: Memory) -> bool {
+    let vtables = ty.as_record().and_then(|record| record.class()?.vtables.as_ref());
+    let mut slots = vtables.iter().flat_map(|vtables| &vtables.tables).flat_map(|table| &table.slots);
+    slots.any(|slot| matches!(slot, Slot::Method { is_pure: true, .. }))
+        && link::Image::containing(code.address()).is_some_and(|image| link::is_built_by_clang(image.path()))
 }
 
 /// Releases the handle when C++ destroys the object.

@@ -45,7 +45,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::call::Call;
 pub(crate) use self::callable::{Callable, call_pointer};
-pub(crate) use self::callback::push_code;
+pub(crate) use self::callback::{import, push_code};
 pub(crate) use self::overload::Overloads;
 pub(crate) use self::parameters::{Parameter, Parameters};
 use super::lua::{Layer, Vm};

@@ -30,6 +30,7 @@ pub(crate) struct Crossings {
     has_stray_error: Cell<bool>,
     /// What C may use for as long as it likes.
     kept_for_c: RefCell<Vec<Box<dyn Any>>>,
+    when_closed: RefCell<Vec<Box<dyn FnOnce()>>>,
 }
 
 /// What C may still use after its VM has closed. A closure then returns zero.
@@ -48,6 +49,7 @@ impl Crossings {
             threads: Cell::new([std::ptr::null_mut(); 2]),
             has_stray_error: Cell::new(false),
             kept_for_c: RefCell::default(),
+            when_closed: RefCell::default(),
         }
     }
 
@@ -64,17 +66,25 @@ impl Crossings {
         self.kept_for_c.borrow_mut().push(value);
     }
 
+    /// Runs `action` once no callback can enter or is waiting to.
+    pub fn when_closed(&self, action: Box<dyn FnOnce()>) {
+        self.when_closed.borrow_mut().push(action);
+    }
+
     /// Whether another thread may be inside a callback, waiting for its turn.
     pub fn has_waiters(&self) -> bool {
         self.gate.has_waiters()
     }
 
-    /// Turns away every later callback. The `libraries` that may still make one must stay loaded.
-    pub fn close(&self, libraries: impl Iterator<Item = Box<dyn Any>>) {
+    /// Turns away every later callback.
+    pub fn close(&self) {
         self.gate.close();
-        let mut kept = self.kept_for_c.take();
+        while self.has_waiters() {
+            std::thread::yield_now();
+        }
+        self.when_closed.take().into_iter().for_each(|action| action());
+        let kept = self.kept_for_c.take();
         if !kept.is_empty() {
-            kept.extend(libraries);
             OUTLIVING.lock().unwrap_or_else(PoisonError::into_inner).push(Outliving(kept));
         }
     }
@@ -292,7 +302,7 @@ impl Entrance {
         if self.gate.is_closed() {
             return false;
         }
-        let has_vm = suspended.is_some() || std::thread::current().id() == self.gate.owner;
+        let has_vm = suspended.is_some() || self.gate.is_owners_thread();
         let held = if has_vm { None } else { self.gate.enter() };
         if !has_vm && held.is_none() {
             return false;

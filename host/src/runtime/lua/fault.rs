@@ -117,7 +117,11 @@ impl Fault {
             Cause::Raised(index) if index == vm.top() => return,
             Cause::Raised(index) => vm.push(vm.value(index)),
             Cause::Message { .. } | Cause::Yield(_) => match vm.script_place() {
-                Some(place) => vm.push(&*format!("{place}: {}", self.text(vm))),
+                Some(place) => {
+                    let text = self.text(vm);
+                    let hint = text.contains("nil").then(|| vm.explain_nil(&place)).flatten();
+                    vm.push(&*format!("{place}: {text}{}", hint.unwrap_or_default()))
+                }
                 None => vm.push(&*self.text(vm)),
             },
         };

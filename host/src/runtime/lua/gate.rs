@@ -7,7 +7,6 @@
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::thread::{self, ThreadId};
 use std::time::Duration;
 
 /// Opening takes no lock, so a waiter that arrives at that moment may miss its signal, and looks again after this.
@@ -27,7 +26,13 @@ pub(super) struct Gate {
     is_closed: AtomicBool,
     has_refused: AtomicBool,
     pub allows_threads: bool,
-    pub owner: ThreadId,
+    owner: usize,
+}
+
+/// Rust's own id would give the main thread a handle that is never freed, which valgrind calls a leak.
+fn this_thread() -> usize {
+    // SAFETY: `pthread_self` has no preconditions.
+    unsafe { libc::pthread_self() as usize }
 }
 
 impl Gate {
@@ -41,8 +46,12 @@ impl Gate {
             is_closed: AtomicBool::new(false),
             has_refused: AtomicBool::new(false),
             allows_threads,
-            owner: thread::current().id(),
+            owner: this_thread(),
         }
+    }
+
+    pub fn is_owners_thread(&self) -> bool {
+        this_thread() == self.owner
     }
 
     fn lock(&self) -> MutexGuard<'_, Vec<Held>> {

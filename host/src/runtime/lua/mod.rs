@@ -21,6 +21,7 @@ mod function;
 mod gate;
 #[cfg(lua_in_place)]
 mod in_place;
+mod miss;
 #[cfg(not(lua_in_place))]
 mod public;
 mod slots;

@@ -51,6 +51,7 @@ pub(crate) struct Base {
     pub(super) anchors: Anchors,
     /// The error for when not even an error can be made.
     pub(super) no_memory: OnceCell<Registered>,
+    pub(super) misses: super::miss::Misses,
     warnings: RefCell<FxHashSet<String>>,
     arena: RefCell<Vec<Box<dyn Any>>>,
 }
@@ -65,6 +66,7 @@ impl Base {
             name_of,
             anchors: Anchors::default(),
             no_memory: OnceCell::new(),
+            misses: Default::default(),
             warnings: RefCell::default(),
             arena: RefCell::default(),
         }

@@ -69,8 +69,7 @@ impl Module {
     }
 
     pub fn missing(&self, address: &Address) -> String {
-        let symbol = address.exported.as_deref().unwrap_or_default();
-        format!("the symbol {symbol} was not found in {}", self.linker.describe_search())
+        self.linker.describe_absence(address.exported.as_deref().unwrap_or_default())
     }
 
     /// Compiles Lua code from the interface, so that its errors give the interface's file and line.

@@ -298,7 +298,11 @@ impl Vm {
         }
         let spec =
             rhost_ffi::semantics::type_spec(text).map_err(|error| format!("{text:?} is not a C type: {error}"))?;
-        let found = self.resolve_spec(&spec)?;
+        // Types last as long as the state, so they are paid for before they are made, and for good.
+        let (cost, count) = (cost_of(&spec, text.len()), self.types().count.get());
+        self.charge(cost)?;
+        let refund = |_: &Fault| _ = (self.types().count.get() == count).then(|| self.refund(cost));
+        let found = self.resolve_spec(&spec).inspect_err(refund)?;
         self.types().by_text.borrow_mut().insert(text.to_owned(), found);
         Ok(found)
     }
@@ -338,6 +342,17 @@ impl Vm {
             let hint = suggestion(name, names.map(String::as_str).chain(basic));
             Fault::new(format!("no module has a type '{name}'{hint}"))
         })
+    }
+}
+
+/// About how many bytes the types of a name take, with their spellings and what the layers above work out for them.
+fn cost_of(spec: &TypeSpec, name_length: usize) -> usize {
+    let inner = |spec| cost_of(spec, name_length);
+    let each = 256 + 2 * name_length;
+    each + match spec {
+        TypeSpec::Basic(_) | TypeSpec::Named(_) => 0,
+        TypeSpec::Const(part) | TypeSpec::Pointer(part) | TypeSpec::Array(part, _) => inner(part),
+        TypeSpec::Function { result, params, .. } => 2048 + inner(result) + params.iter().map(inner).sum::<usize>(),
     }
 }
 

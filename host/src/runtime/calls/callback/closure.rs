@@ -97,7 +97,9 @@ fn push_closure(ty: Ty, signature: &'static Signature, function: Value) -> Resul
     let retire = Disposal::custom(move |vm| {
         vacated.take();
         // C may yet call it, or another thread may be waiting inside it.
-        if vm.is_closing() || vm.runtime.crossings.has_waiters() {
+        if vm.is_closing() {
+            vm.runtime.crossings.when_closed(Box::new(|| signature.bury(closure)));
+        } else if vm.runtime.crossings.has_waiters() {
             vm.runtime.crossings.keep_for_c(Box::new(closure));
         }
     });

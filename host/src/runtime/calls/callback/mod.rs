@@ -1,6 +1,7 @@
 //! Lua functions as C function pointers.
 
 mod closure;
+pub(crate) mod import;
 mod signature;
 
 pub(crate) use closure::push_code;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rhost_ffi::call::Convention;
+use rhost_ffi::call::{Closure, Convention, Handler};
 
 use crate::runtime::lua::{Index, Registered, Result, Vm};
 use crate::runtime::objects::{Cause, Object, Site, StdString};
@@ -52,6 +52,12 @@ impl Reply {
     }
 }
 
+impl Handler for Reply {
+    fn handle(&self, frame: *mut u8) {
+        self.give_nothing(Memory::new(frame));
+    }
+}
+
 impl Signature {
     pub fn new(vm: Vm, params: &[Ty], result: Ty) -> Result<&'static Signature> {
         let shapes = params.iter().map(|param| param.shape()).collect::<std::result::Result<Vec<_>, _>>()?;
@@ -74,6 +80,16 @@ impl Signature {
             reply: Reply { convention, result_size, is_string: is_string(result), empty_referent },
             closures: vm.pop_for_ever()?,
         }))
+    }
+
+    /// Leaves of a closure only what returns zero, for after the VM has closed.
+    pub(super) fn bury(&self, closure: Closure) {
+        let Reply { result_size, is_string, empty_referent, .. } = &self.reply;
+        let shapes: Vec<_> =
+            self.params.iter().map(|param| param.ty).chain([self.result]).map(|ty| ty.shape()).collect();
+        let kind = format!("{shapes:?} {result_size} {is_string} {}", empty_referent.address());
+        // SAFETY: replies of one kind are alike, and a reply is safe on any thread. So is dropping a vacated handler.
+        unsafe { closure.bury(kind, Box::new(self.reply.clone())) }
     }
 
     /// Calls the function at `function` with whatever is above it, then the parameters from `first` on. The Lua result
@@ -99,7 +115,7 @@ impl Signature {
         }
     }
 
-    fn give_result(&self, vm: Vm, index: Index, frame: Memory, keeper: Object) -> Result<()> {
+    pub(super) fn give_result(&self, vm: Vm, index: Index, frame: Memory, keeper: Object) -> Result<()> {
         let place = self.reply.result_place(frame);
         place.zero(self.reply.result_size);
         if let Some(bytes) = vm.value(index).as_bytes()

@@ -2,6 +2,7 @@
 
 mod introspection;
 mod memory;
+mod mock;
 pub(crate) mod msgpack;
 mod ownership;
 pub(crate) mod show;
@@ -44,7 +45,7 @@ const FUNCTIONS: [(&str, Index, Body); 23] = [
     ("disown", 1, ownership::disown),
     ("free", 1, ownership::free),
     ("live", 0, ownership::live),
-    ("errno", 0, errno),
+    ("errno", 1, errno),
     ("poll", 1, poll),
     ("pack", 1, msgpack::pack),
     ("unpack", 1, msgpack::unpack),
@@ -59,7 +60,7 @@ pub(super) fn push(vm: Vm) -> Result<Value> {
             body(vm).map_err(|fault| fault.context(format_args!("rhost.{name}")))
         })?;
     }
-    Ok(library)
+    mock::install(vm, library).map(|()| library)
 }
 
 fn give(vm: Vm, value: impl Push) -> Result<c_int> {
@@ -92,7 +93,11 @@ fn count_argument(vm: Vm, index: Index) -> Result<usize> {
     count.ok_or_else(|| Fault::expected("a count that is not negative", vm.value(index)))
 }
 
+/// With an integer, sets it first: C sees what a mock leaves there.
 fn errno(vm: Vm) -> Result<c_int> {
+    if let Some(code) = vm.value(1).as_integer().and_then(|code| c_int::try_from(code).ok()) {
+        vm.runtime.errno.set(code);
+    }
     give(vm, i64::from(vm.runtime.errno.get()))
 }
 

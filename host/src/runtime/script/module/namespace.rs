@@ -136,6 +136,9 @@ impl Scope {
             }
             // `Class.method(object)`, as in Lua's own classes.
             let member = self.ty(vm).map_or(Ok(None), |ty| members::find(ty, key))?;
+            if let Some(name) = key.as_str().filter(|_| member.is_none()) {
+                vm.note_miss(&self.label, name, self.entries);
+            }
             return vm
                 .push(if let Some(Accessor::Method(method)) = member { Some(method.function) } else { None })
                 .map(|_| 1);

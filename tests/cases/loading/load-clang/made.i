@@ -1,0 +1,6 @@
+%module(directors="1") m
+%feature("director") Sensor;
+%{
+#include "made.h"
+%}
+%include "made.h"
