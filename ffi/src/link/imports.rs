@@ -32,7 +32,9 @@ impl Replacement {
             name == symbol || (name.trim_end_matches("64") == symbol.trim_end_matches("64") && slot.target() == real)
         };
         let mut replacement = Self { slots: Vec::new(), stand_in };
-        for slot in libraries.iter().filter_map(Library::image).flat_map(|image| image.slots()) {
+        // rhost itself relies on the C library, at moments when no script can run.
+        let images = libraries.iter().filter_map(Library::image).filter(|image| !image.is_language_runtime());
+        for slot in images.flat_map(|image| image.slots()) {
             if is_named(&slot) && (!slot.is_in_data || slot.target() == real) {
                 let (_lock, former) = (lock_loader(), slot.target());
                 // SAFETY: the caller's promise, and the lock.
