@@ -85,6 +85,14 @@ pub(crate) fn leaks(lua: &Lua) -> Vec<Leak> {
     inspect(lua, &mlua::Nil, |vm, _| vm.take_leaks()).unwrap_or_default()
 }
 
+/// For before a leak checker looks at the heap.
+pub(crate) fn erase_dead_addresses(lua: &Lua) -> mlua::Result<()> {
+    enter(lua, (), |vm| {
+        vm.objects().erase_dead_addresses();
+        Ok(0)
+    })
+}
+
 /// The names that a module, class or handle has; none for any other value.
 pub(crate) fn names(lua: &Lua, value: &mlua::Value) -> Vec<String> {
     let names = inspect(lua, value, |vm, value| {

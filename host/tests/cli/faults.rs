@@ -5,7 +5,7 @@ use crate::testing::{failure, verdicts};
 
 const FAULTY: &str = "--bind libfaulty.so --iface faulty.h";
 const HEADER: &str = "int fault(void), jump(void), call(int (*)(void)), add(int, int), overrun(int);
-    void insist(int), spin(void), lose(void), lose_on_thread(void), lose_file(void), use_libc(void), grow(void), fill(char *, int);";
+    void insist(int), spin(void), lose(void), lose_on_thread(void), lose_file(void), use_libc(void), grow(void), *give(void);";
 
 /// `compiler` has its flags.
 fn with_faulty(compiler: &str, tests: &str) -> Scratch {
@@ -45,7 +45,7 @@ fn the_c_stack_is_joined_to_luas() {
 }
 
 fn sanitizers_blame_the_right_test(compiler: &str) {
-    let calls = ["add(0x7fffffff, 1)", "add(0x7fffffff, 2)", "overrun(3)", "lose()", "use_libc()"];
+    let calls = ["add(0x7fffffff, 1)", "add(0x7fffffff, 2)", "overrun(3)", "lose()", "use_libc()", "give()"];
     let own_binding =
         "it('binds', function() require('rhost').bind { lib = 'libfaulty.so', iface = 'faulty.h' }.overrun(1) end)";
     let scratch = with_faulty(&format!("{compiler} -g -fsanitize=address,undefined"), &tests_of(&calls));
@@ -57,6 +57,8 @@ fn sanitizers_blame_the_right_test(compiler: &str) {
     );
     assert_has(failure(&finished, calls[2]), &["heap-buffer-overflow", "faulty.c:16: in C function", "a_test.lua:3:"]);
     assert_has(failure(&finished, calls[3]), &["24 byte(s) leaked", "faulty.c:17:"]);
+
+    assert_has(failure(&finished, calls[5]), &["40 byte(s) leaked", "faulty.c:23:"]);
 
     scratch.write("b_test.lua", own_binding);
     scratch.rhost("test b_test.lua").code(1).stdout_has(&["FAIL  binds", "heap-buffer-overflow"]);

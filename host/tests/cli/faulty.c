@@ -20,4 +20,4 @@ void lose_on_thread(void) { pthread_t thread; pthread_create(&thread, 0, copy, "
 void lose_file(void) { fgetc(fopen("/dev/null", "r")); }
 void use_libc(void) { time_t now = 0; printf("%d\n", localtime(&now)->tm_year); setenv("A", "b", 1); free(strdup("a")); }
 void grow(void) { static char *kept; static size_t size; kept = realloc(kept, size += 100000); }
-void fill(char *bytes, int count) { while (count--) bytes[count] = 1; }
+void *give(void) { return malloc(40); }

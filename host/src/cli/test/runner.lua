@@ -7,6 +7,7 @@
 ---@field spies fun(): table What `spy.lua` gives, loaded when it is first needed.
 ---@field filter string?
 ---@field lines integer[] If any, only the tests at these lines run.
+---@field choose (fun(worker: rhost.Worker, tests: rhost.Test[]): rhost.Test[])?
 ---@field only_lists boolean
 ---@field is_stopping fun(): boolean
 ---@field begun table<string, boolean> The keys of the tests that an earlier worker has run.
@@ -21,6 +22,7 @@
 ---@field leaks (fun(): string?)? With `--leaks`: describes the objects made since the last call and not destroyed.
 ---@field begin_c_leaks function? With `--c-leaks`.
 ---@field c_leaks (fun(): string?)?
+---@field erase_dead_addresses function?
 ---@field sanitize function? Ends the process if LeakSanitizer finds a leak.
 ---@field when_test_ends fun(undo: function) Set here, for `spy.lua`.
 local worker = ...
@@ -28,7 +30,8 @@ local worker = ...
 ---@class rhost.Block
 ---@field name string With the names of the blocks around it.
 ---@field path rhost.Block[] From the file's own block down to this one.
----@field span [integer, integer]? Its first and last lines.
+---@field line integer?
+---@field body function? Kept only to find the tests at a line.
 ---@field undos function[] What reverts the stubs and mocks of its `setup`.
 ---@field hooks table<string, function[]>
 ---@field is_open boolean? Its `setup` has run, and its `teardown` has not.
@@ -42,8 +45,8 @@ local worker = ...
 ---@field body function?
 ---@field problem string? What a broken `describe` raised.
 
-local find, format, gsub = string.find, string.format, string.gsub
-local concat, sort, unpack = table.concat, table.sort, table.unpack
+local format, gsub = string.format, string.gsub
+local concat, unpack = table.concat, table.unpack
 local getinfo, traceback = debug.getinfo, debug.traceback
 
 -- Output reaches the supervisor in order, and before any crash.
@@ -119,15 +122,6 @@ local function full_name(block, name)
   return block.name == "" and tostring(name) or block.name .. " " .. tostring(name)
 end
 
---- The line at which a block or a test ends, if its body is written in place.
----@param body function?
----@param line integer
----@return integer
-local function last_line(body, line)
-  local place = body and worker.lines[1] and getinfo(body, "S")
-  return place and place.linedefined >= line and place.lastlinedefined or line
-end
-
 local words = { assert = worker.assert }
 
 for _, name in ipairs { "spy", "stub", "mock", "match" } do
@@ -144,7 +138,7 @@ function words.describe(name, body)
   local parent = enclosing("describe", body)
   collecting = new_block(parent, full_name(parent, name))
   local line = getinfo(2, "l").currentline
-  collecting.span = { line, last_line(body, line) }
+  collecting.line, collecting.body = line, worker.lines[1] and body
   local problem = attempt(body)
   if problem then
     tests[#tests + 1] = { name = collecting.name, block = collecting, problem = problem, line = line }
@@ -178,51 +172,6 @@ end
 words.context, words.spec, words.test = words.describe, words.it, words.it
 words.lazy_setup, words.strict_setup = words.setup, words.setup
 words.lazy_teardown, words.strict_teardown = words.teardown, words.teardown
-
---- Adds the tests that are written at a line, or else those of the innermost block around it.
----@param line integer
----@param found table<rhost.Test, boolean>
-local function find_at(line, found)
-  local innermost, is_in_test = nil, false
-  for _, test in ipairs(tests) do
-    if test.line <= line and line <= last_line(test.body, test.line) then found[test], is_in_test = true, true end
-    for _, block in ipairs(test.block.path) do
-      local span = block.span
-      if span and span[1] <= line and line <= span[2] then innermost = math.max(innermost or 0, span[1]) end
-    end
-  end
-  for _, test in ipairs(is_in_test and {} or tests) do
-    for _, block in ipairs(test.block.path) do
-      if block.span and block.span[1] == innermost then found[test] = true end
-    end
-  end
-end
-
---- The tests that this worker runs, in the file's order.
----@return rhost.Test[]
-local function choose()
-  local uses, keys, matching, is_at_line = {}, {}, {}, {}
-  for _, line in ipairs(worker.lines) do find_at(line, is_at_line) end
-  for _, test in ipairs(tests) do
-    uses[test.name] = (uses[test.name] or 0) + 1
-    local name = gsub(test.name, "[%%\128-\255]", function(byte) return format("%%%02X", string.byte(byte)) end)
-    test.key = name .. "#" .. uses[test.name]
-    local is_named = not worker.filter or find(test.name, worker.filter, 1, true)
-    if test.problem or is_named and (is_at_line[test] or not worker.lines[1]) then
-      matching[#matching + 1], keys[#keys + 1] = test, test.key
-    end
-  end
-  worker.matching(#matching)
-
-  -- Shards go by sorted name, as a file that loops with `pairs` defines its tests in another order each time.
-  sort(keys)
-  local is_wanted, chosen = {}, {}
-  for rank, key in ipairs(keys) do is_wanted[key] = worker.is_in_shard(rank - 1) and not worker.begun[key] end
-  for _, test in ipairs(matching) do
-    if is_wanted[test.key] then chosen[#chosen + 1] = test end
-  end
-  return chosen
-end
 
 --- Runs hooks until one fails.
 ---@param hooks function[]
@@ -259,6 +208,15 @@ local function collect()
     local live = worker.live()
     collectgarbage()
   until worker.live() >= live
+end
+
+local function collect_and_sanitize()
+  collect()
+  if not worker.sanitize then return end
+  -- A borrowed handle is not counted, and takes a second collection to go.
+  collectgarbage()
+  worker.erase_dead_addresses()
+  worker.sanitize()
 end
 
 --- Describes the objects and the memory that outlived a test.
@@ -320,8 +278,7 @@ local function conclude(name, has_more, problems)
     report(problems)
     worker.begin(name .. " (collecting)", has_more)
   end
-  collect()
-  if worker.sanitize then worker.sanitize() end
+  collect_and_sanitize()
   worker.pass()
 end
 
@@ -350,9 +307,9 @@ package.loaded.busted, package.loaded.luassert = words, worker.assert
 local load_problem = attempt(worker.file)
 collecting = nil
 if load_problem then return report { load_problem } end
-collect()
-if worker.sanitize then worker.sanitize() end
-local chosen = choose()
+collect_and_sanitize()
+local chosen = worker.choose(worker, tests)
+worker.choose = nil
 -- Each collection takes as long as the heap is large, so a test is let go once it has run. Its body is not: what only
 -- that refers to would be destroyed in some later test.
 for index, test in ipairs(tests) do tests[index] = test.body or false end

@@ -40,6 +40,7 @@ pub fn make(session: &Session, options: &TestOptions) -> mlua::Result<Table> {
         let source = lua.create_function(move |_, ()| Ok(source))?;
         tools.set(field, load_later.call::<Function>((name, source, &tools))?)?;
     }
+    tools.set("choose", load("choose", include_str!("choose.lua"))?)?;
     tools.set("assert", load("assert", include_str!("assert.lua"))?.call::<Table>(&tools)?)?;
 
     if options.leaks {
@@ -56,6 +57,7 @@ pub fn make(session: &Session, options: &TestOptions) -> mlua::Result<Table> {
         tools.set("c_leaks", lua.create_function(|_, ()| Ok(heap::leaks()))?)?;
     }
     if let Some(check) = sanitizer::leak_check() {
+        tools.set("erase_dead_addresses", lua.create_function(|lua, ()| runtime::erase_dead_addresses(lua))?)?;
         // SAFETY: it follows Lua's protocol for C functions.
         tools.set("sanitize", unsafe { lua.create_c_function(check) }?)?;
     }

@@ -83,6 +83,14 @@ impl Objects {
         self.owned_before(address).filter(|record| record.view().contains(address))
     }
 
+    /// Erases the addresses that are left in unused slots, which a leak checker would take for references.
+    pub fn erase_dead_addresses(&'static self) {
+        self.records.blank_vacant();
+        for entries in [&self.index.owned, &self.index.borrowed] {
+            entries.replace_with(|entries| entries.iter().copied().collect());
+        }
+    }
+
     fn sort_in(&'static self) {
         let (mut queued, mut owned) = (self.index.queued.borrow_mut(), self.index.owned.borrow_mut());
         for record in queued.drain(..).map(|id| self.records.get(id)) {

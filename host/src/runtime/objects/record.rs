@@ -252,6 +252,13 @@ impl Records {
         self.ended.get_or_init(|| Record::vacant(u32::MAX, self.get(0).view()))
     }
 
+    pub fn blank_vacant(&'static self) {
+        let records = (0..self.count() as u32).map(|id| self.get(id));
+        records
+            .filter(|record| record.is_vacant())
+            .for_each(|record| record.set_view(self.get(0).view(), record.epoch()));
+    }
+
     /// `filler` is any view.
     pub fn grow(&'static self, filler: View) {
         let ids = self.count() as u32..self.next_count() as u32;
