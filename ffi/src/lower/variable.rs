@@ -55,7 +55,8 @@ impl Lowering<'_> {
         let global = Context::global();
         let class = Subject::new(&global, &name, Kind::Class("class"), subject.location);
         let is_converted = self.sema.types[record].standard.is_some();
-        if is_converted || self.is_enabled(subject, "naturalvar") || self.is_enabled(&class, "naturalvar") {
+        let own = self.feature_text(subject, "naturalvar").map(|text| text != "0");
+        if is_converted || own.unwrap_or_else(|| self.is_enabled(&class, "naturalvar")) {
             let value = self.sema.types.const_of(ty);
             return self.sema.types.intern(Type::Reference(value));
         }

@@ -65,6 +65,8 @@ pub struct Class {
     pub typeid_name: Option<String>,
     /// A table for each of its enums. `statics` comes first.
     pub enums: Namespace,
+    /// `%shared_ptr`: the template that SWIG would hold its objects in.
+    pub holder: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -163,7 +163,11 @@ impl Semantics<'_> {
         match (&param.kind, &argument) {
             (TemplateParamKind::Value(ty), &Argument::Value(from, value)) if !matches!(*ty.kind, TypeKind::Auto) => {
                 let scope = self.bind(form.scope, &form.written.params, earlier);
-                let ty = self.resolve_type(scope, ty)?;
+                let ty = match self.resolve_type(scope, ty) {
+                    // It is an `enable_if`, which the author of a `%template` knows to hold.
+                    Err(_) if !self.in_header && form.declarator().is_some() => return Ok(argument),
+                    resolved => resolved?,
+                };
                 let converted = self.convert(Constant { ty: from, datum: Datum::Integer(value) }, ty)?;
                 Ok(converted.as_integer().map_or(argument, |value| Argument::Value(ty, value)))
             }

@@ -273,7 +273,7 @@ impl Lowering<'_> {
             FunctionKind::Constructor => self.extension_constructor(&subject, class, shape),
             FunctionKind::Destructor => self.extension_destructor(class, &shape, declared.location),
             _ => {
-                let is_authors = !self.is_built_in(declared.location);
+                let is_authors = !self.is_built_in(declared.location) && !self.interface.is_lenient;
                 for (lua_name, ids) in self.overloads(&subject, &shape, given_name) {
                     // One that took a const object would lose every tie with the member that it is to replace.
                     let has_rival = has_self && self.displace_member(class, &lua_name, true);

@@ -258,6 +258,7 @@ impl Lowering<'_> {
         }
         (state.class.is_defined, state.class.is_imported) = (true, self.is_importing);
         state.class.place = self.place(declared.location);
+        state.class.holder = self.feature_text(subject, "holder");
         state.class.doc = self.documentation(subject, declared.doc.as_deref());
         if record.template_arguments.is_empty() {
             // SWIG goes by the tag, even where Lua's name is the typedef.

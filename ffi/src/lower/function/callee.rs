@@ -245,15 +245,23 @@ impl Lowering<'_> {
             let is_copied =
                 typemap.as_ref().and_then(|typemap| typemap.role.as_ref()).is_some_and(|role| !role.is_empty());
             let object = self.sema.types.as_record(self.sema.types.pointee(ty).unwrap_or(ty));
-            let is_object = object.is_some_and(|record| self.sema.types[record].standard.is_none());
+            let pointee = self.sema.types.pointee(ty);
+            let names_pointers = self.interface.is_lenient && pointee.is_some();
+            let is_object = object.is_some_and(|record| names_pointers || self.sema.types[record].standard.is_none());
             let is_object = is_object || matches!(self.sema.types.resolve(written), Type::Array { .. });
             if let Some(body) = typemap.and_then(|typemap| typemap.custom()) {
                 wrapping.throws.push((written, body));
                 continue;
             }
             wrapping.reported.push(written);
-            if let Some(mangled_name) = self.sema.typeid_name(ty) {
-                function.catches.push(Catch { ty, mangled_name, is_named: is_object && !is_copied, is_reference });
+            // A handler for `const T *` takes a `T *` too.
+            let writable = pointee.filter(|&it| self.sema.types.is_const(it)).map(|it| self.sema.types.strip(it));
+            let writable = writable.map(|it| self.sema.types.pointer_to(it));
+            for thrown in [ty].into_iter().chain(writable) {
+                let Some(mangled_name) = self.sema.typeid_name(thrown) else { continue };
+                let is_named = is_object && !is_copied;
+                let ty = if self.interface.is_lenient { writable.unwrap_or(ty) } else { ty };
+                function.catches.push(Catch { ty, mangled_name, is_named, is_reference });
             }
         }
     }

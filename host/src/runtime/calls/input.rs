@@ -80,7 +80,8 @@ impl Step {
                 Step::None
             }
             Kind::Pointer(pointer @ Pointer { target, is_const, .. }) => {
-                let is_nullable = !pointer.is_reference() && !model.is_nonnull;
+                let is_loosened = target.is_lenient() && target.container(vm).is_some();
+                let is_nullable = !pointer.is_reference() && !model.is_nonnull && !is_loosened;
                 Step::Pointer { target, is_const: *is_const, is_nullable, derived: Cell::new((target, 0)) }
             }
             Kind::Record(_) if matches!(ty.container(vm), Some(Container::StringView)) => Step::StringView,

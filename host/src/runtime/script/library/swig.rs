@@ -36,7 +36,9 @@ fn type_name(vm: Vm) -> Result<c_int> {
         Some(handle) => {
             let (ty, none) = (handle.view.ty, Types::default());
             let types = ty.as_record().map_or(&none, |record| &record.source().module.interface().types);
-            give_text(vm, &types.as_swig_spells(&Pointer::to(ty).name()))
+            let holder = ty.as_record().and_then(|record| record.class()?.holder.as_ref());
+            let name = holder.map_or_else(|| Pointer::to(ty).name(), |holder| format!("{holder}<{}> *", ty.name()));
+            give_text(vm, &types.as_swig_spells(&name))
         }
         None => give_text(vm, vm.value(1).type_name()),
     }

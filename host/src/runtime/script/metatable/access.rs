@@ -4,11 +4,12 @@ use std::ffi::c_int;
 
 use rhost_ffi::model::Role;
 
+use super::lenient;
 use crate::runtime::calls::Parameter;
 use crate::runtime::lua::{Fault, Index, Result, Value, Vm, describe, suggestion};
 use crate::runtime::objects::{BitVector, Handle, Vector, View};
 use crate::runtime::script::members::{self, Accessor, Method};
-use crate::runtime::types::{self, Container, Field, Kind, RecordType};
+use crate::runtime::types::{Container, Field, Kind, RecordType};
 use crate::runtime::values::{self, scalar};
 
 /// How many `operator->` are followed, in case one returns its own kind.
@@ -67,7 +68,7 @@ pub(super) fn index(vm: Vm) -> Result<c_int> {
 #[inline(never)]
 fn index_slowly(vm: Vm) -> Result<()> {
     let (handle, key) = (this(vm)?, vm.value(2));
-    if let Some((owner, accessor)) = find_member(vm, handle, key)? {
+    if let Some((owner, accessor)) = find_member(vm, handle, key, false)? {
         return read_member(vm, handle, owner, accessor, key);
     }
     if key.as_str() == Some("__disown") {
@@ -110,7 +111,7 @@ fn takes_names(vm: Vm, get: Method) -> bool {
 }
 
 /// The member, and the object that has it: this one, or one that its `operator->` leads to, which is left on the stack.
-fn find_member(vm: Vm, handle: Handle, key: Value) -> Result<Option<(Index, &'static Accessor)>> {
+fn find_member(vm: Vm, handle: Handle, key: Value, writes: bool) -> Result<Option<(Index, &'static Accessor)>> {
     let (mut current, mut index, mut is_end_of_chain) = (handle, 1, true);
     for _ in 0..MAX_DEREFERENCES {
         // As in SWIG, an array of structs has the members of its first.
@@ -122,6 +123,9 @@ fn find_member(vm: Vm, handle: Handle, key: Value) -> Result<Option<(Index, &'st
             return Ok(Some((index, accessor)));
         }
         let Some(dereference) = members::method(vm, current.view.ty, "__deref__")? else { break };
+        if !writes && current.view.ty.is_lenient() && lenient::needs_only_const(dereference, key)? {
+            index = vm.push_part(View { is_const: true, ..current.view }, current.object())?.value.index;
+        }
         vm.call_with(dereference.function, &[vm.value(index)], 1)?;
         index = vm.top();
         let result = dereference.callable().map(|callable| callable.parameters(vm).result.ty);
@@ -170,7 +174,7 @@ pub(super) fn forwarded_method(vm: Vm, handle: Handle, name: &'static str) -> Re
         return Ok(own);
     }
     let key = vm.value(vm.push(name)?);
-    let Ok(Some((owner, Accessor::Method(found)))) = find_member(vm, handle, key) else {
+    let Ok(Some((owner, Accessor::Method(found)))) = find_member(vm, handle, key, false) else {
         vm.truncate(key.index - 1);
         return Ok(None);
     };
@@ -230,7 +234,7 @@ pub(super) fn assign(vm: Vm) -> Result<c_int> {
 #[inline(never)]
 fn assign_slowly(vm: Vm) -> Result<()> {
     let (handle, key) = (this(vm)?, vm.value(2));
-    if let Some((owner, accessor)) = find_member(vm, handle, key)? {
+    if let Some((owner, accessor)) = find_member(vm, handle, key, true)? {
         let name = || format!("{}.{}", handle.view.ty.name(), key.as_str().unwrap_or_default());
         return write_member(vm, owner, accessor, key).map_err(|fault| fault.context(name()));
     }
@@ -272,7 +276,7 @@ fn write_member(vm: Vm, owner: Index, accessor: &Accessor, key: Value) -> Result
             let handle = Handle::live(vm.value(owner))?;
             if !handle.view.ty.is_lenient() {
                 check_writable(handle)?;
-            } else if !loosen_for_field(vm, field)? {
+            } else if !lenient::loosen_for_field(vm, field)? {
                 return Ok(());
             }
             values::store_field(vm, handle, field, 3)
@@ -286,21 +290,6 @@ fn write_member(vm: Vm, owner: Index, accessor: &Accessor, key: Value) -> Result
         Accessor::Method(_) => Err(Fault::new("a method cannot be assigned to")),
         Accessor::Unavailable(reason) => Err(Fault::new(format!("this member is unavailable: {reason}"))),
     }
-}
-
-/// False if the assignment is to do nothing, as that of nil to a struct does in SWIG.
-fn loosen_for_field(vm: Vm, field: &Field) -> Result<bool> {
-    let (value, referent) = (vm.value(3), field.ty.as_pointer().filter(|it| it.is_reference()).map(|it| it.target));
-    match referent.zip(Handle::of(value)) {
-        Some((ty, source))
-            if scalar::is_immediate(ty) && types::is_same(ty, source.view.ty) && source.view.length() > 0 =>
-        {
-            source.check().and_then(|()| values::push(vm, ty, source.view.address))?;
-            vm.replace(3);
-        }
-        _ => _ = values::loosen(vm, referent.unwrap_or(field.ty), field.bits.map(|bits| bits.width), 3)?,
-    }
-    Ok(!value.is_nil() || field.ty.as_record().is_none_or(|record| record.container(vm).is_some()))
 }
 
 pub(super) fn length(vm: Vm) -> Result<c_int> {

@@ -1,6 +1,7 @@
 //! What a script can do with a handle. All handles share these metamethods, which look at the handle's type.
 
 mod access;
+mod lenient;
 mod operators;
 
 use std::ffi::c_int;

@@ -44,7 +44,11 @@ pub(crate) fn publish(vm: Vm, module: &'static Module) -> Result<()> {
         if required.is_table() { Some(required) } else { (global.kind() == ValueKind::Function).then_some(global) };
     let displaced = former.map(|former| vm.push(former).and_then(|_| vm.pop_for_ever())).transpose()?;
     let table = Scope { displaced, ..Scope::new(module, &interface.exports, name.to_owned()) }.push(vm)?;
-    vm.raw_set(loaded, &*interface.dotted_name(), table)?;
+    let is_preloaded =
+        interface.is_lenient && required.is_nil() && vm.tidily(|| preload(loaded, &interface.dotted_name(), table))?;
+    if !is_preloaded {
+        vm.raw_set(loaded, &*interface.dotted_name(), table)?;
+    }
     vm.raw_set(globals, name, table)?;
     if let Some(package) = &interface.package {
         // SWIG's Lua module takes no notice of the package.
@@ -55,6 +59,18 @@ pub(crate) fn publish(vm: Vm, module: &'static Module) -> Result<()> {
     }
     glue::on_bind(vm, module)?;
     interface.lua_code.iter().try_for_each(|code| vm.call(module.load(vm, &code.text, code.place)?, Some(0)))
+}
+
+/// Leaves the module for `require` to load, as one of SWIG's is. False if this Lua has no `package.preload`.
+fn preload(loaded: Value, name: &str, module: Value) -> Result<bool> {
+    let (vm, package) = (loaded.vm, loaded.vm.push_raw(loaded, "package")?);
+    let loaders = if package.is_table() { vm.push_raw(package, "preload")? } else { package };
+    if !loaders.is_table() || vm.has_raw(loaded, name)? {
+        return Ok(false);
+    }
+    let maker = vm.load("local module = ... return function() return module end", "=rhost.preload")?;
+    vm.call_with(vm.value(maker), &[module], 1)?;
+    vm.raw_set(loaders, name, vm.peek()).map(|()| true)
 }
 
 /// Makes `package.name` reach the module through global tables.
