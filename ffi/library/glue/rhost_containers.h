@@ -2,7 +2,7 @@
 
 namespace rhost_containers {
 
-/* `Request` in the runtime's values/container.rs. */
+/* `Request` in the runtime's objects/cxx/collection.rs. */
 struct request {
   enum : size_t { size, list, find, insert, erase } operation;
   /* `insert` moves from these. For `list`, `element` has room for `count` pairs of addresses: a key's and an element's. */
@@ -40,20 +40,24 @@ template <class C> void *find(C &, request &, choice<0>) { return nullptr; }
 
 template <class C, class T> using if_movable = typename std::enable_if<std::is_move_constructible<T>::value, C>::type;
 
-template <class C, class T = typename C::mapped_type, class = if_movable<C, T>> void insert(C &all, request &asked, choice<3>) {
-  all.emplace(taken<typename C::key_type>(asked.key), taken<T>(asked.element));
+/* Each `insert` gives the element's new address. */
+template <class I> I inserted(std::pair<I, bool> outcome) { return outcome.first; }
+template <class I> I inserted(I at) { return at; }
+
+template <class C, class T = typename C::mapped_type, class = if_movable<C, T>> void *insert(C &all, request &asked, choice<3>) {
+  return address(inserted(all.emplace(taken<typename C::key_type>(asked.key), taken<T>(asked.element)))->second);
 }
 template <class C, class T = typename C::value_type, class = if_movable<C, T>, class = decltype(std::declval<C>().before_begin())>
-void insert(C &all, request &asked, choice<2>) {
+void *insert(C &all, request &asked, choice<2>) {
   auto last = all.before_begin();
   for (auto at = all.begin(); at != all.end(); ++at) last = at;
-  all.insert_after(last, taken<T>(asked.element));
+  return address(*all.insert_after(last, taken<T>(asked.element)));
 }
 template <class C, class T = typename C::value_type, class = if_movable<C, T>, class = typename C::key_type>
-void insert(C &all, request &asked, choice<1>) { all.insert(taken<T>(asked.element)); }
+void *insert(C &all, request &asked, choice<1>) { return address(*inserted(all.insert(taken<T>(asked.element)))); }
 template <class C, class T = typename C::value_type, class = if_movable<C, T>>
-void insert(C &all, request &asked, choice<0>) { all.push_back(taken<T>(asked.element)); }
-template <class C> void insert(C &, request &, ...) { throw "its elements cannot be moved into it"; }
+void *insert(C &all, request &asked, choice<0>) { return all.push_back(taken<T>(asked.element)), address(all.back()); }
+template <class C> void *insert(C &, request &, ...) { throw "its elements cannot be moved into it"; }
 
 template <class C, class = typename C::mapped_type> void erase(C &all, request &asked, choice<1>) {
   all.erase(*(typename C::key_type *)asked.key);
@@ -90,7 +94,7 @@ template <class C> void rhost_operate(C *all, rhost_containers::request *asked) 
     case in::request::size: asked->count = in::size(*all, in::best()); break;
     case in::request::list: in::list(*all, *asked); break;
     case in::request::find: asked->element = in::find(*all, *asked, in::best()); break;
-    case in::request::insert: in::insert(*all, *asked, in::best()); break;
+    case in::request::insert: asked->element = in::insert(*all, *asked, in::best()); break;
     case in::request::erase: in::erase(*all, *asked, in::best()); break;
   }
 }

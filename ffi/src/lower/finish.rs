@@ -216,6 +216,7 @@ impl Lowering<'_> {
             interface.type_names.entry(name).or_insert(ty);
         }
         interface.classes = self.classes.into_iter().map(|(id, state)| (id, state.class)).collect();
+        super::scopes::add_scoped_typedefs(&mut interface);
         self.glue.finish(&mut interface, folders, defines);
         if let Some(helper) = &mut interface.helper {
             helper.standard = standard;

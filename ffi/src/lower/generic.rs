@@ -111,6 +111,7 @@ impl Lowering<'_> {
             symbol.is_some_and(|it| !it.contains('"') && !matches!(words(it).next(), Some("new" | "delete")));
         if self.in_header && is_callable && !self.is_ignored(subject) && self.generics.operators.insert(entity) {
             let ids = self.build(subject, shape, subject.name);
+            self.note_named_operator(subject, entity, &ids);
             self.export_functions(subject, shape, subject.name.to_owned(), ids);
         }
     }

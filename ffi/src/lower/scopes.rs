@@ -1,11 +1,11 @@
 //! The tables of a C++ header's namespaces and enums. Their names are in the module too, flattened as SWIG has them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
 use super::lowering::{Context, Lowering};
-use crate::model::{Export, Function, FunctionId, Member, Namespace, Role, Type, TypeId, Types, Vocabulary};
+use crate::model::{Export, Function, FunctionId, Interface, Member, Namespace, Role, Type, TypeId, Types, Vocabulary};
 
 impl Lowering<'_> {
     /// The path of the table for what is declared in `context`, if it is to have one. Inline namespaces have none.
@@ -58,6 +58,7 @@ impl Lowering<'_> {
         let keeps_type = |ty: TypeId| typed.contains(&ty) || has_templates && !given.contains(&ty);
         settle(&mut self.interface.scopes, &keeps_type);
         self.classes.values_mut().for_each(|state| settle(&mut state.class.enums, &keeps_type));
+        self.interface.contested_enums = BTreeSet::from_iter(typed).into_iter().collect();
     }
 }
 
@@ -115,6 +116,24 @@ fn settle(namespace: &mut Namespace, keeps_type: &impl Fn(TypeId) -> bool) {
             Export::Namespace(inner) => settle(inner, keeps_type),
             Export::Constant(constant) => constant.keeps_type &= constant.enumeration.is_some_and(keeps_type),
             _ => {}
+        }
+    }
+}
+
+/// A typedef of a class is in its namespace's table too.
+pub fn add_scoped_typedefs(interface: &mut Interface) {
+    let Interface { scopes, type_names, types, classes, .. } = interface;
+    for (name, &ty) in
+        type_names.iter().filter(|(name, _)| !scopes.is_empty() && !name.contains(['<', ' '])).collect::<Vec<_>>()
+    {
+        let class = types.as_record(ty).filter(|class| classes.contains_key(class));
+        let Some(((path, own), class)) = name.rsplit_once("::").zip(class) else { continue };
+        let table = path.split("::").try_fold(&mut *scopes, |table, step| match table.get_mut(step) {
+            Some(Export::Namespace(inner)) => Some(inner),
+            _ => None,
+        });
+        if let Some(table) = table {
+            table.entry(own.to_owned()).or_insert(Export::Class(class));
         }
     }
 }

@@ -108,6 +108,8 @@ pub struct Interface {
     pub is_lenient: bool,
     /// A table for each namespace and enum of a C++ header, from the outermost. `exports` comes first.
     pub scopes: Namespace,
+    /// The enums that one overload takes where another takes a number.
+    pub contested_enums: Vec<TypeId>,
 }
 
 impl Interface {

@@ -3,7 +3,7 @@
 use crate::lower::lowering::Lowering;
 use crate::model::{
     Callee, ContainerKind, Function, Generic, IntegerKind, Intrinsic, Member, Param, RecordId, Standard, Type, TypeId,
-    Usage, VisibleField, Vocabulary,
+    Usage, Vocabulary,
 };
 
 impl Lowering<'_> {
@@ -15,6 +15,11 @@ impl Lowering<'_> {
             (Some(Standard::BitVector), _) => {
                 let element = self.sema.types.intern(Type::Bool);
                 return self.add_vector_members(id, element);
+            }
+            (Some(Standard::Array), _) => {
+                let field = self.sema.types[id].fields.first().map(|field| self.sema.types.resolve(field.ty));
+                let Some(&Type::Array { element, .. }) = field else { return };
+                return self.add_indexing(id, element);
             }
             (Some(Standard::String), _) => return self.add_string_members(id),
             (_, Some(Vocabulary::Container(container))) => container.clone(),
@@ -47,14 +52,27 @@ impl Lowering<'_> {
         }
     }
 
-    fn add_vector_members(&mut self, id: RecordId, element: TypeId) {
+    fn add_indexing(&mut self, id: RecordId, element: TypeId) {
         let (size, truth) = (self.size_type(), self.sema.types.intern(Type::Bool));
-        let (given, nothing) = (self.reference_to(element), TypeId::VOID);
+        let (given, itself) = (self.reference_to(element), self.sema.types.intern(Type::Reference(element)));
         let mut add = |name: &str, intrinsic, is_const, params: &[TypeId], result| {
             self.add_intrinsic_method(id, name, intrinsic, is_const, params, result);
         };
         add("size", Intrinsic::Size, true, &[], size);
         add("empty", Intrinsic::IsEmpty, true, &[], truth);
+        add("front", Intrinsic::Front, true, &[], itself);
+        add("back", Intrinsic::Back, true, &[], itself);
+        add("at", Intrinsic::Get, true, &[size], itself);
+        add("__getitem", Intrinsic::Get, true, &[size], itself);
+        add("__setitem", Intrinsic::Set, false, &[size, given], TypeId::VOID);
+    }
+
+    fn add_vector_members(&mut self, id: RecordId, element: TypeId) {
+        self.add_indexing(id, element);
+        let (size, given, nothing) = (self.size_type(), self.reference_to(element), TypeId::VOID);
+        let mut add = |name: &str, intrinsic, is_const, params: &[TypeId], result| {
+            self.add_intrinsic_method(id, name, intrinsic, is_const, params, result);
+        };
         add("clear", Intrinsic::Clear, false, &[], nothing);
         add("reserve", Intrinsic::Reserve, false, &[size], nothing);
         add("resize", Intrinsic::Resize, false, &[size], nothing);
@@ -71,13 +89,6 @@ impl Lowering<'_> {
             [("size", Intrinsic::Size, size), ("empty", Intrinsic::IsEmpty, truth), ("c_str", Intrinsic::Text, text)]
         {
             self.add_intrinsic_method(id, name, intrinsic, true, &[], result);
-        }
-    }
-
-    pub(super) fn add_public_fields(&mut self, id: RecordId) {
-        for field in self.sema.types[id].fields.clone() {
-            let visible = VisibleField { ty: field.ty, offset: field.offset, ..VisibleField::default() };
-            self.add_member(id, field.name.unwrap_or_default(), Member::Field(visible));
         }
     }
 

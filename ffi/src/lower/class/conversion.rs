@@ -1,9 +1,8 @@
-//! What converts to and from a header's classes, and the operators that Lua has no sign for.
+//! What converts to and from a header's classes.
 
-use crate::lower::function::Shape;
 use crate::lower::lowering::Lowering;
 use crate::lower::select::Subject;
-use crate::model::{Conversion, FunctionId, Member, Param, RecordId, Role, Type};
+use crate::model::{Conversion, FunctionId, Param, RecordId, Role, Type};
 use crate::semantics::{FunctionKind, FunctionRef};
 
 impl Lowering<'_> {
@@ -32,26 +31,14 @@ impl Lowering<'_> {
         self.state(class).class.converters.extend(converters);
     }
 
-    /// Such an operator is a method with its C++ name.
-    pub(super) fn add_named_operator(
-        &mut self,
-        subject: &Subject,
-        class: RecordId,
-        entity: FunctionRef,
-        shape: &Shape,
-    ) {
-        if subject.name.starts_with("operator new") || subject.name.starts_with("operator delete") {
-            return;
-        }
-        let known = self.sema.function(entity);
+    /// For an operator that has become these overloads, under its C++ name.
+    pub fn note_named_operator(&mut self, subject: &Subject, entity: FunctionRef, overloads: &[FunctionId]) {
+        let (Some(class), known) = (subject.context.class, self.sema.function(entity)) else { return };
         let (kind, is_explicit, is_defaulted) = (known.prototype.kind, known.is_explicit, known.is_defaulted);
         if subject.name == "operator<=>" {
-            return self.add_comparisons(class, is_defaulted);
+            self.add_comparisons(class, is_defaulted);
+        } else if kind == FunctionKind::Conversion && self.interface.function(overloads[0]).generic.is_none() {
+            self.state(class).class.conversions.push(Conversion { function: overloads[0], is_explicit });
         }
-        let ids = self.build(subject, shape, subject.name);
-        if kind == FunctionKind::Conversion && self.interface.function(ids[0]).generic.is_none() {
-            self.state(class).class.conversions.push(Conversion { function: ids[0], is_explicit });
-        }
-        self.add_member(class, subject.name.to_owned(), Member::Methods(ids));
     }
 }

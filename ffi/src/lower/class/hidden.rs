@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::lower::lowering::Lowering;
-use crate::model::{RecordId, Type, TypeId, Types};
+use crate::model::{RecordId, Standard, Type, TypeId, Types};
 
 /// The records that a value of type `ty` is, holds or leads to directly.
 fn records_in(types: &Types, ty: TypeId, seen: &mut FxHashSet<TypeId>, records: &mut Vec<RecordId>) {
@@ -56,7 +56,9 @@ impl Lowering<'_> {
     }
 
     fn describe_hidden_class(&mut self, id: RecordId) {
-        if self.is_left_to_runtime(id) {
+        let has_methods =
+            matches!(self.sema.types[id].standard, Some(Standard::Vector(_) | Standard::BitVector | Standard::String));
+        if self.is_left_to_runtime(id) && !(has_methods && self.reads_header()) {
             return;
         }
         let facts = self.sema.class_facts(id);

@@ -40,35 +40,25 @@ impl Lowering<'_> {
                 }
                 let ids = self.build(subject, shape, "__getitem");
                 if self.in_header {
-                    self.add_element_access(class, &ids);
+                    self.add_compiled_store(class, ids[0]);
                 }
                 ids.iter().for_each(|&id| self.give_element_by_value(id));
                 self.operators.subscripts.entry(class).or_default().extend(ids);
-            }
-            Some(class) if self.in_header && self.lua_name(subject).is_none() => {
-                self.add_named_operator(subject, class, entity, shape);
             }
             Some(_) => {}
         }
     }
 
     /// `x[k] = v` stores into what `operator[]` gives. Where only the compiler knows what that is, it does both.
-    fn add_element_access(&mut self, class: RecordId, overloads: &[FunctionId]) {
-        for &id in overloads {
-            let mut function = self.interface.function(id).clone();
-            let (name, is_known) = match &mut function.generic {
-                Some(generic) if generic.is_fallback => continue,
-                Some(generic) => {
-                    generic.usage = Usage::Code("void($0[$1] = $2)".to_owned());
-                    function.params = vec![Param::default(); 3];
-                    ("__setitem", self.state(class).member_indices.contains_key("__setitem"))
-                }
-                None => ("operator[]", false),
-            };
-            if !is_known {
-                let id = self.add_function(function);
-                self.add_member(class, name.to_owned(), Member::Methods(vec![id]));
-            }
+    fn add_compiled_store(&mut self, class: RecordId, subscript: FunctionId) {
+        let mut function = self.interface.function(subscript).clone();
+        if let Some(generic) = function.generic.as_mut()
+            && !self.state(class).member_indices.contains_key("__setitem")
+        {
+            generic.usage = Usage::Code("void($0[$1] = $2)".to_owned());
+            function.params = vec![Param::default(); 3];
+            let id = self.add_function(function);
+            self.add_member(class, "__setitem".to_owned(), Member::Methods(vec![id]));
         }
     }
 

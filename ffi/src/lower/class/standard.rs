@@ -4,7 +4,9 @@ use crate::glue::Target;
 use crate::lower::function::{Implementation, Receiver, Shape};
 use crate::lower::lowering::{Context, Lowering};
 use crate::lower::select::{Kind, Subject};
-use crate::model::{Function, FunctionId, IntegerKind, Member, Param, RecordId, Standard, Type, TypeId};
+use crate::model::{
+    ContainerKind, Function, FunctionId, IntegerKind, Member, Param, RecordId, Standard, Type, TypeId, Vocabulary,
+};
 use crate::semantics::{DeclaredKind, FunctionKind, ScopeId};
 use crate::syntax::{Location, parser};
 
@@ -72,13 +74,14 @@ impl Lowering<'_> {
         } else if name == "exception" || is_stream && self.reads_header() {
             self.add_declared_members(id);
         } else if name.starts_with("pair<") {
-            return self.add_public_fields(id);
+            return;
         }
-        if self.reads_header() && self.sema.types[id].standard != Some(Standard::Array) {
+        if self.reads_header() {
             self.add_container_members(id);
             let (is_dynamic, class) = (self.sema.types[id].is_dynamic, &mut self.state(id).class);
-            // An exception has nothing but `what`.
-            class.is_open = is_stream || !is_dynamic;
+            let is_map = matches!(&class.vocabulary, Some(Vocabulary::Container(it)) if it.kind == ContainerKind::Map);
+            // An exception has nothing but `what`, and any other name is a map's key.
+            class.is_open = is_stream || !(is_dynamic || is_map);
             class.has_implicit_constructors |= !is_dynamic;
         }
     }

@@ -13,7 +13,7 @@ use super::plan::{Plan, Target, virtual_code};
 use super::run::{self, Routine};
 use crate::runtime::lua::{Fault, Immediate, Index, Result, Runtime, Value, Vm, upvalue};
 use crate::runtime::objects::{Cause, Destructor, Handle};
-use crate::runtime::types::{Memory, Module, Ty};
+use crate::runtime::types::{Memory, Module, Ty, Vocabulary};
 use crate::runtime::values::Scratch;
 
 pub(crate) struct Callable {
@@ -169,6 +169,9 @@ impl Callable {
 pub(crate) fn call_pointer(vm: Vm, handle: Handle) -> Result<c_int> {
     handle.check()?;
     let ty = handle.view.ty;
+    if let Some(Vocabulary::Function(..)) = ty.vocabulary(vm) {
+        return super::std_function::call(vm, handle);
+    }
     let function = ty.as_function().ok_or_else(|| Fault::new(format!("a {} cannot be called", handle.type_name())))?;
     let callable = *vm.calls().callers.borrow_mut().entry(ty).or_insert_with(|| {
         let variadic = Variadic { named: function.params.len() as u32, is_open: true, printf_format: None };

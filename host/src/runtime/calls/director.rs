@@ -58,7 +58,7 @@ impl Directors {
     }
 
     /// Makes a newly constructed object a director, if its class allows.
-    pub fn attach(&self, vm: Vm, object: Object) -> Result<()> {
+    fn attach(&self, vm: Vm, object: Object) -> Result<()> {
         let view = object.view();
         let is_director = view.ty.as_record().and_then(|record| record.class()).is_some_and(|class| class.is_director);
         let Some(vtables) = vtables_of(view.ty).filter(|_| is_director) else { return Ok(()) };
@@ -70,6 +70,26 @@ impl Directors {
             self.by_address.borrow_mut().insert(view.address.at(table.offset as usize), director.clone());
         }
         self.repoint(vm, &director)
+    }
+
+    /// For a newly constructed object. One whose class waits to be asked stays as it is, unless it has pure methods.
+    pub fn attach_to_new(&self, vm: Vm, object: Object) -> Result<()> {
+        let ty = object.view().ty;
+        let mut slots = vtables_of(ty).into_iter().flat_map(|vtables| &vtables.tables).flat_map(|table| &table.slots);
+        let waits = ty.class().is_some_and(|class| class.is_directed_on_request);
+        if waits && !slots.any(|slot| matches!(slot, Slot::Method { is_pure: true, .. })) {
+            Ok(())
+        } else {
+            self.attach(vm, object)
+        }
+    }
+
+    /// Only in memory that rhost allocated is an object sure to be of the very class that its handle says.
+    fn attach_on_request(&self, vm: Vm, object: Object) -> Result<()> {
+        let view = object.view();
+        let waits = view.ty.class().is_some_and(|class| class.is_directed_on_request);
+        let is_made_here = view.room().is_some() && view.count().is_none() && !view.is_part;
+        if waits && is_made_here && !object.is_director() { self.attach(vm, object) } else { Ok(()) }
     }
 
     pub fn forget(&self, view: View) {
@@ -159,6 +179,7 @@ impl Directors {
 
     /// Sets an override, or removes it with nil.
     pub fn set_override(&self, vm: Vm, handle: Handle, name: Value, function: Value) -> Result<()> {
+        self.attach_on_request(vm, handle.object())?;
         let (director, known) = self.method(handle, name)?;
         handle.object().keep_value(name, function)?;
         director.overridden.borrow_mut().retain(|other| *other != known);
@@ -174,9 +195,12 @@ impl Directors {
     fn method(&self, handle: Handle, name: Value) -> Result<(Rc<Director>, &'static str)> {
         let class = handle.view.ty.name();
         let director = self.of(handle.object().view()).filter(|_| handle.object().is_director()).ok_or_else(|| {
-            format!(
-                "this {class} is no director: its class needs %feature(\"director\"), and Lua must have constructed it"
-            )
+            match handle.view.ty.class().is_some_and(|class| class.is_directed_on_request) {
+                true => format!("this {class} is no director: Lua must have constructed it"),
+                false => format!(
+                    "this {class} is no director: its class needs %feature(\"director\"), and Lua must have constructed it"
+                ),
+            }
         })?;
         let wanted = name.as_str().ok_or_else(|| Fault::expected("the name of a method", name))?;
         let slots = director.tables.iter().flat_map(|(table, _)| &table.slots);

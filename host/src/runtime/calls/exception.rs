@@ -34,8 +34,15 @@ pub(super) fn invoke(
     match thrown {
         None => Ok(callbacks),
         // A callback's error came first, and has probably caused the exception.
-        Some(exception) => callbacks.and(Err(callable.describe_exception(vm, &exception))),
+        Some(exception) => callbacks.and(Err(raise(vm, callable, exception))),
     }
+}
+
+#[cold]
+fn raise(vm: Vm, callable: &Callable, exception: Exception) -> Fault {
+    let fault = callable.describe_exception(vm, &exception);
+    vm.remember_exception(exception);
+    fault
 }
 
 impl Callable {

@@ -10,9 +10,9 @@
 //! | `input`, `returned` | The usual argument and result of each type |
 //! | `call`, `arguments`, `arrays`, `variadic`, `results`, `transfer` | What only the full level has: roles and temporaries |
 //! | `keeping` | What objects keep after a call, with no annotation |
-//! | `overload` | Choosing a callable |
+//! | `overload`, `conversion` | Choosing a callable |
 //! | `generic` | Finding the instance of a template for a call |
-//! | `callback`, `director`, `glue` | The ways back from C |
+//! | `callback`, `std_function`, `director`, `glue` | The ways back from C |
 //! | `intrinsic` | The functions that rhost performs itself |
 
 mod arguments;
@@ -20,6 +20,7 @@ mod arrays;
 mod call;
 mod callable;
 mod callback;
+mod conversion;
 mod director;
 mod exception;
 mod generic;
@@ -35,6 +36,8 @@ mod printf;
 mod results;
 mod returned;
 mod run;
+mod std_function;
+mod thrown;
 mod transfer;
 mod variadic;
 
@@ -46,8 +49,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::call::Call;
 pub(crate) use self::callable::{Callable, call_pointer};
 pub(crate) use self::callback::{import, push_code};
+pub(crate) use self::conversion::find_conversion;
 pub(crate) use self::overload::Overloads;
 pub(crate) use self::parameters::{Parameter, Parameters};
+pub(crate) use self::std_function::{unwrap_function, wrap_function};
 use super::lua::{Layer, Vm};
 use super::objects;
 use super::types::{CType, Module};
@@ -57,6 +62,9 @@ use super::values::ValueLayer;
 pub(crate) struct Calls {
     pub directors: director::Directors,
     generics: generic::Generics,
+    converters: conversion::Converters,
+    std_functions: std_function::StdFunctions,
+    thrown: thrown::Thrown,
     /// Those that rhost calls by itself, such as destructors.
     callables: RefCell<FxHashMap<(*const Module, FunctionId), &'static Callable>>,
     /// For calling a pointer of each function type.

@@ -10,7 +10,7 @@ use super::{Callable, Parameter, glue, run};
 use crate::runtime::lua::{Fault, Immediate, Index, Result, Value, Vm};
 use crate::runtime::objects::Handle;
 use crate::runtime::types::{self, Face};
-use crate::runtime::values::{rank, scalar};
+use crate::runtime::values::{CONVERSION, DYNAMIC, rank, scalar, without_conversions};
 
 /// Worse than any sum of conversions: an unavailable overload is chosen only to give its reason.
 const UNAVAILABLE: u32 = 1 << 24;
@@ -64,7 +64,10 @@ fn is_told_by_outline(parameter: &Parameter, value: Value) -> bool {
     let ty = parameter.element.as_pointer().map_or(parameter.element, |pointer| pointer.target);
     let is_name = value.as_bytes().is_some()
         && ty.as_integer().is_some_and(|it| it.enumeration.is_some() && it.face == Face::Number);
-    !is_name && !matches!(&parameter.model.role, Role::Custom(custom) if custom.typecheck.is_some())
+    let may_be_enumerator = value.as_integer().is_some() && value.vm.has_read_enumerator(ty, None);
+    !is_name
+        && !may_be_enumerator
+        && !matches!(&parameter.model.role, Role::Custom(custom) if custom.typecheck.is_some())
 }
 
 impl Overloads {
@@ -105,13 +108,56 @@ impl Overloads {
 
     /// The best match, and of equals the first declared.
     pub fn choose(&self, vm: Vm) -> Result<Option<&'static Callable>> {
+        Ok(self.cheapest(vm)?.map(|(_, chosen)| chosen))
+    }
+
+    /// Whether one takes the arguments with no implicit conversion.
+    pub fn takes_directly(&self, vm: Vm) -> Result<bool> {
+        Ok(without_conversions(vm, || self.cheapest_as_allowed(vm))?.is_some_and(|(cost, _)| cost < CONVERSION))
+    }
+
+    /// Looking for a conversion may construct objects and read headers, so it is done only if it could matter.
+    fn cheapest(&self, vm: Vm) -> Result<Option<(u32, &'static Callable)>> {
+        match without_conversions(vm, || self.cheapest_as_allowed(vm))? {
+            best @ Some((..CONVERSION, _)) => Ok(best),
+            _ => self.cheapest_as_allowed(vm),
+        }
+    }
+
+    fn cheapest_as_allowed(&self, vm: Vm) -> Result<Option<(u32, &'static Callable)>> {
         let mut best: Option<(u32, &'static Callable)> = None;
         for candidate in &self.candidates {
             if let Some(cost) = cost(vm, candidate)?.filter(|cost| best.is_none_or(|(least, _)| *cost < least)) {
                 best = Some((cost, candidate));
             }
         }
-        Ok(best.map(|(_, chosen)| chosen))
+        Ok(best)
+    }
+
+    /// An integer cannot say that it was an enumerator, and an overload for numbers would take it in silence.
+    fn warn_of_lost_types(&self, vm: Vm, chosen: &'static Callable) {
+        let value_type = |it: &Parameter| it.element.as_pointer().map_or(it.element, |pointer| pointer.target);
+        for taken in chosen
+            .parameters(vm)
+            .list
+            .iter()
+            .filter(|it| value_type(it).as_integer().is_none_or(|it| it.enumeration.is_none()))
+        {
+            let Some(number) = taken.argument.and_then(|argument| vm.value(argument).as_integer()) else { continue };
+            let rivals = self.candidates.iter().filter(|rival| rival.parameters(vm).accepts_count(vm.top()));
+            let mut types = rivals
+                .flat_map(|rival| &rival.parameters(vm).list)
+                .filter(|it| it.argument == taken.argument)
+                .map(value_type);
+            let Some(ty) = types.find(|ty| vm.has_read_enumerator(ty, Some(number))) else { continue };
+            let enumerators = ty.as_integer().and_then(|it| it.enumeration).map_or(&[][..], |it| &it.enumerators);
+            let enumerator = enumerators.iter().find(|(_, value)| *value == number).map_or("", |(name, _)| name);
+            let (name, ty, place) = (chosen.name(), ty.name(), vm.script_place().unwrap_or_default());
+            let table = ty.rsplit("::").next().unwrap_or_default();
+            vm.warn_once(format!(
+                "{place}: {name} takes {number} as a number; if it is the enumerator {enumerator}, write {table}.{enumerator} to choose the overload for {ty}"
+            ));
+        }
     }
 
     /// A method is often an inline cast around its exported const twin, which serves when nothing can compile it.
@@ -140,15 +186,20 @@ impl Overloads {
 
     #[inline(never)]
     fn resolve(&self, vm: Vm) -> Result<&'static Callable> {
-        let (arguments, best) = (vm.top(), self.choose(vm)?);
-        let Some(best) = best else { return self.sole_with_typemap(vm).ok_or_else(|| self.no_match(vm)) };
+        let (arguments, best) = (vm.top(), self.cheapest(vm)?);
+        let Some((cost, best)) = best else { return self.sole_with_typemap(vm).ok_or_else(|| self.no_match(vm)) };
         let chosen = match best.check_callable(vm) {
             Ok(()) => best,
             Err(fault) if fault.is_raised() => return Err(fault),
             Err(fault) => self.callable_twin(vm, best)?.ok_or(fault)?,
         };
         vm.truncate(arguments);
-        self.remember(vm, chosen);
+        self.warn_of_lost_types(vm, chosen);
+        let is_polymorphic = |index| Handle::of(vm.value(index)).is_some_and(|handle| handle.view.is_polymorphic());
+        // Another object of the same static type may have another dynamic one.
+        if cost < DYNAMIC || !(1..=arguments).any(is_polymorphic) {
+            self.remember(vm, chosen);
+        }
         Ok(chosen)
     }
 
@@ -187,13 +238,16 @@ fn cost(vm: Vm, candidate: &'static Callable) -> Result<Option<u32>> {
     }
     let mut total = if candidate.function.unavailable.is_some() { UNAVAILABLE } else { 0 };
     total += if vm.top() > parameters.accepted { UNAVAILABLE / 2 } else { 0 };
+    let mut converts = false;
     for parameter in &parameters.list {
         let Some(argument) = parameter.argument.filter(|argument| *argument <= vm.top()) else { continue };
         let measure = if candidate.is_lenient() { lenient_cost } else { argument_cost };
         let Some(cost) = measure(vm, candidate, parameter, argument)? else { return Ok(None) };
-        total = total.saturating_add(cost);
+        // However many arguments are converted, the call costs less than asking the compiler.
+        converts |= cost >= CONVERSION;
+        total = total.saturating_add(if cost >= CONVERSION { cost % CONVERSION + CONVERSION / 16 } else { cost });
     }
-    Ok(Some(total))
+    Ok(Some(total + if converts { CONVERSION } else { 0 }))
 }
 
 /// As in SWIG, a string that spells a number is first a number, and the ways to pass one object are all alike.

@@ -272,14 +272,27 @@ impl Handle {
     pub fn address_as(self, vm: Vm, pointer: &Pointer) -> Result<Option<Memory>> {
         let (view, target) = (&self.view, pointer.target);
         let is_exact = std::ptr::eq(view.ty, target);
-        if !is_exact && types::distance(vm, view.ty, target).is_none() {
+        let is_static = is_exact || types::distance(vm, view.ty, target).is_some();
+        let dynamic = if is_static { None } else { self.cast_dynamically(target) };
+        if !is_static && dynamic.is_none() {
             return Ok(None);
         }
         self.check()?;
         if view.is_const && !pointer.is_const {
             return Err(Fault::new(format!("expected {}, got {}, which is const", pointer.name(), self.type_name())));
         }
-        Ok(Some(if is_exact { view.address } else { types::upcast(vm, view.ty, target, view.address)? }))
+        let view = dynamic.as_ref().unwrap_or(view);
+        Ok(Some(if std::ptr::eq(view.ty, target) {
+            view.address
+        } else {
+            types::upcast(vm, view.ty, target, view.address)?
+        }))
+    }
+
+    /// The same object as another of its dynamic type's classes.
+    #[cold]
+    pub fn cast_dynamically(self, target: Ty) -> Option<View> {
+        if self.is_released() { None } else { self.view.cast_dynamically(target) }
     }
 
     /// The element type and number of elements when this is used as an array. An `%array_class` is its block.

@@ -6,7 +6,7 @@ use rhost_ffi::model::{Address, Lifecycle, Special};
 use super::cxx::original_pointers;
 use super::{BitVector, Disposal, StdString, Storage, Vector};
 use crate::runtime::lua::{Fault, Result, Vm};
-use crate::runtime::types::{Container, Kind, Memory, RecordType, Ty};
+use crate::runtime::types::{Container, Kind, Memory, RecordType, Ty, Vocabulary};
 
 const WORD: usize = size_of::<usize>();
 
@@ -19,6 +19,8 @@ enum Way {
     Weak {
         is_copied: bool,
     },
+    /// One that [`is_managed`](Vocabulary::is_managed).
+    Vocabulary,
     Memberwise(&'static RecordType),
     Call(&'static RecordType, &'static Address),
     Unavailable(&'static str),
@@ -34,6 +36,7 @@ fn way(vm: Vm, ty: Ty, operation: fn(&Lifecycle) -> &Special) -> Way {
             (Some(Container::Map) | None, Special::Trivial) => Way::Trivial,
             (Some(Container::Map) | None, Special::Call(address)) => Way::Call(record, address),
             (Some(Container::Map) | None, Special::Unavailable(reason)) => Way::Unavailable(reason),
+            (None, Special::Memberwise) if ty.vocabulary(vm).is_some_and(Vocabulary::is_managed) => Way::Vocabulary,
             (None, Special::Memberwise) if record.definition().is_weak_pointer() => Way::Weak { is_copied: true },
             (None, Special::Memberwise) if record.definition().is_sharing_base() => Way::Weak { is_copied: false },
             (None, Special::Memberwise)
@@ -83,6 +86,15 @@ fn call(vm: Vm, record: &'static RecordType, address: &'static Address, this: Me
     })
 }
 
+/// Calls a `void f(T *, U *)` that comes with the class `ty`.
+pub(crate) fn call_piece(vm: Vm, ty: Ty, address: &'static Address, this: Memory, other: Memory) -> Result<()> {
+    ty.as_record().map_or(Ok(()), |record| call(vm, record, address, this, other))
+}
+
+fn by_vocabulary(vm: Vm, ty: Ty, step: impl FnOnce(Vocabulary) -> Result<()>) -> Result<()> {
+    ty.vocabulary(vm).map_or(Ok(()), step)
+}
+
 /// Destroys values whose conversion has failed; that failure is the one to report.
 pub(crate) fn abandon(vm: Vm, ty: Ty, start: Memory, count: usize) {
     let _ = destroy_all(vm, ty, start, count);
@@ -113,6 +125,7 @@ fn construct_as(vm: Vm, ty: Ty, this: Memory, is_base: bool) -> Result<()> {
     match way(vm, ty, |lifecycle| &lifecycle.construct) {
         Way::Container(Container::String) => StdString(this).construct_empty(),
         Way::Trivial | Way::Container(_) | Way::Weak { .. } => {}
+        Way::Vocabulary => by_vocabulary(vm, ty, |it| it.construct(vm, this))?,
         Way::Elements(element, count) => construct_all(vm, element, this, count)?,
         Way::Call(record, address) => {
             if let Some(member) = record.class().and_then(|class| class.compiled_initializer.as_ref()) {
@@ -179,6 +192,7 @@ fn copy(vm: Vm, ty: Ty, to: Memory, from: Memory, is_base: bool) -> Result<()> {
             let source = BitVector::at(from)?;
             BitVector::at(to)?.construct(vm, source.length(), |index| source.get(index))?
         }
+        Way::Vocabulary => by_vocabulary(vm, ty, |it| it.copy(vm, to, from))?,
         Way::Weak { is_copied: false } => to.zero(2 * WORD),
         Way::Weak { is_copied: true } => {
             cxx::availability()?;
@@ -225,7 +239,7 @@ pub(crate) fn assign(vm: Vm, ty: Ty, to: Memory, from: Memory) -> Result<()> {
         Way::Memberwise(record) => assign_parts(vm, record, to, from)?,
         Way::Weak { is_copied: false } => {}
         Way::Weak { is_copied: true } => destroy(vm, ty, to).and_then(|()| copy(vm, ty, to, from, false))?,
-        Way::Container(_) => {
+        Way::Container(_) | Way::Vocabulary => {
             let temporary = Storage::object(vm, ty, 0)?;
             copy_all(vm, ty, temporary.memory(), from, 1)?;
             move_assign(vm, ty, to, temporary.memory()).and(destroy(vm, ty, temporary.memory()))?;
@@ -258,6 +272,9 @@ fn take_container(ty: Ty, container: Container, to: Memory, from: Memory) {
 
 /// Assigns from a temporary, which must still be destroyed.
 pub(crate) fn move_assign(vm: Vm, ty: Ty, to: Memory, temporary: Memory) -> Result<()> {
+    if let Some(vocabulary) = ty.vocabulary(vm).filter(|it| it.is_managed()) {
+        return destroy(vm, ty, to).and(vocabulary.take(vm, to, temporary));
+    }
     let Way::Container(container) = way(vm, ty, |lifecycle| &lifecycle.assign) else {
         return assign(vm, ty, to, temporary);
     };
@@ -268,6 +285,9 @@ pub(crate) fn move_assign(vm: Vm, ty: Ty, to: Memory, temporary: Memory) -> Resu
 
 /// Constructs from a temporary, which must still be destroyed.
 pub(crate) fn move_construct(vm: Vm, ty: Ty, to: Memory, temporary: Memory) -> Result<()> {
+    if let Some(vocabulary) = ty.vocabulary(vm).filter(|it| it.is_managed()) {
+        return vocabulary.take(vm, to, temporary);
+    }
     let Way::Container(container) = way(vm, ty, |lifecycle| &lifecycle.copy) else {
         return copy_all(vm, ty, to, temporary, 1);
     };
@@ -313,6 +333,7 @@ pub(crate) fn destroy(vm: Vm, ty: Ty, this: Memory) -> Result<()> {
         }
         Way::Container(Container::SharedPtr(_)) => Disposal::Shared(this.at(WORD).read()).run(vm, Memory::NULL),
         Way::Trivial | Way::Container(_) => Ok(()),
+        Way::Vocabulary => by_vocabulary(vm, ty, |it| it.destroy(vm, this)),
         Way::Call(record, address) => call(vm, record, address, this, Memory::NULL),
         Way::Unavailable(reason) => Err(refuse(ty, "destroyed", reason)),
         Way::Memberwise(record) => record

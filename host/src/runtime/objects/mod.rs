@@ -24,6 +24,7 @@ mod census;
 mod collect;
 mod cxx;
 mod disposal;
+mod dynamic;
 mod handle;
 mod index;
 pub(crate) mod lifecycle;
@@ -43,7 +44,10 @@ use rhost_ffi::model::{FunctionId, Vtable};
 
 pub(crate) use census::Leak;
 pub(crate) use collect::finalize;
-pub(crate) use cxx::{BitVector, StdString, Vector, copy_words, expects_sharing, share, share_at_once, vtables_of};
+pub(crate) use cxx::{
+    BitVector, Entry, StdFunction, StdString, Vector, WideString, copy_words, expects_sharing, share, share_at_once,
+    vtables_of,
+};
 pub(crate) use disposal::{Destructor, Disposal};
 pub(crate) use handle::{Handle, Held, Object, name_of};
 pub(crate) use pointers::{Extent, Inner, Site, contents_of, pointers_in, storage_of};
@@ -79,6 +83,7 @@ pub(crate) struct Objects {
     disposals: ByType<Disposal>,
     /// Which classes have an `operator==`.
     has_equality: ByType<bool>,
+    named_classes: dynamic::NamedClasses,
 }
 
 #[repr(C)]
@@ -102,6 +107,7 @@ impl ObjectLayer {
             watch: watch::Watch::default(),
             disposals: ByType::default(),
             has_equality: ByType::default(),
+            named_classes: dynamic::NamedClasses::default(),
         };
         ObjectLayer { below, objects }
     }

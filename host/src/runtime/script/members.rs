@@ -68,6 +68,8 @@ pub(super) struct Members {
     known: RefCell<FxHashMap<*const CType, ByName>>,
     /// By the address of one of rhost's own names, which most classes lack.
     special: RefCell<FxHashMap<(*const CType, *const u8), Option<Method>>>,
+    /// The names under which a script has put a function in a class's table, with that table.
+    assigned: RefCell<FxHashMap<(*const RecordType, String), Registered>>,
     generation: Cell<u32>,
 }
 
@@ -129,7 +131,7 @@ pub(super) fn push_unread(vm: Vm, ty: Ty, name: &str) -> Result<bool> {
     }
 }
 
-fn by_name(vm: Vm, ty: Ty, name: &str) -> Result<Option<&'static Accessor>> {
+pub(super) fn by_name(vm: Vm, ty: Ty, name: &str) -> Result<Option<&'static Accessor>> {
     let (members, Some(record)) = (&vm.script().members, ty.as_record()) else { return Ok(None) };
     record.complete(vm);
     members.refresh(vm);
@@ -146,10 +148,35 @@ fn by_name(vm: Vm, ty: Ty, name: &str) -> Result<Option<&'static Accessor>> {
     Ok(Some(accessor))
 }
 
+/// From now on the objects of a class have whatever its table has under this name.
+pub(super) fn note_assigned(vm: Vm, record: &RecordType, name: &str, class: Registered) {
+    let earlier = vm.script().members.assigned.borrow_mut().insert((record, name.to_owned()), class);
+    if earlier.is_none() {
+        vm.types().note_change();
+    }
+}
+
+/// The script may assign again, unseen, so the table is read at each use. rhost itself calls the metamethods.
+fn assigned_member(vm: Vm, class: Registered, name: &str) -> Result<Accessor> {
+    if !name.starts_with("__") && name != "size" {
+        return Ok(Accessor::Static(class));
+    }
+    let key = vm.push(name).and_then(|_| vm.pop_for_ever())?;
+    vm.push_function(move |vm| {
+        let arguments = vm.top();
+        vm.forward_to(vm.push_raw(class, key)?, arguments)
+    })?;
+    vm.pop_for_ever().map(|function| Accessor::Method(Method { function, overloads: None }))
+}
+
 fn own_member(vm: Vm, record: &RecordType, name: &str) -> Result<Option<Accessor>> {
     let field = record.fields(vm)?.iter().find(|field| field.name == name).copied();
     if let Some(field) = field.filter(|field| field.base.is_none()) {
         return Ok(Some(Accessor::Field(field)));
+    }
+    let assigned = vm.script().members.assigned.borrow().get(&(std::ptr::from_ref(record), name.to_owned())).copied();
+    if let Some(class) = assigned {
+        return assigned_member(vm, class, name).map(Some);
     }
     for source in record.sources() {
         let Some(class) = source.class() else { continue };

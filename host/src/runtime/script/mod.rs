@@ -24,6 +24,7 @@ pub(crate) struct Script {
     class_tables: RefCell<FxHashMap<(*const Module, RecordId), Registered>>,
     /// The record of which a script last asked for a member that it lacks.
     pub last_missed: Cell<Option<Ty>>,
+    walkers: metatable::Walkers,
     type_values: library::types::TypeValues,
     registered: OnceCell<Registry>,
 }
@@ -92,4 +93,7 @@ pub(super) const FOR_VALUES: values::Outer = values::Outer {
     code_of: |function| Callable::behind(function).map(|callable| callable.code(function.vm)),
     type_of: |function| Callable::behind(function)?.function_type(function.vm),
     method: |vm, ty, name| Ok(members::method(vm, ty, name)?.map(|method| method.function)),
+    find_conversion: calls::find_conversion,
+    wrap_function: calls::wrap_function,
+    unwrap_function: calls::unwrap_function,
 };

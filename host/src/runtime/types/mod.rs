@@ -11,6 +11,7 @@ mod memory;
 mod module;
 mod record;
 mod registry;
+mod vocabulary;
 
 use std::cell::{Cell, OnceCell};
 
@@ -23,6 +24,7 @@ pub(crate) use memory::{Memory, is_charged, is_sanitized, no_memory, total_size}
 pub(crate) use module::{Module, Pieces};
 pub(crate) use record::{Container, RecordType, Source};
 pub(crate) use registry::{ByType, Qualified, Registry};
+pub(crate) use vocabulary::{Collection, Tuple, Variant, Vocabulary};
 
 use super::lua::{Base, Fault, Layer, Result, Vm};
 

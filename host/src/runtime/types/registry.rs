@@ -56,7 +56,7 @@ impl Registry {
         self.generation.get()
     }
 
-    pub(super) fn note_change(&self) {
+    pub fn note_change(&self) {
         self.generation.set(self.generation() + 1);
     }
 }

@@ -116,6 +116,7 @@ impl Scratch {
             };
             let resolve = &mut |inner: &Inner| self.resolve(inner, arguments, reach);
             object.track((ty, object.view().address, 1), (Site::Direct, extent), Writer::C, resolve)?;
+            self.keep_converted(object)?;
             let others = (1..=arguments).filter_map(|index| Handle::of(self.vm.value(index)));
             let mut originals =
                 others.filter(|other| std::ptr::eq(other.view.ty, ty) && other.object().has_relations());

@@ -4,6 +4,9 @@
 //! No conversion decides what stays alive. Each only roots what it has used in its scratch, and whoever asked for the
 //! value then has its holder keep what it points to, through `keeping`.
 
+mod collection;
+mod enumerator;
+mod implicit;
 mod keeping;
 mod lenient;
 mod number;
@@ -18,16 +21,20 @@ mod store;
 mod table_out;
 mod text;
 mod token;
+mod vocabulary;
 mod write;
 mod write_back;
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
+pub(crate) use collection::{contiguous, find_element, store_element};
+pub(crate) use enumerator::typed_enumerator;
+pub(crate) use implicit::{class_to_make, convert_in_place, without_conversions};
 pub(crate) use keeping::{copy_strings, push_copy_out};
 pub(crate) use lenient::loosen;
 pub(crate) use number::{IntegerBits, Number};
 pub(crate) use pointer::push_lasting;
-pub(crate) use rank::rank;
+pub(crate) use rank::{CONVERSION, DYNAMIC, rank};
 pub(crate) use read::{push, push_argument, push_elements, push_field, push_member, push_referent};
 pub(crate) use scratch::Scratch;
 pub(crate) use sequence::{MAX_ELEMENTS, sequence_length};
@@ -36,8 +43,9 @@ pub(crate) use store::{store, store_field};
 pub(crate) use table_out::push_plain;
 pub(crate) use text::{encode, push_text};
 pub(crate) use token::Lifetime;
+pub(crate) use vocabulary::push_if_text;
 
-use super::lua::{Layer, Registered, Result, Value, Vm};
+use super::lua::{Index, Layer, Registered, Result, Value, Vm};
 use super::objects::ObjectLayer;
 use super::types::{Memory, Ty};
 
@@ -55,7 +63,17 @@ pub(crate) struct Outer {
     pub type_of: fn(Value) -> Option<Ty>,
     /// A class's method of this name.
     pub method: fn(Vm, Ty, &'static str) -> Result<Option<Registered>>,
+    /// The constructor or conversion operator that best makes a value into a type. An explicit operator counts if the
+    /// flag is set.
+    pub find_conversion: fn(Ty, Value, bool) -> Result<Option<Conversion>>,
+    /// Constructs a `std::function` that calls a Lua function.
+    pub wrap_function: fn(Ty, Value, Memory) -> Result<()>,
+    /// Pushes a Lua function for a `std::function`.
+    pub unwrap_function: fn(Vm, Ty, Memory) -> Result<()>,
 }
+
+/// Its cost, and the function that makes it.
+pub(crate) type Conversion = (u32, Registered);
 
 #[repr(C)]
 pub(crate) struct ValueLayer {
@@ -63,6 +81,9 @@ pub(crate) struct ValueLayer {
     outer: Outer,
     /// Weak keys: from a Lua value that has been a `void *` to its token.
     tokens: OnceCell<Registered>,
+    enumerators: enumerator::Enumerators,
+    /// The stack slot that is being converted implicitly, and how many conversions are under way.
+    converting: Cell<(Index, u8)>,
 }
 
 // SAFETY: it is `repr(C)`, and starts with the layer beneath.
@@ -70,7 +91,13 @@ unsafe impl Layer for ValueLayer {}
 
 impl ValueLayer {
     pub fn new(below: ObjectLayer, outer: Outer) -> ValueLayer {
-        ValueLayer { below, outer, tokens: OnceCell::new() }
+        ValueLayer {
+            below,
+            outer,
+            tokens: OnceCell::new(),
+            enumerators: Default::default(),
+            converting: Cell::default(),
+        }
     }
 }
 

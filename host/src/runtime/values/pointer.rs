@@ -3,10 +3,11 @@
 use rhost_ffi::model::Type;
 
 use super::token::push_token;
+use super::vocabulary::is_given_in_table;
 use super::write::takes_table;
 use super::{Lifetime, Scratch, layer, sequence_length, text};
 use crate::runtime::lua::{Fault, Index, Result, Value, ValueKind, Vm};
-use crate::runtime::objects::{Disposal, Handle, Object, Storage, lifecycle};
+use crate::runtime::objects::{Disposal, Handle, Object, State, Storage, lifecycle};
 use crate::runtime::types::{self, Container, Field, Kind, Memory, Pointer, Text, Ty};
 
 /// How far [`fits`] looks into nested tables.
@@ -46,6 +47,7 @@ pub(super) fn use_of(vm: Vm, pointer: &Pointer, value: Value) -> Result<Use> {
             None => Use::Refused,
         },
         ValueKind::Table if pointer.text.is_some() && pointer.is_const => Use::Refused,
+        ValueKind::Table if !pointer.is_const && is_given_in_table(vm, target) => Use::Elements,
         ValueKind::Table if target.as_record().is_some() => table_for_record(vm, pointer, value)?,
         ValueKind::Table if target.known_layout().is_some() => Use::Elements,
         ValueKind::LightUserdata if target.is_void() => Use::Address(Memory::new(value.as_light().unwrap_or_default())),
@@ -56,7 +58,8 @@ pub(super) fn use_of(vm: Vm, pointer: &Pointer, value: Value) -> Result<Use> {
 /// A table for a `Struct *` is one struct, or a list of them.
 fn table_for_record(vm: Vm, pointer: &Pointer, table: Value) -> Result<Use> {
     let target = pointer.target;
-    let is_one = pointer.is_reference() || target.container(vm).is_some() && !target.is_string_class();
+    let is_container = target.container(vm).is_some() || target.vocabulary(vm).is_some();
+    let is_one = pointer.is_reference() || is_container && !is_given_in_table(vm, target);
     let first = vm.value(if is_one { 0 } else { vm.push_get(table, 1)? });
     let is_list = match first_field(vm, target)? {
         _ if first.is_nil() || target.known_layout().is_none() => false,
@@ -84,6 +87,9 @@ fn fits(vm: Vm, ty: Ty, value: Value, depth: usize) -> Result<bool> {
     if let Some(handle) = Handle::of(value) {
         let target = ty.as_pointer().map_or(ty, |pointer| pointer.target);
         return Ok(types::distance(vm, handle.view.ty, target).is_some());
+    }
+    if ty.vocabulary(vm).is_some() {
+        return Ok(true);
     }
     if !value.is_table() {
         return Ok(ty.as_record().is_none() && !matches!(ty.kind, Kind::Array(array) if array.text.is_none())
@@ -164,6 +170,7 @@ impl Scratch {
             Use::Single if pointer.is_const && target.container(vm).is_some_and(Container::is_smart_pointer) => {
                 self.lend_smart_pointer(target, index)?
             }
+            Use::Single if let Some(made) = self.lend_converted(target, index)? => made,
             Use::Single => {
                 let memory = self.temporary(target, index)?;
                 if value.is_table() && !pointer.is_const && !pointer.is_value_reference() {
@@ -175,7 +182,9 @@ impl Scratch {
                 let count = sequence_length(vm, value)?;
                 let memory = self.allocate(target, count + usize::from(pointer.text.is_some()))?;
                 self.write_elements(target, value, memory, count)?;
-                self.destroy_later(memory, count);
+                let is_output = count == 0 && !pointer.is_const && is_given_in_table(vm, target);
+                is_output.then(|| lifecycle::construct(vm, target, memory)).transpose()?;
+                self.destroy_later(memory, count + usize::from(is_output));
                 if !pointer.is_const {
                     self.write_back_later(target, Some(count), memory, value)?;
                 }
@@ -190,7 +199,11 @@ impl Scratch {
     /// the script gets a copy of what it points to.
     pub fn push_referent(&self, pointer: &Pointer, address: Memory, parent: Option<Object>) -> Result<()> {
         let (vm, target) = (self.vm, pointer.target);
-        let Some(room) = self.loan_at(address) else { return super::push_referent(vm, pointer, address, parent) };
+        let Some(room) = self.loan_at(address) else {
+            super::push_referent(vm, pointer, address, parent)?;
+            let borrowed = Object::of(vm.peek()).filter(|result| result.state() == State::Borrowed);
+            return borrowed.map_or(Ok(()), |result| self.keep_converted(result));
+        };
         match pointer.text {
             Some(encoding) => text::push_terminated(vm, encoding, address, room / encoding.stride()),
             None if pointer.is_value_reference() || !lifecycle::is_plain(vm, target) => {

@@ -2,8 +2,10 @@
 
 use rhost_ffi::model::FloatKind;
 
+use super::implicit::{rank_conversion, with_copy};
 use super::pointer::{Use, use_of};
-use super::{Scratch, layer, scalar};
+use super::vocabulary::rank_vocabulary;
+use super::{Scratch, layer, scalar, typed_enumerator};
 use crate::runtime::lua::{Index, Result, Value, Vm};
 use crate::runtime::objects::Handle;
 use crate::runtime::types::{self, Container, Integer, Kind, Pointer, Ty};
@@ -13,10 +15,29 @@ const OTHER_KIND: u32 = 16;
 /// For what a pointer takes only because nothing else does.
 const LAST_RESORT: u32 = 1 << 16;
 
+/// For a Lua value as one of the standard library's vocabulary types.
+pub(super) const VOCABULARY: u32 = 1 << 12;
+/// For an object that fits only by its dynamic type.
+pub(crate) const DYNAMIC: u32 = 1 << 14;
+/// For an implicit conversion, which comes after every other match.
+pub(crate) const CONVERSION: u32 = 1 << 21;
+
 /// Lower is better; nothing if the conversion would fail. A released handle still matches, so that the call says so.
 pub(crate) fn rank(vm: Vm, ty: Ty, index: Index) -> Result<Option<u32>> {
+    rank_directly(vm, ty, index)?.map_or_else(|| rank_conversion(ty, vm.value(index)), |rank| Ok(Some(rank)))
+}
+
+fn rank_directly(vm: Vm, ty: Ty, index: Index) -> Result<Option<u32>> {
     let value = vm.value(index);
     Ok(match &ty.kind {
+        Kind::Record(_)
+            if let Some(vocabulary) = ty.vocabulary(vm).filter(|_| ty.container(vm).is_none() || !ty.is_shown()) =>
+        {
+            match Handle::of(value).and_then(|handle| rank_handle(vm, handle, ty)) {
+                Some(rank) => Some(rank + 1),
+                None => rank_vocabulary(vm, ty, vocabulary, index)?,
+            }
+        }
         Kind::Integer(integer) => integer.accept(value).map(|_| rank_integer(integer, value)),
         Kind::Int128 { .. } => scalar::exact_integer(value).map(|_| OTHER_KIND - 1),
         Kind::Float(FloatKind::Float) if value.as_number().and_then(scalar::narrow).is_none() => None,
@@ -50,17 +71,23 @@ fn rank_integer(integer: &Integer, value: Value) -> u32 {
     let by_type = by_size + u32::from(!integer.is_signed) + if integer.enumeration.is_some() { 8 } else { 0 };
     if value.as_boolean().is_some() {
         0
+    } else if typed_enumerator(value).is_some() {
+        if integer.enumeration.is_some() { 0 } else { by_type + OTHER_KIND }
     } else {
         by_type + if value.as_float().is_some() { OTHER_KIND } else { 0 } + 3 * u32::from(value.as_bytes().is_some())
     }
 }
 
 fn rank_handle(vm: Vm, handle: Handle, target: Ty) -> Option<u32> {
-    types::distance(vm, handle.view.ty, target).map(|distance| 4 * distance)
+    let by_type = types::distance(vm, handle.view.ty, target).map(|distance| 4 * distance);
+    by_type.or_else(|| handle.cast_dynamically(target).map(|_| DYNAMIC))
 }
 
 fn rank_pointer(vm: Vm, ty: Ty, pointer: &Pointer, index: Index) -> Result<Option<u32>> {
     let (value, target) = (vm.value(index), pointer.target);
+    if pointer.is_value_reference() && typed_enumerator(value).is_some() {
+        return rank(vm, target, index);
+    }
     if let Some(handle) = Handle::of(value)
         && let Some(rank) = rank_handle(vm, handle, target)
     {
@@ -106,11 +133,18 @@ fn rank_first_element(vm: Vm, ty: Ty, list: Value) -> Result<u32> {
     Ok(first.unwrap_or(0).min(2 * OTHER_KIND - 1))
 }
 
-fn by_trial(vm: Vm, ty: Ty, index: Index) -> Result<Option<u32>> {
+pub(super) fn by_trial(vm: Vm, ty: Ty, index: Index) -> Result<Option<u32>> {
     let top = vm.top();
-    let converted = Scratch::new(vm).temporary(ty, index);
+    let converted = with_copy(vm.value(index), |copy| {
+        let scratch = Scratch::new(vm);
+        scratch.temporary(ty, copy).map(|_| if scratch.has_converted() { CONVERSION } else { 0 })
+    });
     match converted {
-        Ok(_) => Ok(Some(2 * OTHER_KIND * (1 + rank_as_table(vm, ty)) + rank_first_element(vm, ty, vm.value(index))?)),
+        Ok(conversion) => {
+            vm.truncate(top);
+            let (as_table, first) = (rank_as_table(vm, ty), rank_first_element(vm, ty, vm.value(index))?);
+            Ok(Some(conversion + 2 * OTHER_KIND * (1 + as_table) + first))
+        }
         Err(fault) if fault.is_raised() => Err(fault),
         Err(_) => {
             vm.truncate(top);

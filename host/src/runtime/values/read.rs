@@ -3,6 +3,7 @@
 use rhost_ffi::model::FloatKind;
 
 use super::standard::{Holder, push_container, push_moved};
+use super::vocabulary::{as_value, push_vocabulary};
 use super::{MAX_ELEMENTS, push_copy_out, scalar, text};
 use crate::runtime::lua::{Fault, Immediate, Result, Vm};
 use crate::runtime::objects::{Handle, Object, View};
@@ -32,7 +33,10 @@ fn push_copy(vm: Vm, ty: Ty, from: Memory) -> Result<()> {
     {
         return Ok(());
     }
-    push_copy_out(vm, ty, from, None)
+    match as_value(vm, ty) {
+        Some(vocabulary) => push_vocabulary(vm, ty, vocabulary, from, &|held, offset| push(vm, held, from.at(offset))),
+        None => push_copy_out(vm, ty, from, None),
+    }
 }
 
 /// As [`push`], from a word of a call's frame.
@@ -62,6 +66,11 @@ pub(crate) fn push_referent(vm: Vm, pointer: &Pointer, address: Memory, parent: 
                 && push_container(vm, target, container, address, parent.map_or(Holder::Unknown, Holder::Giver))? =>
         {
             return Ok(());
+        }
+        None if let Some(vocabulary) = as_value(vm, target).filter(|_| pointer.is_value_reference()) => {
+            let push_held =
+                |target, offset| push_referent(vm, &Pointer { target, ..*pointer }, address.at(offset), parent);
+            return push_vocabulary(vm, target, vocabulary, address, &push_held);
         }
         None if pointer.is_value_reference()
             && !matches!(target.kind, Kind::Record(_) | Kind::Array(_) | Kind::Function(_)) =>
@@ -118,6 +127,10 @@ fn push_compound_member(vm: Vm, place: View, owner: Object) -> Result<()> {
         }
         Kind::Record(record) => match record.container(vm) {
             Some(container) if push_container(vm, place.ty, container, place.address, Holder::Owner(owner))? => Ok(()),
+            None if let Some(vocabulary) = as_value(vm, place.ty) => {
+                let push_held = |held, offset| push_member(vm, place.part(offset, held), owner);
+                push_vocabulary(vm, place.ty, vocabulary, place.address, &push_held)
+            }
             _ => vm.push_part(place, owner).map(drop),
         },
         _ => push(vm, place.ty, place.address),

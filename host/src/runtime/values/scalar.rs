@@ -21,7 +21,7 @@ fn whole_part(float: f64) -> Option<i64> {
 impl Integer {
     #[inline]
     pub fn accept(&self, value: Value) -> Option<i64> {
-        value.as_immediate().map_or_else(|| self.accept_text(value.as_bytes()?), |value| self.accept_immediate(value))
+        value.as_immediate().map_or_else(|| self.accept_other(value), |value| self.accept_immediate(value))
     }
 
     #[inline(always)]
@@ -41,6 +41,12 @@ impl Integer {
 
     fn accept_float(&self, float: f64) -> Option<i64> {
         self.within_range(whole_part(float).or_else(|| self.upper_half(float))?)
+    }
+
+    fn accept_other(&self, value: Value) -> Option<i64> {
+        let Some((ty, number)) = super::typed_enumerator(value) else { return self.accept_text(value.as_bytes()?) };
+        let is_own = |own: &Enum| ty.as_integer().and_then(|it| it.enumeration).is_some_and(|it| it.name == own.name);
+        self.within_range(number).filter(|_| self.face == Face::Number && self.enumeration.is_none_or(is_own))
     }
 
     fn accept_text(&self, text: &[u8]) -> Option<i64> {

@@ -45,6 +45,8 @@ pub(super) enum Entry {
     Held(Held),
     /// An object that something was copied from.
     Source(Held),
+    /// An object that an implicit conversion made.
+    Converted(Held),
     WriteBack(Box<WriteBack>),
     /// The object moves into the `unique_ptr` at `slot`, once nothing else can fail.
     Move {
@@ -63,6 +65,7 @@ pub(super) struct Details {
     pub flexible: Option<(Memory, usize)>,
     /// What each pointer that was written leads to, and whether it is to that object itself.
     pub targets: FxHashMap<Memory, (Held, bool)>,
+    pub has_converted: bool,
 }
 
 /// Converts Lua values to C, and cleans up when it is dropped. It must not move once it is in use.
@@ -210,7 +213,7 @@ impl Scratch {
     /// How many uses this scratch has of an object.
     pub fn uses_of(&self, object: Object) -> u32 {
         let is_use = |entry: &&Entry| match entry {
-            Entry::Held(held) | Entry::Source(held) => held.weak() == object.weak(),
+            Entry::Held(held) | Entry::Source(held) | Entry::Converted(held) => held.weak() == object.weak(),
             Entry::Move { object: held, .. } => held.weak() == object.weak(),
             _ => false,
         };

@@ -4,6 +4,7 @@ use rhost_ffi::call::cxx::{self, Control};
 use rhost_ffi::model::{Layout, Type};
 
 use super::scratch::Entry;
+use super::vocabulary::{as_value, push_vocabulary};
 use super::{Scratch, layer, push_elements, sequence_length};
 use crate::runtime::lua::{Fault, Immediate, Index, Registered, Result, Value, Vm};
 use crate::runtime::objects::{
@@ -106,7 +107,7 @@ impl Scratch {
     }
 
     /// A copy of a string, for the holder of a `string_view` to keep.
-    fn lasting_text(&self, bytes: &[u8]) -> Result<Memory> {
+    pub(super) fn lasting_text(&self, bytes: &[u8]) -> Result<Memory> {
         let copy = self.vm.push_copy_of(bytes, self.vm.basic_type(&Type::Char), bytes.len())?;
         let start = copy.view().address;
         self.note_target(start, copy, false)?;
@@ -214,10 +215,10 @@ pub(super) enum Holder {
 /// Whether this is a container that comes to Lua as something other than a handle to itself. A vector or array does,
 /// as a table, unless `%template` has given it methods.
 pub(crate) fn is_lua_value(vm: Vm, ty: Ty) -> bool {
-    let has_methods =
-        || ty.as_record().and_then(|record| record.class()).is_some_and(|class| !class.members.is_empty());
+    let has_methods = || ty.class().is_some_and(|class| class.is_defined && !class.members.is_empty());
     match ty.container(vm) {
-        None | Some(Container::Map) => false,
+        None => as_value(vm, ty).is_some(),
+        Some(Container::Map) => false,
         Some(Container::Wrapper(inner)) if matches!(inner.kind, Kind::Complex(_)) => true,
         Some(Container::Vector(_) | Container::BitVector | Container::Wrapper(_)) => !has_methods(),
         Some(_) => true,
@@ -270,13 +271,16 @@ pub(crate) fn push_moved(vm: Vm, ty: Ty, from: Memory) -> Result<()> {
             from.write(Memory::NULL);
             vm.push_owned(view, Disposal::of_unique(vm, target)).and_then(|_| restrict_to(vm, ty))
         }
-        Some(Container::Vector(element)) if element.container(vm).is_some() && !element.is_string_class() => {
+        Some(Container::Vector(element)) if is_lua_value(vm, element) && !element.is_string_class() => {
             let vector = Vector::at(vm, from, element)?;
             let table = vm.push_table(vector.length(), 0)?;
             (0..vector.length()).try_for_each(|index| {
                 push_moved(vm, element, vector.element(index)).map_err(|fault| fault.in_element(index))?;
                 vm.pop_into(table, index as i64 + 1)
             })
+        }
+        None if let Some(vocabulary) = as_value(vm, ty) => {
+            push_vocabulary(vm, ty, vocabulary, from, &|held, offset| push_moved(vm, held, from.at(offset)))
         }
         _ => super::push(vm, ty, from),
     }

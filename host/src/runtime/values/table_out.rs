@@ -1,9 +1,11 @@
 //! Deep copies of C data as plain tables: `rhost.totable`.
 
+use super::collection::{contiguous, fill_table};
+use super::vocabulary::push_vocabulary;
 use super::{MAX_DEPTH, MAX_ELEMENTS, push_elements, push_member, scalar};
 use crate::runtime::lua::{Fault, Result, Vm};
 use crate::runtime::objects::{BitVector, Handle, Object, StdString, Vector, View};
-use crate::runtime::types::{Container, Field, Kind, Pointer};
+use crate::runtime::types::{Container, Field, Kind, Pointer, Vocabulary};
 
 /// Structs and arrays become tables to any depth. Pointers stay handles, so cycles and unknown lengths do not arise.
 pub(crate) fn push_plain(vm: Vm, handle: Handle) -> Result<()> {
@@ -42,6 +44,9 @@ pub(super) fn push_place(vm: Vm, place: View, owner: Object, depth: usize) -> Re
         Kind::Record(record) => record,
         _ => return push_member(vm, place, owner),
     };
+    if let Some(vocabulary) = place.ty.vocabulary(vm) {
+        return push_standard(vm, vocabulary, place, owner, depth);
+    }
     match record.container(vm) {
         Some(Container::String) => vm.push(StdString(place.address).bytes()).map(drop),
         Some(Container::Vector(element)) => {
@@ -64,6 +69,21 @@ pub(super) fn push_place(vm: Vm, place: View, owner: Object, depth: usize) -> Re
             }
             Ok(())
         }
+    }
+}
+
+fn push_standard(vm: Vm, vocabulary: Vocabulary, place: View, owner: Object, depth: usize) -> Result<()> {
+    let push_at = |ty, address| {
+        push_place(vm, View { is_const: place.is_const, is_part: true, ..View::new(address, ty) }, owner, depth + 1)
+    };
+    match (vocabulary, contiguous(vm, &place)?) {
+        (_, Some((first, count))) => push_list(vm, first, count, owner, depth),
+        (Vocabulary::Collection(collection), _) => {
+            fill_table(vm, collection, place.address, vm.push_table(0, 0)?, &push_at)
+        }
+        _ => push_vocabulary(vm, place.ty, vocabulary, place.address, &|held, offset| {
+            push_at(held, place.address.at(offset))
+        }),
     }
 }
 

@@ -45,3 +45,21 @@ pub(super) fn write_into_array(text: Option<Text>, bytes: &[u8], to: Memory, len
     to.write_bytes(&encoded);
     Ok(())
 }
+
+/// UTF-16 or UTF-32, by the size of a unit.
+pub(super) fn encode_wide(unit: usize, bytes: &[u8]) -> Result<Vec<u8>> {
+    let wide = encode(Text::Wide, bytes)?;
+    Ok(match unit {
+        2 => String::from_utf8_lossy(bytes).encode_utf16().flat_map(u16::to_ne_bytes).collect(),
+        _ => wide.into_owned(),
+    })
+}
+
+pub(super) fn push_wide(vm: Vm, unit: usize, bytes: &[u8]) -> Result<()> {
+    if unit != 2 {
+        return push_text(vm, Text::Wide, Memory::new(bytes.as_ptr()), bytes.len() / unit);
+    }
+    let units: Vec<u16> = bytes.as_chunks().0.iter().map(|unit| u16::from_ne_bytes(*unit)).collect();
+    let text = String::from_utf16(&units).map_err(|_| Fault::new("C gave a UTF-16 string with half of a pair"))?;
+    vm.push(&*text).map(drop)
+}

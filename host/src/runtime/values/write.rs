@@ -10,6 +10,10 @@ use crate::runtime::types::{self, Array, Field, Kind, Memory, Pointer, RecordTyp
 impl Scratch {
     /// Constructs the value at `index` in the zeroed memory `to`. A failure leaves nothing there to destroy.
     pub fn write(&self, ty: Ty, index: Index, to: Memory) -> Result<()> {
+        self.write_directly(ty, index, to).or_else(|refusal| self.write_converted(ty, index, to, refusal))
+    }
+
+    fn write_directly(&self, ty: Ty, index: Index, to: Memory) -> Result<()> {
         let value = self.vm.value(index);
         match &ty.kind {
             Kind::Integer(integer) => integer.store(to, integer.convert(value)?),
@@ -34,8 +38,11 @@ impl Scratch {
     #[inline]
     pub fn write_argument(&self, ty: Ty, index: Index, slot: Memory) -> Result<()> {
         match &ty.kind {
-            Kind::Integer(integer) => slot.write(integer.convert(self.vm.value(index))?),
-            _ if ty.is_passed_by_address() => slot.write(self.temporary(ty, index)?),
+            Kind::Integer(integer) if let Some(accepted) = integer.accept(self.vm.value(index)) => slot.write(accepted),
+            Kind::Integer(integer) => self.write(ty, index, slot).map(|()| slot.write(integer.load(slot)))?,
+            _ if ty.is_passed_by_address() => {
+                slot.write(self.lend_converted(ty, index)?.map_or_else(|| self.temporary(ty, index), Ok)?)
+            }
             _ => self.write(ty, index, slot)?,
         }
         Ok(())
@@ -115,11 +122,16 @@ impl Scratch {
 
     fn write_record(&self, ty: Ty, record: &RecordType, index: Index, to: Memory) -> Result<()> {
         let (vm, value) = (self.vm, self.vm.value(index));
-        if let Some(container) = record.container(vm) {
+        // A container that an interface shows is filled through its methods, whose typemaps then apply.
+        let vocabulary = ty.vocabulary(vm);
+        if let Some(container) = record.container(vm).filter(|_| vocabulary.is_none() || ty.is_shown()) {
             return self.write_container(ty, container, index, to);
         }
-        if self.copy_from_handle(ty, value, to)? || self.write_by_appending(ty, value, to)? {
+        if self.copy_from_handle(ty, value, to)? || ty.is_shown() && self.write_by_appending(ty, value, to)? {
             return Ok(());
+        }
+        if let Some(vocabulary) = vocabulary {
+            return self.write_vocabulary(ty, vocabulary, index, to);
         }
         if !value.is_table() || !takes_table(self.vm, ty)? {
             return Err(Fault::expected(ty.name(), value));
@@ -200,7 +212,7 @@ impl Scratch {
 /// An opaque record cannot be built, and neither can a C++ class that has constructors of its own and no fields to set.
 pub(super) fn takes_table(vm: Vm, ty: Ty) -> Result<bool> {
     let Some(record) = ty.as_record() else { return Ok(false) };
-    if record.container(vm).is_some() {
+    if record.container(vm).is_some() || ty.vocabulary(vm).is_some() {
         return Ok(true);
     }
     record.complete(vm);

@@ -5,11 +5,12 @@
 
 use rhost_ffi::model::Type;
 
+use super::collection::fill_table;
 use super::scratch::Entry;
-use super::{Scratch, push, scalar};
+use super::{Scratch, push_moved, scalar};
 use crate::runtime::lua::{Anchor, Immediate, Push, Registered, Result, Value, Vm};
 use crate::runtime::objects::{BitVector, Handle, State, Vector, lifecycle};
-use crate::runtime::types::{self, Container, Kind, Memory, Ty};
+use crate::runtime::types::{self, Container, Kind, Memory, Ty, Vocabulary};
 
 pub(super) struct WriteBack {
     ty: Ty,
@@ -117,6 +118,9 @@ impl Scratch {
             Kind::Record(record) => record,
             _ => return Ok(()),
         };
+        if let Some(vocabulary) = ty.vocabulary(vm) {
+            return self.refill(vocabulary, place.now, table);
+        }
         match record.container(vm) {
             Some(Container::Vector(element)) => {
                 let vector = Vector::at(vm, place.now, element)?;
@@ -160,12 +164,29 @@ impl Scratch {
         Ok(())
     }
 
+    fn refill(&self, vocabulary: Vocabulary, from: Memory, table: Value) -> Result<()> {
+        let vm = self.vm;
+        match vocabulary {
+            Vocabulary::Tuple(tuple) => (1..).zip(tuple.elements(vm)).try_for_each(|(position, (ty, offset))| {
+                self.update_entry(ty, Place { now: from.at(offset), before: None }, table, Key::Position(position))
+            }),
+            Vocabulary::Collection(collection) => {
+                vm.for_each(table, |key, _| vm.raw_clear(table, key))?;
+                fill_table(vm, collection, from, table, &|ty, address| push_moved(vm, ty, address))
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn update_entry(&self, ty: Ty, place: Place, table: Value, key: Key) -> Result<()> {
         let vm = self.vm;
         let index = vm.push_get(table, key)?;
         let given = vm.value(index);
         let is_compound = match &ty.kind {
             Kind::Array(array) => given.is_table() || array.text.is_none() && given.as_bytes().is_none(),
+            Kind::Record(_) if let Some(vocabulary) = ty.vocabulary(vm) => {
+                matches!(vocabulary, Vocabulary::Collection(_) | Vocabulary::Tuple(_))
+            }
             Kind::Record(record) => {
                 matches!(record.container(vm), None | Some(Container::Vector(_) | Container::BitVector))
             }
@@ -188,7 +209,7 @@ impl Scratch {
                 vm.pop_into(table, key)?;
             }
             _ => {
-                push(vm, ty, place.now)?;
+                push_moved(vm, ty, place.now)?;
                 vm.pop_into(table, key)?;
             }
         }

@@ -126,6 +126,9 @@ fn suggested(value: Value, is_cxx: bool, is_operand: bool, depth: usize) -> Resu
     let vm = value.vm;
     let pointer = |ty, is_const| Passed::Exact(known(vm.pointer_type(Qualified { ty, is_const }, Binding::Pointer)));
     let basic = |ty: Type| Passed::Exact(known(vm.basic_type(&ty)));
+    if let Some((ty, _)) = crate::runtime::values::typed_enumerator(value) {
+        return Ok(Passed::Exact(known(ty)));
+    }
     if let Some(handle) = Handle::of(value) {
         let (ty, is_single) = (handle.view.ty, handle.view.count().is_none());
         let target = Known(Qualified { ty: ty.plain(), is_const: handle.view.is_const });

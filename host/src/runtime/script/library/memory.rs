@@ -8,6 +8,7 @@ use super::{count_argument, give, type_argument};
 use crate::runtime::calls::{self, Callable};
 use crate::runtime::lua::{Fault, Immediate, Result, Value, ValueKind, Vm};
 use crate::runtime::objects::{Handle, Object, StdString, View};
+use crate::runtime::script::metatable;
 use crate::runtime::types::{self, Array, Container, Integer, Kind, Memory, Pointer, Qualified, Text, Ty, total_size};
 use crate::runtime::values::{self, Lifetime, Scratch, scalar, sequence_length};
 
@@ -93,6 +94,9 @@ pub(super) fn cast(vm: Vm) -> Result<c_int> {
                 vm.push_part(View { is_boxed_value: true, ..handle.view }, handle.object())?;
             }
         }
+        Kind::Integer(integer) if integer.enumeration.is_some() && vm.is_contested(ty) => {
+            vm.push_enumerator(ty, cast_to_integer(integer, vm.value(2))?)?
+        }
         Kind::Integer(integer) => _ = vm.push(Immediate::Integer(cast_to_integer(integer, vm.value(2))?))?,
         // No Lua value says "long double", so it travels in a box.
         Kind::Float(FloatKind::LongDouble) => {
@@ -111,6 +115,9 @@ pub(super) fn cast(vm: Vm) -> Result<c_int> {
 fn cast_to_integer(integer: &Integer, value: Value) -> Result<i64> {
     let as_number = Integer { face: types::Face::Number, ..*integer };
     match Handle::of(value) {
+        _ if let Some((_, number)) = values::typed_enumerator(value) => {
+            as_number.convert(value.vm.value(value.vm.push(number)?))
+        }
         Some(handle) => as_number.convert(value.vm.value(value.vm.push(handle.view.address.address() as i64)?)),
         None => integer.accept(value).map_or_else(|| as_number.convert(value), Ok),
     }
@@ -164,11 +171,20 @@ fn cast_to_pointer(vm: Vm, pointer: &Pointer, length: Option<usize>) -> Result<(
     vm.push_part(view, handle.object()).map(drop)
 }
 
-/// Related classes convert as by `static_cast`, and anything else keeps its address.
+/// Related classes convert as by `dynamic_cast` where that can be done, else `static_cast`, and anything else keeps its address.
 fn reinterpret(vm: Vm, handle: Handle, target: Ty) -> Result<View> {
     let view = &handle.view;
     if types::distance(vm, view.ty, target).is_some() {
         return view.as_base(vm, target);
+    }
+    if let Some(found) = view.cast_dynamically(target) {
+        return Ok(found);
+    }
+    let is_checked = target.as_record().is_some_and(|it| it.definition().is_dynamic)
+        && target.class().is_some_and(|it| it.typeid_name.is_some());
+    if is_checked && !view.dynamic_parts().is_empty() {
+        let actual = view.as_dynamic(vm).map_or(view.ty, |actual| actual.ty);
+        return Err(format!("this {} is a {}, and no {}", view.type_name(), actual.name(), target.name()).into());
     }
     // Bytes that a script chose must never become a pointer, nor be written over one.
     let is_inert =
@@ -202,7 +218,11 @@ pub(super) fn to_table(vm: Vm) -> Result<c_int> {
     if vm.value(1).is_table() {
         return give(vm, vm.value(1));
     }
-    values::push_plain(vm, Handle::live(vm.value(1))?).map(|()| 1)
+    let handle = Handle::live(vm.value(1))?;
+    if !metatable::push_elements(vm, handle)? {
+        values::push_plain(vm, handle)?;
+    }
+    Ok(1)
 }
 
 /// `string(pointer [, size])`

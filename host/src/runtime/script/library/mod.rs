@@ -25,7 +25,7 @@ use crate::runtime::values::scalar;
 type Body = fn(Vm) -> Result<c_int>;
 
 /// Each with the most arguments that it takes.
-const FUNCTIONS: [(&str, Index, Body); 23] = [
+const FUNCTIONS: [(&str, Index, Body); 24] = [
     ("type", 1, types::type_value),
     ("new", 2, memory::new),
     ("array", 2, memory::array),
@@ -47,6 +47,7 @@ const FUNCTIONS: [(&str, Index, Body); 23] = [
     ("live", 0, ownership::live),
     ("errno", 1, errno),
     ("poll", 1, poll),
+    ("exception", 0, |vm| vm.push_last_exception().map(|()| 1)),
     ("pack", 1, msgpack::pack),
     ("unpack", 1, msgpack::unpack),
 ];

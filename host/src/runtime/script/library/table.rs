@@ -1,26 +1,45 @@
-//! Keeps `table.sort` and `table.remove` from spoiling a C array.
+//! Keeps `ipairs` and the `table` library from spoiling a C array, or running off the end of a C++ container.
 
 use std::ffi::c_int;
 
 use crate::runtime::lua::{Fault, Immediate, Result, Vm};
 use crate::runtime::objects::{Handle, lifecycle};
+use crate::runtime::script::metatable;
 use crate::runtime::types::Kind;
 use crate::runtime::values::{self, Scratch};
 
 pub(in crate::runtime) fn guard_table_library(vm: Vm) -> Result<()> {
+    let globals = vm.push_global_table()?;
+    if let Some(ipairs) = vm.push_raw(globals, "ipairs")?.as_light_c_function() {
+        vm.push_detour(ipairs, |vm| metatable::ipairs(vm).map_err(|fault| fault.context("ipairs")))?;
+        vm.pop_into_field(globals, "ipairs")?;
+    }
     let library = vm.push_raw(vm.push_loaded_modules()?, "table")?;
     if !library.is_table() {
         return Ok(());
     }
-    for (name, guard) in [("sort", sort as fn(Vm, Immediate) -> _), ("remove", remove)] {
+    let pass = (|_, _| Ok(None)) as fn(Vm, Immediate) -> _;
+    for (name, guard) in [("concat", pass), ("unpack", pass), ("insert", pass), ("sort", sort), ("remove", remove)] {
         if let Some(function) = vm.push_raw(library, name)?.as_light_c_function() {
             vm.push_detour(function, move |vm| {
-                guard(vm, Immediate::Function(function)).map_err(|fault| fault.context(format_args!("table.{name}")))
+                refuse_zero_based(vm)
+                    .and_then(|()| guard(vm, Immediate::Function(function)))
+                    .map_err(|fault| fault.context(format_args!("table.{name}")))
             })?;
             vm.pop_into_field(library, name)?;
         }
     }
     Ok(())
+}
+
+/// These count from 1, so they would miss a C++ container's first element and run past its last.
+fn refuse_zero_based(vm: Vm) -> Result<()> {
+    match Handle::of(vm.value(1)) {
+        Some(handle) if metatable::counts_from_zero(vm, handle)? && vm.top() < 3 => {
+            Err(Fault::new(format!("a {} counts from 0: give it rhost.totable of that", handle.view.ty.name())))
+        }
+        _ => Ok(()),
+    }
 }
 
 fn array(vm: Vm) -> Option<Handle> {

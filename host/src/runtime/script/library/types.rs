@@ -52,6 +52,11 @@ fn construct(vm: Vm, ty: Ty) -> Result<c_int> {
     if vm.type_behind(vm.value(1)).is_none() {
         return Err(Fault::expected("a type", vm.value(1)));
     }
+    let is_object = Handle::of(vm.value(2)).is_some_and(|handle| handle.view.ty.as_record().is_some());
+    let is_value = ty.as_record().is_none() || values::is_lua_value(vm, ty);
+    if is_object && is_value && vm.top() == 2 && values::convert_in_place(ty, vm.value(2), true)? {
+        return values::push(vm, ty, Scratch::new(vm).temporary(ty, 2)?).map(|()| 1);
+    }
     let Some(record) = ty.as_record() else { return convert(vm, ty).map_err(|fault| fault.context(ty.name())) };
     record.complete(vm);
     let (source, name) = (record.source(), ty.name());

@@ -5,7 +5,8 @@ use std::ffi::c_int;
 use rhost_ffi::model::Role;
 
 use super::lenient;
-use crate::runtime::calls::Parameter;
+use super::{elements, walk};
+use crate::runtime::calls::{Overloads, Parameter};
 use crate::runtime::lua::{Fault, Index, Result, Value, Vm, describe, suggestion};
 use crate::runtime::objects::{BitVector, Handle, Vector, View};
 use crate::runtime::script::members::{self, Accessor, Method};
@@ -68,6 +69,9 @@ pub(super) fn index(vm: Vm) -> Result<c_int> {
 #[inline(never)]
 fn index_slowly(vm: Vm) -> Result<()> {
     let (handle, key) = (this(vm)?, vm.value(2));
+    if elements::read_plain_map(vm, handle, key)? {
+        return Ok(());
+    }
     if let Some((owner, accessor)) = find_member(vm, handle, key, false)? {
         return read_member(vm, handle, owner, accessor, key);
     }
@@ -82,7 +86,10 @@ fn index_slowly(vm: Vm) -> Result<()> {
         if is_name { method(vm, handle, "__getitem") } else { forwarded_method(vm, handle, "__getitem") }?
         && (!is_name || takes_names(vm, get))
     {
-        return get.evaluate_in_place(vm, 2);
+        return elements::check_bounds(vm, this(vm)?, get, key).and_then(|()| get.evaluate_in_place(vm, 2));
+    }
+    if elements::read(vm, handle, key)? {
+        return Ok(());
     }
     if key.as_number().is_none() && record_of(handle).is_some() {
         if key.as_str().map_or(Ok(false), |name| members::push_unread(vm, handle.view.ty, name))? {
@@ -122,6 +129,9 @@ fn find_member(vm: Vm, handle: Handle, key: Value, writes: bool) -> Result<Optio
         if is_end_of_chain && let Some(accessor) = members::find(current.view.ty, key)? {
             return Ok(Some((index, accessor)));
         }
+        if is_end_of_chain && let Some(found) = dynamic_member(vm, current, key)? {
+            return Ok(Some(found));
+        }
         let Some(dereference) = members::method(vm, current.view.ty, "__deref__")? else { break };
         if !writes && current.view.ty.is_lenient() && lenient::needs_only_const(dereference, key)? {
             index = vm.push_part(View { is_const: true, ..current.view }, current.object())?.value.index;
@@ -142,6 +152,18 @@ fn find_member(vm: Vm, handle: Handle, key: Value, writes: bool) -> Result<Optio
         current = next;
     }
     Ok(None)
+}
+
+/// A member that only the object's dynamic type has, and the object: a view of it as that type may be left on the stack.
+#[cold]
+fn dynamic_member(vm: Vm, handle: Handle, key: Value) -> Result<Option<(Index, &'static Accessor)>> {
+    let Some(view) = (!handle.is_released()).then(|| handle.view.as_dynamic(vm)).flatten() else { return Ok(None) };
+    let Some(accessor) = members::find(view.ty, key)? else { return Ok(None) };
+    // A plain method casts its object as it does any argument.
+    let is_plain = |it: &Overloads| it.candidates.iter().all(|it| it.function.generic.is_none());
+    let is_cast_later = matches!(accessor, Accessor::Method(method) if method.overloads.is_some_and(is_plain));
+    let owner = if is_cast_later { handle.object() } else { vm.push_part(view, handle.object())? };
+    Ok(Some((owner.value.index, accessor)))
 }
 
 fn read_member(vm: Vm, outer: Handle, owner: Index, accessor: &Accessor, key: Value) -> Result<()> {
@@ -234,7 +256,9 @@ pub(super) fn assign(vm: Vm) -> Result<c_int> {
 #[inline(never)]
 fn assign_slowly(vm: Vm) -> Result<()> {
     let (handle, key) = (this(vm)?, vm.value(2));
-    if let Some((owner, accessor)) = find_member(vm, handle, key, true)? {
+    if let Some((owner, accessor)) = find_member(vm, handle, key, true)?
+        && !(matches!(accessor, Accessor::Method(_)) && elements::takes_any_key(vm, handle)?)
+    {
         let name = || format!("{}.{}", handle.view.ty.name(), key.as_str().unwrap_or_default());
         return write_member(vm, owner, accessor, key).map_err(|fault| fault.context(name()));
     }
@@ -244,6 +268,11 @@ fn assign_slowly(vm: Vm) -> Result<()> {
         return set.call_in_place(vm, 3).map(drop);
     }
     handle.check()?;
+    let is_element =
+        key.as_bytes().is_none() || method(vm, handle, "operator[]")?.is_none_or(|get| takes_names(vm, get));
+    if is_element && elements::write(vm, handle, key, vm.value(3))? {
+        return Ok(());
+    }
     if let Some((record, name)) = record_of(handle).zip(key.as_str()) {
         return Err(Fault::new(format!(
             "{} has no field '{name}'{}",
@@ -298,7 +327,7 @@ pub(super) fn length(vm: Vm) -> Result<c_int> {
     if let Some(length) = method(vm, handle, "__len")? {
         return call_unary(vm, length);
     }
-    vm.push(count_elements(vm, handle)? as i64).map(|_| 1)
+    elements::length(vm, handle)?.map_or_else(|| vm.push(count_elements(vm, handle)? as i64).map(|_| 1), Ok)
 }
 
 fn count_elements(vm: Vm, handle: Handle) -> Result<usize> {
@@ -315,6 +344,9 @@ pub(super) fn pairs(vm: Vm) -> Result<c_int> {
     let handle = Handle::live(vm.value(1))?;
     let _using = handle.object().start_use();
     let record = record_of(handle);
+    if walk::pairs(vm, handle)? {
+        return Ok(1);
+    }
     if record.is_some_and(|record| record.container(vm).is_some() || record.element(vm).is_some()) {
         let starts_at_zero = method(vm, handle, "__getitem")?.is_some();
         values::push_plain(vm, handle)?;

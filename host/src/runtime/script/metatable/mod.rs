@@ -1,13 +1,19 @@
 //! What a script can do with a handle. All handles share these metamethods, which look at the handle's type.
 
 mod access;
+mod elements;
+mod enumerator;
 mod lenient;
 mod operators;
+mod text;
+mod walk;
 
 use std::ffi::c_int;
 
 use mlua::ffi::{lua_CFunction, lua_State};
 
+pub(super) use self::elements::counts_from_zero;
+pub(super) use self::walk::{Walkers, ipairs, push_elements};
 use crate::runtime::lua::{self, Metatable, Result, Runtime, Vm};
 use crate::runtime::objects;
 

@@ -3,6 +3,7 @@
 use std::ffi::c_int;
 
 use super::access::{call_unary, forwarded_method, method, this};
+use super::{enumerator, text};
 use crate::runtime::calls::call_pointer;
 use crate::runtime::lua::{Fault, Index, Result, Value, Vm, describe};
 use crate::runtime::objects::{Cause, Handle, State};
@@ -39,6 +40,9 @@ fn find(vm: Vm, name: &'static str, count: Index) -> Result<Option<Method>> {
 /// The operands are the first `count` values.
 fn apply(vm: Vm, name: &'static str, count: Index) -> Result<c_int> {
     let Some(operator) = find(vm, name, count)? else {
+        if enumerator::apply(vm, name)? {
+            return Ok(1);
+        }
         let types: Vec<String> = (1..=count).map(|index| describe(vm.value(index))).collect();
         return Err(Fault::new(format!("there is no operator {name} for {}", types.join(" and "))));
     };
@@ -116,6 +120,7 @@ fn to_string(vm: Vm) -> Result<c_int> {
     }
     match forwarded_method(vm, handle, "__tostring")? {
         Some(operator) => operator.evaluate_in_place(vm, 1)?,
+        None if text::push(vm, handle)? => {}
         None => _ = vm.push(&*handle.to_string())?,
     }
     Ok(1)

@@ -10,7 +10,7 @@ use crate::runtime::calls::Overloads;
 use crate::runtime::lua::{Fault, Registered, Result, Vm};
 use crate::runtime::objects::{Handle, State, expects_sharing, share_at_once};
 use crate::runtime::types::{Qualified, Source, Ty};
-use crate::runtime::values::Scratch;
+use crate::runtime::values::{Scratch, rank, without_conversions};
 
 static NO_STATICS: Namespace = Namespace::new();
 
@@ -79,21 +79,25 @@ impl Constructor {
         let results = match (self.declared.candidates.is_empty(), has_implicit) {
             (true, false) => return Err(self.refusal()),
             (true, true) => self.construct_implicitly(vm)?,
-            (false, true)
-                if vm.top() <= 1 && self.declared.recall(vm).is_none() && self.declared.choose(vm)?.is_none() =>
-            {
+            (false, true) if vm.top() <= 1 && self.declared.recall(vm).is_none() && self.is_implicit(vm)? => {
                 self.construct_implicitly(vm)?
             }
             (false, _) => self.declared.call(vm)?,
         };
         let made = || Handle::of(vm.value(vm.top() - results + 1)).filter(|made| made.state() == State::Owned);
         if let Some(made) = class.filter(|class| class.is_director).and_then(|_| made()) {
-            vm.calls().directors.attach(vm, made.object())?;
+            vm.calls().directors.attach_to_new(vm, made.object())?;
         }
         if let Some(made) = self.expects_sharing.then(made).flatten() {
             share_at_once(vm, made.object())?;
         }
         Ok(results)
+    }
+
+    /// A copy, or a table of fields, comes before a declared constructor that must convert its argument.
+    fn is_implicit(&self, vm: Vm) -> Result<bool> {
+        let is_direct = || Ok::<_, Fault>(vm.top() == 0 || without_conversions(vm, || rank(vm, self.ty, 1))?.is_some());
+        Ok(!self.declared.takes_directly(vm)? && (is_direct()? || self.declared.choose(vm)?.is_none()))
     }
 
     fn refusal(&self) -> Fault {

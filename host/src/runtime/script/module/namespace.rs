@@ -6,13 +6,13 @@
 use std::cell::RefCell;
 use std::ffi::c_int;
 
-use rhost_ffi::model::{Export, Namespace, Value as Constant, VariableId};
+use rhost_ffi::model::{self, Export, Namespace, Value as Constant, VariableId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::functions::push_functions;
 use super::variables::{Global, read_only};
 use super::{Origin, class};
-use crate::runtime::lua::{Fault, Immediate, Registered, Result, Value, Vm};
+use crate::runtime::lua::{Fault, Immediate, Registered, Result, Value, ValueKind, Vm};
 use crate::runtime::script::members::{self, Accessor};
 use crate::runtime::types::{Module, Source, Ty};
 
@@ -105,6 +105,9 @@ impl Scope {
     fn find(&self, vm: Vm, name: &str) -> Option<Found> {
         match self.entries.get(name) {
             Some(export) => Some(Found { module: self.module, export }),
+            None if std::ptr::eq(self.entries, &self.module.interface().exports) => {
+                find_table(&self.module.interface().scopes, name).map(|export| Found { module: self.module, export })
+            }
             None => find_static(vm, self.ty(vm)?, name),
         }
     }
@@ -175,6 +178,18 @@ impl Scope {
         let interface = module.interface();
         match export {
             Export::Functions(ids) => push_functions(vm, module, ids, &self.full_name(name)).map(drop),
+            Export::Constant(model::Constant {
+                value: Constant::Integer(value),
+                enumeration: Some(id),
+                keeps_type,
+                ..
+            }) => {
+                if *keeps_type {
+                    return vm.push_enumerator(module.ctype(vm, *id), *value);
+                }
+                vm.note_enumerator_read(module.ctype(vm, *id), *value);
+                vm.push(*value).map(drop)
+            }
             Export::Constant(constant) => push_constant(vm, module, &constant.value),
             Export::Variable(id) => {
                 self.global(vm, module, *id).and_then(|global| global.push(vm)).map_err(|fault| self.blame(vm, fault))
@@ -212,9 +227,20 @@ impl Scope {
             }
             Some(Found { export: Export::Constant(constant), .. }) if constant.is_read_only => Err(read_only()),
             Some(Found { export, .. }) if table.is_table() => self.settle(vm, table, export, vm.value(3)),
-            _ if table.is_table() => vm.raw_set(table, key, vm.value(3)),
+            _ if table.is_table() => vm.raw_set(table, key, vm.value(3)).and_then(|()| self.note_method(vm)),
             _ => Err(Fault::expected("a module", table)),
         }
+    }
+
+    /// A function that a script has put in a class's table is a method of its objects.
+    fn note_method(&self, vm: Vm) -> Result<()> {
+        let is_function = vm.value(3).kind() == ValueKind::Function && self.is_own(vm, vm.value(1))?;
+        let record = self.ty(vm).and_then(|ty| ty.as_record());
+        if let (Some(source), Some(record), Some(name), true) = (self.class, record, vm.value(2).as_str(), is_function)
+        {
+            members::note_assigned(vm, record, name, class::class_table(vm, source)?);
+        }
+        Ok(())
     }
 
     /// Walks a snapshot, which leaves out whatever cannot be read.
@@ -235,9 +261,27 @@ impl Scope {
     }
 }
 
+/// The outermost namespace or enum of this name, as the module has the names of all its namespaces.
+fn find_table(scopes: &'static Namespace, name: &str) -> Option<&'static Export> {
+    let mut level = vec![scopes];
+    while !level.is_empty() {
+        if let Some(found) = level.iter().filter_map(|it| it.get(name)).find(|it| matches!(it, Export::Namespace(_))) {
+            return Some(found);
+        }
+        let inner = level.iter().flat_map(|table| table.values());
+        level = inner.filter_map(|it| if let Export::Namespace(inner) = it { Some(inner) } else { None }).collect();
+    }
+    None
+}
+
 fn find_static(vm: Vm, ty: Ty, name: &str) -> Option<Found> {
     let record = ty.as_record().inspect(|record| record.complete(vm))?;
-    let own = |source: Source| Some(Found { module: source.module, export: source.class()?.statics.get(name)? });
+    let own = |source: Source| {
+        Some(Found {
+            module: source.module,
+            export: source.class().and_then(|it| it.statics.get(name).or(it.enums.get(name)))?,
+        })
+    };
     let mut bases = record.bases(vm).iter().filter(|base| base.model.is_public);
     record.sources().into_iter().find_map(own).or_else(|| bases.find_map(|base| find_static(vm, base.ty, name)))
 }
