@@ -22,6 +22,8 @@ struct rhost_enumerator {
     return static_cast<T>(value);
   }
 };
+/* A template, so that a call which does not take one is passed over and is no error. */
+template <class T> rhost_enumerator rhost_enumerate(T value) { return {value}; }
 
 /* What a Lua function returned. rhost fills it in, and `text` is from malloc. */
 struct rhost_answer {
@@ -87,12 +89,16 @@ template <long Slot> struct rhost_callable {
     return rhost_reply(answer);
   }
 };
+template <long Slot, class T> rhost_callable<Slot> rhost_call_back(T closure) { return {closure}; }
 
 /* An object that outlives the expression stays a reference, and anything else becomes a value. */
 template <class T, bool = std::is_lvalue_reference<T>::value> struct rhost_given {
   typedef typename std::decay<T>::type type;
 };
-template <class T> struct rhost_given<T, true> { typedef rhost_seen<T> type; };
+template <class T> struct rhost_given<T &, true> {
+  static const bool is_kept = RHOST_KEEPS_REFERENCES && !std::is_const<T>::value && !std::is_function<T>::value;
+  typedef typename std::conditional<is_kept, T &, rhost_seen<T &>>::type type;
+};
 
 struct rhost_passed_back {
   rhost_answer *answer;

@@ -11,7 +11,7 @@ use crate::model::Usage;
 
 /// Where the compiler is told that an instance stands.
 pub const INSTANCE_FILE: &str = "<instance>";
-/// Starts the source of every C++ instance.
+/// Is in the source of every C++ instance.
 pub const INSTANCE_MARK: &str = "#include \"rhost_instance.h\"\n";
 /// The function whose prototype gives the type of a C instance.
 pub const C_PROBE: &str = "rhost_result_type";
@@ -22,6 +22,8 @@ pub struct Request {
     pub usage: Usage,
     pub template_arguments: Vec<String>,
     pub arguments: Vec<Argument>,
+    /// A reference to a number or a string that can be written stays one, as any function's does. Otherwise it is a value.
+    pub keeps_references: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -61,13 +63,14 @@ impl Argument {
     /// The argument as an expression over the parameter `name` of type `ty`, in its first reading or its other.
     fn reading(&self, at: usize, name: &str, ty: &str, is_other: bool) -> String {
         match (self, is_other) {
-            (Argument::Integer(_), true) => format!("rhost_enumerator{{{name}}}"),
+            (Argument::Integer(_), true) => format!("rhost_enumerate({name})"),
             (Argument::Text, true) => format!("{name}.c_str()"),
             (Argument::Object(_), true) => format!("__builtin_addressof({name})"),
             (Argument::Pointer(_), true) => format!("(*{name})"),
             (Argument::List(_), true) => format!("{name}.data()"),
-            (Argument::Text | Argument::Integer(_) | Argument::Temporary(_), _) => format!("rhost_temporary({name})"),
-            (Argument::Function, _) => format!("rhost_callable<{at}>{{{name}}}"),
+            // A string is never moved from, as its text may be Lua's own.
+            (Argument::Integer(_) | Argument::Temporary(_), _) => format!("rhost_temporary({name})"),
+            (Argument::Function, _) => format!("rhost_call_back<{at}>({name})"),
             _ => format!("static_cast<{ty} &&>({name})"),
         }
     }
@@ -158,10 +161,11 @@ impl Request {
         }
         let params = (0..self.arguments.len()).map(|at| format!("A{at} rhost_{at}")).collect::<Vec<_>>().join(", ");
         let mut source = format!(
-            "{INSTANCE_MARK}#line 1 \"{INSTANCE_FILE}\"\nnamespace {{\ntemplate <int{}> struct rhost_instance {{\n{tests}\
+            "#define RHOST_KEEPS_REFERENCES {}\n{INSTANCE_MARK}#line 1 \"{INSTANCE_FILE}\"\nnamespace {{\ntemplate <int{}> struct rhost_instance {{\n{tests}\
              static decltype(auto) run({params}) {{\n{branches}RHOST_RETURN({});\n}}\n\
              friend rhost_entries rhost_instantiate() {{ return rhost_describe<rhost_instance>(run); }}\n}};\n\
              template struct rhost_instance<0{}>;\n}}\n",
+            self.keeps_references,
             list(&|at| format!(", class A{at}")),
             self.read(&[], argument, "A"),
             list(&|at| format!(", {}", self.arguments[at].parameter())),

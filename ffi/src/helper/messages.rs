@@ -56,27 +56,41 @@ pub(super) fn may_pass(message: &str) -> bool {
     ["fatal error", "internal compiler error", "does not link"].iter().any(|words| message.contains(words))
 }
 
-/// The first error and the first few notes on it. A script's author has not seen the generated code, so lines about
-/// that have no place, and none is quoted.
+/// The first error and the first few notes on it. A script's author has seen neither the generated code nor the inside
+/// of the standard library, so little is said of those.
 fn summary(printed: &str) -> String {
-    let lines = printed.lines().filter(|line| !line.starts_with(' ')).skip_while(|line| !is_error(line));
-    let mut errors = 0;
-    let first = lines.take_while(|line| {
-        errors += usize::from(is_error(line));
-        errors < 2
-    });
-    let is_telling =
-        |line: &&str| is_error(line) || line.contains(": note: ") && !line.ends_with("substitution failed:");
-    let mut kept: Vec<String> = first.filter(is_telling).map(plain).collect();
+    let lines: Vec<&str> = printed.lines().filter(|line| !line.starts_with(' ')).collect();
+    let Some(first) = lines.iter().position(|line| is_error(line)) else { return tidy(printed) };
+    let is_standard = |line: &str| line.split(':').next().is_some_and(|file| file.contains("/c++/"));
+    let is_authors = |line: &&&str| line.contains("required from") && !is_standard(line) && !is_generated(line);
+    let origin = lines[..first].iter().find(is_authors).filter(|_| is_standard(lines[first]));
+    let notes = lines[first + 1..].iter().take_while(|line| !is_error(line));
+    let is_telling = |line: &&&str| {
+        let is_about_standard = is_standard(line) || is_standard(lines[first]);
+        line.contains(": note: ")
+            && !line.ends_with("failed:")
+            && !line.contains(" of macro 'RHOST")
+            && !is_about_standard
+    };
+    let mut kept: Vec<String> =
+        [&lines[first]].into_iter().chain(origin).chain(notes.filter(is_telling)).map(|line| plain(line)).collect();
     let left_out = kept.len().saturating_sub(MAX_SUMMARY_LINES);
     kept.truncate(MAX_SUMMARY_LINES);
-    kept.extend((left_out > 0).then(|| format!("  (and {left_out} more lines, which -v shows)")));
+    kept.extend((left_out > 0).then(|| format!("  (and {left_out} more notes)")));
     kept.join("\n")
 }
 
+fn is_generated(line: &str) -> bool {
+    line.split(':').next().is_some_and(|file| file == INSTANCE_FILE || file.contains("/rhost_"))
+}
+
+/// Without its folder, which a cached message would have wrong.
 fn plain(line: &str) -> String {
-    let line =
-        if line.starts_with(INSTANCE_FILE) { line.split_once(": ").map_or(line, |(_, rest)| rest) } else { line };
+    let line = match line.split_once(": ") {
+        Some((_, rest)) if is_generated(line) => rest,
+        Some((place, _)) => &line[place.rfind('/').map_or(0, |slash| slash + 1)..],
+        None => line,
+    };
     let line = line.split(" [with ").next().unwrap_or(line).replace("std::__cxx11::", "std::");
     match line.char_indices().nth(MAX_SUMMARY_WIDTH) {
         Some((end, _)) => format!("  {}...", &line[..end]),

@@ -8,6 +8,7 @@ use std::process::Command;
 use super::cache::digest;
 use super::compiler::Compiler;
 use super::elf;
+use super::unit::Access;
 use crate::model::Helper;
 
 macro_rules! headers {
@@ -63,6 +64,8 @@ const CLANG_FLAGS: [&str; 1] = ["-O0"];
 pub(super) struct Recipe {
     pub compiler: Compiler,
     prefix: String,
+    /// gcc checks no access at all after a header that was precompiled without. Only a `.i` file's code may need that.
+    pub prefix_access: Access,
     standard: Option<String>,
     defines: Vec<String>,
     pub libraries: Vec<PathBuf>,
@@ -83,8 +86,9 @@ impl Recipe {
         let header_folders = helper.headers.iter().filter_map(|header| Some(Path::new(header).parent()?.to_owned()));
         let anchors = header_folders.chain(include_folders.iter().cloned()).collect();
 
+        let prefix_access = if helper.group(0).is_empty() { Access::Checked } else { Access::Unchecked };
         let sonames: Vec<_> = libraries.iter().map(|library| elf::soname(library)).collect();
-        let target = (env!("CARGO_PKG_VERSION"), REVISION, std::env::consts::ARCH, compiler.settings());
+        let target = (env!("CARGO_PKG_VERSION"), REVISION, prefix_access, std::env::consts::ARCH, compiler.settings());
         let settings = format!("{:?}", (target, &helper.standard, &helper.defines, sonames, include_folders.len()));
         let pathless = helper.headers.iter().fold(prefix.clone(), |text, header| text.replace(header, ""));
         let contents: Vec<Vec<u8>> = helper.headers.iter().map(|header| fs::read(header).unwrap_or_default()).collect();
@@ -93,7 +97,7 @@ impl Recipe {
         let key = digest(texts.map(str::as_bytes).chain(contents.iter().map(Vec::as_slice)));
 
         let (standard, defines) = (helper.standard.clone(), helper.defines.clone());
-        Ok(Recipe { compiler, prefix, standard, defines, libraries, include_folders, anchors, key })
+        Ok(Recipe { compiler, prefix, prefix_access, standard, defines, libraries, include_folders, anchors, key })
     }
 
     /// Puts the prefix and rhost's own headers in a folder to build in.

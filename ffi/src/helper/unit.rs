@@ -35,7 +35,7 @@ pub(super) fn link_libraries(folder: &Path, stem: &str, libraries: &[PathBuf]) -
 pub(super) type Attempt<T, Refusal = String> = Result<Result<T, Refusal>, Error>;
 
 /// Whether code may name what is private.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Access {
     /// The interface has already decided what may be used, and glue must name private types and protected constructors.
     Unchecked,
@@ -65,7 +65,7 @@ impl Workshop<'_> {
     pub fn precompile(&self) -> Attempt<()> {
         let mut command = self.recipe.command(self.folder, self.uses_old_standard.get());
         command.args(["-x", if self.recipe.compiler.is_cxx { "c++-header" } else { "c-header" }]);
-        command.args(self.access_flag(Access::Unchecked));
+        command.args(self.access_flag(self.recipe.prefix_access));
         self.recipe.compiler.run(command.arg(self.folder.join(PREFIX_FILE)).arg("-o").arg(self.precompiled_path()))
     }
 

@@ -14,9 +14,9 @@ template <class... T> std::string kinds(const T &...) {
     : std::is_pointer_v<T> ? "p" : std::is_same_v<T, std::string> ? "s" : "o"));
 }
 template <class T> int through(T *part, Unit unit = Foot) { return part->size + unit; }
-template <class T> void fill(T &place) { place = 9; }
+template <class T> T &fill(T &place) { return place = 9; }
 template <class T> T total(const std::vector<T> &items) { return items.at(0) + items.at(1); }
-template <int N, class T> std::vector<T> repeat(T value) { return std::vector<T>(N, value); }
+template <int N, class T> std::vector<T> copies(T value) { return std::vector<T>(N, value); }
 template <class T> constexpr T half = T(1) / 2;
 inline auto adder(int base) { return [base](int more) { return base + more; }; }
 inline std::common_type_t<short, double> common(std::make_unsigned_t<int> n) { return n / 2.0; }

@@ -109,7 +109,9 @@ impl Shape {
     pub fn request(&self, module: &Module, generic: &Generic) -> Request {
         let template_arguments = self.template_arguments.iter().map(|argument| argument.spell(Some(module))).collect();
         let arguments = self.arguments.iter().map(|passed| passed.argument(module)).collect();
-        Request { usage: generic.usage.clone(), template_arguments, arguments }
+        let is_function = matches!(&generic.usage, Usage::Call(name) | Usage::Method(name) if name != "operator[]");
+        let keeps_references = is_function && !generic.declaration.is_empty();
+        Request { usage: generic.usage.clone(), template_arguments, arguments, keeps_references }
     }
 
     /// `<int>(std::string, Node)`, for a message.
