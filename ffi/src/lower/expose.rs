@@ -100,6 +100,7 @@ impl<'a> Lowering<'a> {
 
     /// Lists the headers' macros that have become neither a constant nor another name for something.
     pub fn export_other_macros(&mut self) {
+        self.interface.has_headers = self.unit.is_header || !self.unit.macros.exposed.is_empty();
         let (macros, context) = (&self.unit.macros, Context::global());
         let docs: FxHashMap<_, _> = macros.macro_docs.iter().copied().collect();
         self.as_header(|this| {

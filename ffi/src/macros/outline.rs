@@ -85,6 +85,14 @@ impl Reader<'_> {
         let params = parameters.names.into_iter().enumerate().map(param).collect();
         let (name, is_variadic) = (name.to_owned(), parameters.is_variadic);
         let mut outline = Outline { name, kind, params, is_variadic, needs_compiler: false, definition };
+        // An argument beside a string literal will be one too, and joins it.
+        let is_joined = |at: usize| {
+            placeholder_index(self.session.text(tokens[at].symbol)).is_some()
+                && [at.wrapping_sub(1), at + 1]
+                    .iter()
+                    .any(|&next| tokens.get(next).is_some_and(|it| it.kind == TokenKind::String))
+        };
+        let tokens: Vec<Token> = (0..tokens.len()).filter(|&at| !is_joined(at)).map(|at| tokens[at]).collect();
         match self.parse(&tokens) {
             Some(body) if !outline.params.iter().any(|it| it.usage == Usage::Word) => {
                 self.survey(&mut outline, &tokens, &body)?

@@ -11,10 +11,12 @@ impl Interface {
     /// Where two functions would give one name, the longer prefix wins.
     pub fn methods(&self) -> Methods<'_> {
         let mut methods = Methods::new();
-        for (export, function) in self.exports.iter().filter_map(|(name, export)| match export {
-            Export::Functions(ids) => Some((name.as_str(), self.function(*ids.first()?))),
-            _ => None,
-        }) {
+        for (export, function) in
+            self.exports.iter().take_while(|_| self.has_headers).filter_map(|(name, export)| match export {
+                Export::Functions(ids) => Some((name.as_str(), self.function(*ids.first()?))),
+                _ => None,
+            })
+        {
             let Some((record, words)) = self.receiver_of(function) else { continue };
             let known = methods.entry(record).or_default();
             for name in [export, &function.name] {

@@ -100,6 +100,8 @@ pub struct Interface {
     /// Annotations that matched nothing, for `rhost check`.
     pub unused_annotations: Vec<Remark>,
     pub macros: Macros,
+    /// It is a header, or exposes one. C's conventions then apply where SWIG's would otherwise.
+    pub has_headers: bool,
     /// What directives say of a type, wherever it is written so.
     pub typedefs: BTreeMap<TypeId, Typedef>,
     /// The indices, in order, of the `files` that are not the library's own: its headers only include them.

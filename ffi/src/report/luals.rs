@@ -19,7 +19,14 @@ const OPERATORS: &[&str] =
 /// The definitions file. It is valid Lua, and nothing that the interface's author wrote becomes code or an annotation.
 pub fn luals(interface: &Interface) -> String {
     let module = type_word(&interface.dotted_name());
-    let mut file = File { interface, module, text: String::new(), shown: FxHashSet::default(), enums: BTreeSet::new() };
+    let mut file = File {
+        interface,
+        module,
+        text: String::new(),
+        shown: FxHashSet::default(),
+        methods: interface.methods(),
+        enums: BTreeSet::new(),
+    };
     file.line(format!("---@meta {}\n", file.module));
     file.comment(&Comment::plain(interface, interface.doc.as_deref()));
     file.line(format!("---@class {}\nlocal M = {{}}", file.module));
@@ -74,6 +81,7 @@ struct File<'a> {
     module: String,
     text: String,
     shown: FxHashSet<RecordId>,
+    methods: crate::model::Methods<'a>,
     /// Those that an argument takes, and so need an alias.
     enums: BTreeSet<EnumId>,
 }
@@ -247,6 +255,13 @@ impl File<'_> {
         for (name, member) in &class.members {
             if let Member::Methods(overloads) = member {
                 self.functions(overloads, &field_path("object", name), Some(record));
+            }
+        }
+        for (name, (export, _)) in self.methods.remove(&record).unwrap_or_default() {
+            if let Some(Export::Functions(overloads)) = self.interface.exports.get(export)
+                && class.members.iter().all(|(known, _)| known != name)
+            {
+                self.functions(overloads, &field_path("object", name), None);
             }
         }
         self.line("end".to_owned());

@@ -26,8 +26,8 @@ use rhost_ffi::report::Subject;
 
 pub(crate) use self::install::install;
 use self::install::{enter, inspect};
+pub(crate) use self::lua::{Entrance, Options, pending_callback_error, running_call};
 use self::lua::{Immediate, Vm, nearest};
-pub(crate) use self::lua::{Options, pending_callback_error, running_call};
 use self::objects::Handle;
 pub(crate) use self::objects::Leak;
 use self::script::library;
@@ -93,12 +93,16 @@ pub(crate) fn erase_dead_addresses(lua: &Lua) -> mlua::Result<()> {
     })
 }
 
+fn member_names(vm: Vm, ty: types::Ty) -> Vec<&'static str> {
+    ty.as_record().map_or(Vec::new(), |record| [record.member_names(vm), script::methods::names(vm, ty)].concat())
+}
+
 /// The names that a module, class or handle has; none for any other value.
 pub(crate) fn names(lua: &Lua, value: &mlua::Value) -> Vec<String> {
     let names = inspect(lua, value, |vm, value| {
-        Ok(match (Origin::of(vm, value)?, Handle::of(value).and_then(|handle| handle.view.ty.as_record())) {
-            (Some(Origin::Scope(scope)), _) => scope.names().collect(),
-            (_, Some(record)) => record.member_names(vm),
+        Ok(match (Origin::of(vm, value)?, Handle::of(value)) {
+            (Some(Origin::Scope(scope)), _) => scope.all_names(vm),
+            (_, Some(handle)) => member_names(vm, handle.view.ty),
             _ => Vec::new(),
         })
     });
@@ -114,12 +118,14 @@ pub(crate) fn describe(lua: &Lua, value: &mlua::Value) -> Option<String> {
 /// one it lacks, else the nearest export of any module, as `module.name`.
 pub(crate) fn suggest(lua: &Lua, misspelt: &str) -> Option<String> {
     let found = inspect(lua, &mlua::Nil, |vm, _| {
-        let record = vm.script().last_missed.get().and_then(|ty| ty.as_record());
-        let member = record.and_then(|record| nearest(misspelt, record.member_names(vm))).map(str::to_owned);
+        let member =
+            vm.script().last_missed.get().and_then(|ty| nearest(misspelt, member_names(vm, ty))).map(str::to_owned);
         let modules = vm.types().modules();
         let export = modules.iter().map(|module| module.interface()).find_map(|interface| {
             let exact = interface.exports.contains_key(misspelt).then_some(misspelt);
-            let name = exact.or_else(|| nearest(misspelt, interface.exports.keys().map(String::as_str)))?;
+            let name = exact.or_else(|| {
+                nearest(misspelt, interface.exports.keys().chain(interface.macros.exports.keys()).map(String::as_str))
+            })?;
             Some(format!("{}.{name}", interface.name))
         });
         Ok(member.or(export))

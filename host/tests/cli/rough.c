@@ -56,3 +56,7 @@ void on_worker(void (*job)(void)) {
 }
 
 void nap(void) { sleep(1); }
+
+void loop(void (*tick)(void), int is_idle) {
+  for (tick();; nap()) if (!is_idle) tick();
+}

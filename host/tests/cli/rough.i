@@ -20,6 +20,7 @@ int descend(int depth);
 void spin(void);
 void spin_deaf(void);
 void on_worker(void (*job)(void));
+void loop(void (*tick)(void), int is_idle);
 void nap(void);
 void send_self(int signal);
 void close_all(void);

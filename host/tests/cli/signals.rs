@@ -87,6 +87,20 @@ fn ctrl_c_unwinds_the_script_and_closes_the_vm() {
 }
 
 #[test]
+fn one_ctrl_c_ends_an_event_loop() {
+    let scratch = with_library(&[]);
+    for is_idle in [0, 1] {
+        let (mut child, _stdout) =
+            start(&scratch, &format!("\nrough.loop(function() said = said or not print() end, {is_idle})"));
+        // The first callback must have returned.
+        std::thread::sleep(std::time::Duration::from_millis(100));
+        press_ctrl_c(&child);
+        assert_eq!(wait(&mut child).signal(), Some(libc::SIGINT));
+        assert_has(&rest(child.stderr.unwrap()), &["interrupted", "main.lua:2"]);
+    }
+}
+
+#[test]
 fn a_second_ctrl_c_ends_a_script_that_caught_the_first() {
     let source = "pcall(function() print() while true do end end) print() rough.spin()";
     let scratch = with_library(&[]);

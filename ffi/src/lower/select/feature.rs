@@ -92,7 +92,9 @@ impl Lowering<'_> {
         for (feature, location, message) in std::mem::take(&mut self.features.watched) {
             let written = self.sema.session.sources.written_position(location);
             if !feature.is_used.get() && !written.is_some_and(|position| position.file.built_in) {
-                self.report_unused_as("unused-feature", location, message);
+                // A lenient interface is SWIG's as it stands, and whoever runs it may not be able to mend it.
+                let code = if self.interface.is_lenient { "unused-feature" } else { "unused-annotation" };
+                self.report_unused_as(code, location, message);
             }
         }
     }

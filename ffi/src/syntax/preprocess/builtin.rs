@@ -125,7 +125,7 @@ impl Preprocessor<'_> {
             (Builtin::File, Some(renamed)) => self.session.text(renamed).to_owned(),
             (Builtin::File, None) => stringify(path),
             (Builtin::FileName, _) => stringify(path.rsplit('/').next().unwrap_or(path)),
-            (Builtin::Line, _) => (position.map_or(0, |position| i64::from(position.line)) + line_shift).to_string(),
+            (Builtin::Line, _) => (position.map_or(1, |position| i64::from(position.line)) + line_shift).to_string(),
             (Builtin::Counter, _) => {
                 let value = self.counter;
                 self.counter += usize::from(!self.expander.speculating);

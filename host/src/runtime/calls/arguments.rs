@@ -46,6 +46,9 @@ impl Call<'_> {
                     self.lent.add(using);
                 } else {
                     self.convert_value(parameter, argument, slot)?;
+                    if vm.value(argument).is_table() {
+                        self.note_table(position, vm.value(argument));
+                    }
                 }
             }
             (Role::Cell(_), _) => slot.write(self.make_cell(position, parameter, argument)?),
@@ -65,6 +68,9 @@ impl Call<'_> {
             Handle::of(vm.value(argument)).map_or(Ok(()), check_movable)?;
         }
         if let Some(pointer) = parameter.ty.as_pointer() {
+            if parameter.ty.is_va_list() {
+                return self.copy_va_list(pointer, vm.value(argument)).map(|copy| slot.write(copy));
+            }
             if model.is_nonnull && vm.value(argument).is_nil() {
                 return Err(Fault::expected(format_args!("a {} that is not NULL", pointer.name()), vm.value(argument)));
             }

@@ -7,7 +7,7 @@ use std::ffi::c_int;
 use rhost_ffi::call::{Convention, FRAME_ALIGN};
 use rhost_ffi::model::Driver;
 
-use super::plan::{MAX_INPUTS, Plan, Target, virtual_code};
+use super::plan::{MAX_INPUTS, Plan, Target, indirect_code, virtual_code};
 use super::run::Lent;
 use super::{Callable, Parameters, exception, glue, variadic};
 use crate::runtime::lua::{Anchor, Fault, Index, Result, Vm};
@@ -39,6 +39,8 @@ pub(super) struct Call<'a> {
     pub(super) made: Index,
     /// How many parameters have had their arguments accepted.
     pub(super) converted: usize,
+    /// A table has gone to C as a `void *`.
+    pub(super) has_tokens: bool,
     has_returned: bool,
     /// A callback's error, to be raised once the results are safe.
     deferred: Option<Fault>,
@@ -88,6 +90,7 @@ impl Call<'_> {
             storage: None,
             made: 0,
             converted: 0,
+            has_tokens: false,
             has_returned: false,
             deferred: None,
         };
@@ -158,7 +161,13 @@ impl Call<'_> {
         let (convention, frame) = (self.convention, self.frame);
         // SAFETY: the frame holds arguments converted to the function's own parameter types.
         let call = || unsafe { convention.call(code.as_ptr(), frame.as_ptr()) };
-        self.deferred = exception::invoke(vm, callable, &callable.function.name, catches, call)?.err();
+        // An exception must not pass the landing.
+        let callbacks = if self.plan.has_landing && (catches || !self.plan.may_throw) {
+            exception::invoke_with_landing(vm, callable, catches, &call)
+        } else {
+            exception::invoke(vm, callable, &callable.function.name, catches, call)
+        };
+        self.deferred = callbacks?.err();
         self.has_returned = true;
         if self.storage.is_none() && self.convention.result_pointer().is_some() {
             self.scratch.destroy_later(self.result_place(), 1);
@@ -170,6 +179,7 @@ impl Call<'_> {
     fn code(&self) -> Result<Memory> {
         match self.target {
             Target::Code(code) => Ok(code),
+            Target::Indirect(variable) => indirect_code(variable),
             Target::Virtual(slot) => {
                 let (this, directors) = (self.slot(0).read::<Memory>(), &self.vm.calls().directors);
                 if this.is_null() {
@@ -198,6 +208,9 @@ impl Call<'_> {
         }
         if !self.scratch.is_empty() {
             finished = finished.and(self.scratch.write_back().map_err(|fault| fault.context(self.callable.name)));
+        }
+        if self.has_tokens {
+            finished = finished.and(self.check_tokens());
         }
         finished.inspect(|()| vm.truncate(top))
     }

@@ -9,7 +9,7 @@ use rhost_ffi::model::{Callee, Function, Param, Role, Variadic};
 
 use super::Parameters;
 use super::callback::Signature;
-use super::plan::{Plan, Target, virtual_code};
+use super::plan::{Plan, Target, indirect_code, virtual_code};
 use super::run::{self, Routine};
 use crate::runtime::lua::{Fault, Immediate, Index, Result, Runtime, Value, Vm, upvalue};
 use crate::runtime::objects::{Cause, Destructor, Handle};
@@ -99,7 +99,8 @@ impl Callable {
     pub fn code(&'static self, vm: Vm) -> Result<Memory> {
         match (&self.function.callee, self.module) {
             (Callee::Direct(address), Some(module)) => {
-                module.locate(vm, address).map_err(|reason| self.unavailable(&reason))
+                let found = module.locate(vm, address).map_err(|reason| self.unavailable(&reason))?;
+                if self.function.is_indirect { indirect_code(found) } else { Ok(found) }
             }
             _ => Err(self.unavailable("it has no address")),
         }
@@ -140,10 +141,13 @@ impl Callable {
     /// Calls a destructor. Its result is dropped, and `rhost.errno` is left as it was.
     fn call_with_pointer(&'static self, vm: Vm, address: Memory) -> Result<()> {
         let plan = self.plan(vm)?;
-        let convention = plan.convention.as_ref().filter(|_| plan.parameters.list.len() == 1);
+        // A macro that passes its argument on may add constants.
+        let others = plan.parameters.list.get(1..).filter(|others| others.iter().all(|it| it.model.default.is_some()));
+        let convention = plan.convention.as_ref().filter(|_| others.is_some());
         let convention = convention.ok_or_else(|| self.unavailable("a destructor takes one pointer"))?;
         let code = match plan.target {
             Target::Code(code) => code,
+            Target::Indirect(variable) => indirect_code(variable).map_err(|fault| fault.context(self.name))?,
             Target::Virtual(slot) => virtual_code(address, slot),
             _ => return Err(self.unavailable("it is not a C function")),
         };
@@ -154,9 +158,12 @@ impl Callable {
         let scratch = Scratch::new(vm);
         let frame = scratch.reserve(convention.frame_size(), 16)?;
         frame.at(convention.offset(0)).write(address);
+        for (other, position) in others.unwrap_or_default().iter().zip(1..) {
+            other.write_default(&scratch, vm, frame.at(convention.offset(position)))?;
+        }
         if let Some(pointer) = convention.result_pointer() {
             frame.at(pointer).write(scratch.allocate(plan.parameters.result.ty, 1)?);
-        } else if convention.is_simple() {
+        } else if convention.is_simple() && plan.parameters.list.len() == 1 {
             // SAFETY: the frame holds the one pointer that the function takes, to an object that is being released.
             return invoke(&mut || _ = unsafe { Convention::call_simple::<1>(code.as_ptr(), frame.as_ptr()) });
         }
@@ -177,7 +184,9 @@ pub(crate) fn call_pointer(vm: Vm, handle: Handle) -> Result<c_int> {
         let variadic = Variadic { named: function.params.len() as u32, is_open: true, printf_format: None };
         let model = vm.runtime.keep(Function {
             name: handle.type_name(),
-            params: vec![Param::default(); function.params.len()],
+            params: function
+                .roles
+                .map_or_else(|| vec![Param::default(); function.params.len()], |it| it.params.clone()),
             variadic: function.is_variadic.then_some(variadic),
             ..Function::default()
         });

@@ -45,6 +45,30 @@ fn raise(vm: Vm, callable: &Callable, exception: Exception) -> Fault {
     fault
 }
 
+/// As [`invoke`]. The outer error may also be that of a callback which `unwinds`.
+#[cold]
+pub(super) fn invoke_with_landing(
+    vm: Vm,
+    callable: &'static Callable,
+    catches: bool,
+    call: &dyn Fn(),
+) -> Result<Result<()>> {
+    let (mut thrown, mut code) = (None, 0);
+    let callbacks = vm.run_c_with_landing(&callable.function.name, &mut || {
+        if catches {
+            thrown = cxx::catch(call).err()
+        } else {
+            call()
+        }
+        code = errno();
+    })?;
+    vm.runtime.errno.set(code);
+    match thrown {
+        None => Ok(callbacks),
+        Some(exception) => callbacks.and(Err(raise(vm, callable, exception))),
+    }
+}
+
 impl Callable {
     /// As in SWIG, a declared exception that is not a standard one gives the Lua error its value.
     #[cold]

@@ -65,6 +65,7 @@ impl Step {
             return Step::None;
         }
         match &ty.kind {
+            _ if ty.is_va_list() => Step::None,
             Kind::Integer(Integer { face: Face::Number, min, max, .. }) => Step::Integer { min: *min, max: *max },
             Kind::Integer(integer) => Step::OtherInteger(integer),
             Kind::Float(FloatKind::Double) => Step::Double,
@@ -162,7 +163,10 @@ fn load_address(
 
 #[inline(never)]
 fn base_offset(vm: Vm, from: Ty, to: Ty, remembered: &Cell<(Ty, usize)>) -> Option<usize> {
-    types::distance(vm, from, to)?;
-    remembered.set((from, types::downcast(vm, to, from).ok()?));
-    Some(remembered.get().1)
+    let offset = match types::distance(vm, from, to) {
+        Some(_) => types::downcast(vm, to, from).ok()?,
+        None => types::steps_to_start(vm, from, to).map(|_| 0)?,
+    };
+    remembered.set((from, offset));
+    Some(offset)
 }

@@ -8,7 +8,7 @@
 //! | `parameters`, `plan` | What is worked out once |
 //! | `run` | The routine |
 //! | `input`, `returned` | The usual argument and result of each type |
-//! | `call`, `arguments`, `arrays`, `variadic`, `results`, `transfer` | What only the full level has: roles and temporaries |
+//! | `call`, `arguments`, `arrays`, `conventions`, `variadic`, `results`, `transfer` | What only the full level has: roles and temporaries |
 //! | `keeping` | What objects keep after a call, with no annotation |
 //! | `overload`, `conversion` | Choosing a callable |
 //! | `generic` | Finding the instance of a template for a call |
@@ -20,6 +20,7 @@ mod arrays;
 mod call;
 mod callable;
 mod callback;
+mod conventions;
 mod conversion;
 mod director;
 mod exception;

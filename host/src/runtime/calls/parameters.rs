@@ -9,7 +9,7 @@ use rhost_ffi::model::{
 use super::Callable;
 use crate::runtime::lua::{Fault, Immediate, Index, Result, Vm};
 use crate::runtime::objects::Disposal;
-use crate::runtime::types::{Container, Face, Kind, Ty};
+use crate::runtime::types::{Container, Face, Kind, Memory, Ty};
 use crate::runtime::values::{IntegerBits, Scratch, is_lua_value, rank};
 
 pub(crate) struct Parameter {
@@ -45,6 +45,7 @@ pub(crate) struct Parameters {
 
 impl Parameter {
     fn new(vm: Vm, model: &'static Param, ty: Ty, is_result: bool) -> Parameter {
+        let ty = if is_result { ty } else { vm.callback_type(vm.parameter_type(ty), None, model.unwinds) };
         let pointee = |ty: Ty| ty.as_pointer().map_or(ty, |pointer| pointer.target);
         let element = match &model.role {
             Role::Array(array) if array.capacity == Capacity::Foreign && !is_result => pointee(pointee(ty)),
@@ -124,6 +125,18 @@ impl Parameter {
             Kind::Pointer(_) | Kind::Sealed => vm.push(Immediate::Nil),
             _ => vm.push(number),
         }
+    }
+
+    /// For a call that has no Lua arguments.
+    pub(super) fn write_default(&self, scratch: &Scratch, vm: Vm, slot: Memory) -> Result<()> {
+        let Some(default) = &self.model.default else { return Ok(()) };
+        vm.tidily(|| {
+            let value = vm.value(self.push_default(vm, default)?);
+            match self.ty.as_text().filter(|_| value.as_bytes().is_some()) {
+                Some(text) => scratch.lend_text(text, value, false, 0).map(|copy| slot.write(copy)),
+                None => scratch.write_argument(self.ty, value.index, slot),
+            }
+        })
     }
 
     /// The default, if it is a number, a boolean or nil.

@@ -25,6 +25,8 @@ pub(super) const FRAME_WORDS: usize = 48;
 #[derive(Clone, Copy)]
 pub(super) enum Target {
     Code(Memory),
+    /// The address of a variable that holds the code's.
+    Indirect(Memory),
     Virtual(usize),
     /// A function pointer, which each call supplies.
     Supplied,
@@ -37,6 +39,8 @@ pub(super) struct Plan {
     /// The C name.
     pub name: &'static str,
     pub may_throw: bool,
+    /// A callback may unwind out of the library.
+    pub has_landing: bool,
     /// One for each Lua argument, up to `arity`.
     pub inputs: [Input; MAX_INPUTS],
     pub arity: usize,
@@ -109,7 +113,8 @@ impl Plan {
         let has_cleanup = parameters.list.iter().any(|it| it.model.cleanup.is_some() || it.model.ends_cleanup);
         self.frame_size = size;
         // Another handle could be the same object, or the one that C stores it in.
-        let is_enough = is_plain && !has_hooks && !has_cleanup && (consumed.is_none() || handles == 1);
+        let is_enough =
+            is_plain && !has_hooks && !self.has_landing && !has_cleanup && (consumed.is_none() || handles == 1);
         let fits =
             size <= 8 * FRAME_WORDS && outputs.len() <= MAX_OUTPUTS && parameters.accepted - parameters.required <= 8;
         let Some(returned) = returned.filter(|_| is_enough && fits) else { return Level::Full };
@@ -152,6 +157,12 @@ pub(super) fn virtual_code(this: Memory, slot: usize) -> Memory {
     this.read::<Memory>().at(slot * size_of::<usize>()).read()
 }
 
+pub(super) fn indirect_code(variable: Memory) -> Result<Memory> {
+    Some(variable.read::<Memory>())
+        .filter(|code| !code.is_null())
+        .ok_or_else(|| "the variable holds no function".to_owned().into())
+}
+
 impl Callable {
     #[inline]
     pub(super) fn plan(&'static self, vm: Vm) -> Result<&'static Plan> {
@@ -168,6 +179,9 @@ impl Callable {
             name: &self.function.name,
             // A function pointer may be to C++ from any module.
             may_throw: self.is_cxx() || self.module.is_none() && cxx::availability().is_ok(),
+            has_landing: self
+                .module
+                .map_or_else(|| vm.types().modules().iter().any(|it| it.has_unwinders()), Module::has_unwinders),
             inputs: Default::default(),
             arity: parameters.accepted as usize,
             convention: convention.clone(),
@@ -198,6 +212,11 @@ impl Callable {
 
     /// Why this could not be called, without calling it.
     pub fn probe(&'static self, vm: Vm) -> std::result::Result<(), String> {
+        if self.parameters(vm).list.iter().any(|it| it.ty.is_va_list())
+            && self.module.is_some_and(|it| !it.gives_va_lists(vm))
+        {
+            return Err("a va_list can only be made by C, and no callback here is given one".to_owned());
+        }
         self.locate(vm)?;
         if let Some((driver, module)) = self.function.driver.as_ref().zip(self.module) {
             module.pieces.address(vm, module, driver.piece)?;
@@ -221,6 +240,9 @@ impl Callable {
         let convention = is_c.then(|| self.convention(vm, &[])).transpose()?;
         let target = match (&self.function.callee, self.module) {
             (_, None) => Target::Supplied,
+            (Callee::Direct(address), Some(module)) if self.function.is_indirect => {
+                Target::Indirect(module.locate(vm, address)?)
+            }
             (Callee::Direct(address), Some(module)) => Target::Code(module.locate(vm, address)?),
             (Callee::Native(address), Some(module)) => Target::Native(module.locate(vm, address)?),
             (Callee::Virtual { slot }, _) => Target::Virtual(*slot as usize),

@@ -6,19 +6,51 @@ use super::variadic::{Class, class_of};
 use crate::runtime::lua::{Fault, Index, Result, Value, Vm};
 use crate::runtime::objects::Handle;
 
-/// A format with numbered arguments, or a conversion that is not standard, is left unchecked from there on.
-pub(super) fn check(vm: Vm, format: &[u8], mut arguments: RangeInclusive<Index>) -> Result<()> {
+/// One `%` of a format that takes an argument.
+pub(super) struct Conversion<'a> {
+    text: &'a [u8],
+    pub letter: u8,
+    /// How many `int`s come before its argument.
+    pub stars: usize,
+    pub is_long: bool,
+    pub is_long_double: bool,
+}
+
+impl Conversion<'_> {
+    /// 0 for one that an argument gives.
+    pub fn precision(&self) -> Option<usize> {
+        let digits = self.text.split(|byte| *byte == b'.').nth(1)?.iter().take_while(|byte| byte.is_ascii_digit());
+        Some(digits.fold(0usize, |sum, digit| sum.saturating_mul(10).saturating_add(usize::from(digit - b'0'))))
+    }
+
+    pub fn has_starred_precision(&self) -> bool {
+        self.text.windows(2).any(|pair| pair == b".*")
+    }
+}
+
+pub(super) fn conversions(format: &[u8]) -> impl Iterator<Item = Conversion<'_>> {
     let mut rest = format.split(|byte| *byte == 0).next().unwrap_or_default();
-    while let Some(start) = rest.iter().position(|byte| *byte == b'%') {
+    let next = move || {
+        let start = rest.iter().position(|byte| *byte == b'%')?;
         let modifiers =
             rest[start + 1..].iter().take_while(|byte| b"-+ #0'I123456789.*hlLqjzZt".contains(byte)).count();
-        let Some((specification, remaining)) = rest[start..].split_at_checked(modifiers + 2) else { return Ok(()) };
-        rest = remaining;
-        let conversion = specification[modifiers + 1];
-        let is_long_double = specification.contains(&b'L');
-        let is_long = specification[..=modifiers].iter().any(|byte| b"lLqjzZt".contains(byte));
-        let wanted: (&str, fn(Value) -> bool) = match conversion {
-            b'%' | b'm' => continue,
+        let text;
+        (text, rest) = rest[start..].split_at_checked(modifiers + 2)?;
+        Some(Conversion {
+            text,
+            letter: text[modifiers + 1],
+            stars: text.iter().filter(|byte| **byte == b'*').count(),
+            is_long: text[..=modifiers].iter().any(|byte| b"lLqjzZt".contains(byte)),
+            is_long_double: text.contains(&b'L'),
+        })
+    };
+    std::iter::from_fn(next).filter(|conversion| !b"%m".contains(&conversion.letter))
+}
+
+/// A format with numbered arguments, or a conversion that is not standard, is left unchecked from there on.
+pub(super) fn check(vm: Vm, format: &[u8], mut arguments: RangeInclusive<Index>) -> Result<()> {
+    for Conversion { text: specification, letter, stars, is_long, is_long_double } in conversions(format) {
+        let wanted: (&str, fn(Value) -> bool) = match letter {
             b'd' | b'i' | b'o' | b'u' | b'x' | b'X' if is_long => ("an integer", is_integer),
             b'd' | b'i' | b'o' | b'u' | b'x' | b'X' | b'c' => (INT, is_int),
             b'a' | b'A' | b'e' | b'E' | b'f' | b'F' | b'g' | b'G' if is_long_double => {
@@ -33,7 +65,7 @@ pub(super) fn check(vm: Vm, format: &[u8], mut arguments: RangeInclusive<Index>)
             b'n' => ("a handle", |value| Handle::of(value).is_some()),
             _ => return Ok(()),
         };
-        let stars = specification.iter().filter(|byte| **byte == b'*').map(|_| (INT, is_int as fn(Value) -> bool));
+        let stars = std::iter::repeat_n((INT, is_int as fn(Value) -> bool), stars);
         for (name, is_suitable) in stars.chain([wanted]) {
             let specification = String::from_utf8_lossy(specification);
             let index = arguments.next().ok_or_else(|| format!("the format has no argument for {specification}"))?;

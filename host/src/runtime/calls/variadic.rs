@@ -107,6 +107,10 @@ fn convert(call: &Call, value: Value, slot: Memory) -> Result<()> {
         ValueKind::String => slot.write(call.scratch.lend_text(Text::Bytes, value, false, 0)?),
         ValueKind::LightUserdata => slot.write(value.as_light().unwrap_or_default()),
         ValueKind::Function => return Err(Fault::new("a function needs a C type here: give it one with rhost.cast")),
+        ValueKind::Table => {
+            let hint = "use rhost.new for an output or a struct, or rhost.cast(\"void *\", t) for C to carry the table";
+            return Err(Fault::new(format!("expected a number, string, handle or nil, got table: {hint}")));
+        }
         _ => return Err(Fault::expected("a number, string, handle or nil", value)),
     }
     Ok(())

@@ -3,6 +3,8 @@
 //! Each thread keeps a chain of its running C calls. A callback runs on the Lua thread that made the innermost one,
 //! and leaves any error on that stack for the call to raise when it returns.
 
+mod alarm;
+
 use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -12,6 +14,7 @@ use std::time::{Duration, Instant};
 use mlua::ffi::lua_State;
 use rhost_ffi::call::cxx;
 
+use self::alarm::Alarm;
 use super::boundary::describe_panic;
 use super::gate::{Gate, Held};
 use super::{Fault, Immediate, Index, Result, Runtime, Vm};
@@ -28,6 +31,8 @@ pub(crate) struct Crossings {
     threads: Cell<[*mut lua_State; 2]>,
     /// Such a callback has failed, and the registry keeps its error under this field's address.
     has_stray_error: Cell<bool>,
+    /// For each error that is waiting to be raised, with its call unless it is stray.
+    alarms: RefCell<Vec<(*const ActiveCall, Alarm)>>,
     /// What C may use for as long as it likes.
     kept_for_c: RefCell<Vec<Box<dyn Any>>>,
     when_closed: RefCell<Vec<Box<dyn FnOnce()>>>,
@@ -48,6 +53,7 @@ impl Crossings {
             is_armed: Cell::new(false),
             threads: Cell::new([std::ptr::null_mut(); 2]),
             has_stray_error: Cell::new(false),
+            alarms: RefCell::default(),
             kept_for_c: RefCell::default(),
             when_closed: RefCell::default(),
         }
@@ -89,6 +95,19 @@ impl Crossings {
         }
     }
 
+    /// For the error on top.
+    #[cold]
+    fn set_alarm(&self, vm: Vm, call: Option<&ActiveCall>) {
+        let (running, error) = (call.map_or("C", |call| call.name), Fault::raised(vm.top()).text(vm));
+        let alarm =
+            Alarm::set(format!("a callback failed, and {running} has not returned to raise the error: {error}"));
+        self.alarms.borrow_mut().push((call.map_or(std::ptr::null(), std::ptr::from_ref), alarm));
+    }
+
+    fn cancel_alarm(&self, call: *const ActiveCall) {
+        self.alarms.borrow_mut().retain(|(own, _)| *own != call);
+    }
+
     fn stray_error_key(&self) -> Immediate {
         Immediate::light(&self.has_stray_error)
     }
@@ -104,6 +123,9 @@ struct ActiveCall {
     error: Cell<Index>,
     /// A callback is running Lua.
     is_suspended: Cell<bool>,
+    /// A callback may [`unwind`](Entrance::unwind) to it.
+    has_landing: Cell<bool>,
+    is_marked: Cell<bool>,
 }
 
 thread_local! {
@@ -138,6 +160,8 @@ impl ActiveCall {
             held: Cell::new(0),
             error: Cell::new(0),
             is_suspended: Cell::new(false),
+            has_landing: Cell::new(false),
+            is_marked: Cell::new(false),
         }
     }
 
@@ -158,6 +182,12 @@ impl ActiveCall {
 }
 
 impl ActiveCall {
+    #[inline(never)]
+    fn end(&self) {
+        self.reclaim_gate();
+        self.vm.runtime.crossings.cancel_alarm(self);
+    }
+
     /// After runaway recursion no more callbacks run, or each level would set off the same recursion again.
     #[cold]
     fn has_overflowed(&self) -> bool {
@@ -169,8 +199,8 @@ impl ActiveCall {
 impl Drop for ActiveCall {
     #[inline(always)]
     fn drop(&mut self) {
-        if rarely(self.held.get() != 0) {
-            self.reclaim_gate();
+        if rarely((self.held.get() != 0) | (self.error.get() != 0)) {
+            self.end();
         }
         INNERMOST.set(self.outer);
     }
@@ -201,6 +231,25 @@ impl Vm {
         (result, if rarely(is_armed.get()) { self.callback_error(name, error) } else { Ok(()) })
     }
 
+    /// As [`run_c`](Self::run_c), but a callback may [`unwind`](Entrance::unwind) out of `body`, which is the outer error.
+    /// So `body` must have nothing to drop while it is in C.
+    pub fn run_c_with_landing(self, name: &'static str, body: &mut dyn FnMut()) -> Result<Result<()>> {
+        let (body, error) = (RefCell::new(body), Cell::new(0));
+        {
+            let call = ActiveCall::new(self, name);
+            call.has_landing.set(true);
+            INNERMOST.set(&call);
+            self.protect_frame(|_| {
+                call.open_gate();
+                // SAFETY: nothing else uses it. A guard would be something to drop.
+                unsafe { (*body.as_ptr())() };
+                call.reclaim_gate();
+                error.set(call.error.get());
+            })?;
+        }
+        Ok(self.callback_error(name, error.get()))
+    }
+
     /// Runs C++ code that takes no plan, such as a destructor.
     pub fn call_cxx(self, name: &'static str, body: impl FnMut()) -> Result<()> {
         cxx::availability()?;
@@ -228,6 +277,7 @@ impl Vm {
     fn take_stray_error(self) -> Result<()> {
         let (registry, key) = (self.push_registry()?, self.runtime.crossings.stray_error_key());
         self.runtime.crossings.has_stray_error.set(false);
+        self.runtime.crossings.cancel_alarm(std::ptr::null());
         let error = self.push_raw(registry, key)?;
         self.raw_clear(registry, key)?;
         Err(Fault::raised(error.index))
@@ -289,10 +339,29 @@ impl Entrance {
         } else {
             vm.collapse(top + 1);
             call.error.set(top + 1);
+            vm.runtime.crossings.set_alarm(vm, Some(call));
         }
         call.is_suspended.set(false);
         call.open_gate();
         true
+    }
+
+    /// After a callback has failed: jumps out of the library to the call that is waiting for it, which raises the error.
+    /// Returns if that call has no landing.
+    ///
+    /// # Safety
+    /// The frames between here and the library have nothing to drop.
+    #[cold]
+    pub unsafe fn unwind(&self) {
+        let is_waiting =
+            |call: &&ActiveCall| call.has_landing.get() && !call.is_suspended.get() && call.error.get() != 0;
+        let Some(call) = calls().next().filter(is_waiting) else { return };
+        if Arc::ptr_eq(&call.vm.runtime.crossings.gate, &self.gate) {
+            call.reclaim_gate();
+            call.vm.truncate(call.error.get());
+            // SAFETY: the error is on top, and the landing is the innermost protection, as no Lua runs above it.
+            unsafe { mlua::ffi::lua_error(call.vm.state()) };
+        }
     }
 
     /// For a callback that no call of this thread is waiting on: from another thread, or from C that the application
@@ -321,6 +390,7 @@ impl Entrance {
         call.is_suspended.set(true);
         INNERMOST.set(&call);
         if !guard(vm, body) && !self.runtime.crossings.has_stray_error.replace(true) {
+            self.runtime.crossings.set_alarm(vm, None);
             // If even this fails, the next call raises nil.
             let (error, key) = (vm.peek(), self.runtime.crossings.stray_error_key());
             let _ = vm.push_registry().and_then(|registry| vm.raw_set(registry, key, error));

@@ -25,6 +25,19 @@ pub(crate) fn errno() -> c_int {
     std::io::Error::last_os_error().raw_os_error().unwrap_or(0)
 }
 
+impl super::Vm {
+    /// For C, and for `rhost.errno`.
+    pub fn set_errno(self, code: c_int) {
+        #[cfg(target_os = "linux")]
+        use libc::__errno_location as place;
+        #[cfg(not(target_os = "linux"))]
+        use libc::__error as place;
+        self.runtime.errno.set(code);
+        // SAFETY: it is this thread's.
+        unsafe { *place() = code };
+    }
+}
+
 /// As `strerror` gives it.
 pub(crate) fn error_text(errno: c_int) -> String {
     let text = std::io::Error::from_raw_os_error(errno).to_string();

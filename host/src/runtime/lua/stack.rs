@@ -160,6 +160,16 @@ impl Vm {
     }
 
     /// Also marks the object for finalization, if the metatable has `__gc`.
+    /// Nil if it has none.
+    pub fn push_metatable(self, object: Value) -> Result<Value> {
+        self.reserve(1)?;
+        // SAFETY: there is room, and this call cannot raise.
+        if !object.has_metatable() || unsafe { ffi::lua_getmetatable(self.state(), object.index) } == 0 {
+            self.push_nil()?;
+        }
+        Ok(self.peek())
+    }
+
     pub fn set_metatable(self, object: Value, metatable: impl Push) -> Result<()> {
         self.push(metatable)?;
         assert!(self.peek().is_table() && object.identity() != 0, "an object and a table are given");

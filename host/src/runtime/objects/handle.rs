@@ -277,10 +277,7 @@ impl Handle {
         if !is_static && dynamic.is_none() {
             return Ok(None);
         }
-        self.check()?;
-        if view.is_const && !pointer.is_const {
-            return Err(Fault::new(format!("expected {}, got {}, which is const", pointer.name(), self.type_name())));
-        }
+        self.check_for(pointer)?;
         let view = dynamic.as_ref().unwrap_or(view);
         Ok(Some(if std::ptr::eq(view.ty, target) {
             view.address
@@ -293,6 +290,37 @@ impl Handle {
     #[cold]
     pub fn cast_dynamically(self, target: Ty) -> Option<View> {
         if self.is_released() { None } else { self.view.cast_dynamically(target) }
+    }
+
+    /// Fails if it is released, or is const where `pointer` is not.
+    #[inline]
+    pub fn check_for(self, pointer: &Pointer) -> Result<()> {
+        self.check()?;
+        if self.view.is_const && !pointer.is_const {
+            return Err(Fault::new(format!("expected {}, got {}, which is const", pointer.name(), self.type_name())));
+        }
+        Ok(())
+    }
+
+    /// The part that is `offset` bytes on, as a `ty` of which `size` bytes will be used. It must be inside the object,
+    /// where that has a known size.
+    #[inline]
+    pub fn shifted(self, vm: Vm, offset: isize, ty: Ty, size: usize) -> Result<View> {
+        let (view, end) = (self.view, offset.saturating_add_unsigned(size));
+        let room = view.room().or(view.extent());
+        if offset < 0 || end as usize > room.unwrap_or(view.ty.size()) {
+            let whole = self.object.view();
+            let before = whole.room().and_then(|room| whole.address.offset_of(view.address, room + 1));
+            if before.is_some_and(|before| offset < -(before as isize)) || room.is_some_and(|room| end > room as isize)
+            {
+                return Err(format!("an offset of {offset} bytes is outside this {}", self.type_name()).into());
+            }
+            if before.is_none() {
+                vm.require_trust("an offset into memory of unknown size")?;
+            }
+        }
+        let moved = View { address: view.address.shifted(offset), ..view.part(0, ty) };
+        Ok(moved.with_room(room.map(|room| room.saturating_add_signed(offset.saturating_neg()))))
     }
 
     /// The element type and number of elements when this is used as an array. An `%array_class` is its block.

@@ -30,6 +30,7 @@ impl Cause {
     pub const MOVED: Cause = Cause(&"a move into a unique_ptr");
     pub const RESET: Cause = Cause(&"an assignment to its unique_ptr");
     pub const ASSIGNED: Cause = Cause(&"an assignment to its container");
+    pub const CALLBACK_END: Cause = Cause(&"the end of its callback");
     /// A director that C++ deleted.
     pub const DELETED: Cause = Cause(&"its C++ destructor");
 }

@@ -3,11 +3,11 @@
 use std::cell::{Cell, RefCell};
 use std::ffi::c_int;
 
-use rhost_ffi::model::{Member, Usage};
+use rhost_ffi::model::{Member, Usage, keyword_name};
 use rustc_hash::FxHashMap;
 
-use super::module;
 use super::name_cache::NameCache;
+use super::{methods, module};
 use crate::runtime::calls::{Callable, Overloads};
 use crate::runtime::lua::{Fault, Index, Registered, Result, Value, Vm};
 use crate::runtime::types::{CType, Field, RecordType, Ty};
@@ -97,6 +97,13 @@ pub(super) fn find(ty: Ty, key: Value) -> Result<Option<&'static Accessor>> {
     found.map_or(Ok(()), |accessor| key.vm.script().members.recent.set(ty, key, accessor)).map(|()| found)
 }
 
+/// A C function that is named after the type. It comes after all that a class has.
+pub(super) fn find_function(ty: Ty, key: Value) -> Result<Option<Registered>> {
+    let found = key.as_str().map_or(Ok(None), |name| methods::find(key.vm, ty, name))?;
+    let Some(accessor @ Accessor::Method(method)) = found else { return Ok(None) };
+    key.vm.script().members.recent.set(ty, key, accessor).map(|()| Some(method.function))
+}
+
 /// The method with one of rhost's own names, such as an operator's.
 #[inline]
 pub(super) fn method(vm: Vm, ty: Ty, name: &'static str) -> Result<Option<Method>> {
@@ -142,7 +149,7 @@ pub(super) fn by_name(vm: Vm, ty: Ty, name: &str) -> Result<Option<&'static Acce
     let accessor = match own_member(vm, record, name)? {
         Some(own) => vm.runtime.keep(own),
         None if let Some(inherited) = inherited_member(vm, record, name)? => inherited,
-        None => return Ok(None),
+        None => return keyword_name(name).map_or(Ok(None), |name| by_name(vm, ty, &name)),
     };
     members.known.borrow_mut().entry(ty).or_default().insert(name.to_owned(), accessor);
     Ok(Some(accessor))

@@ -1,8 +1,10 @@
 //! The top layer: what a script sees. Modules and classes, the metamethods of handles, and the `rhost` library.
 
 pub(super) mod library;
+mod macros;
 mod members;
 mod metatable;
+pub(super) mod methods;
 pub(super) mod module;
 mod name_cache;
 
@@ -19,6 +21,8 @@ use super::values;
 #[derive(Default)]
 pub(crate) struct Script {
     members: members::Members,
+    methods: methods::Methods,
+    macros: macros::Macros,
     /// The variables that scripts have used, by scope and name.
     variables: name_cache::NameCache<module::Global>,
     class_tables: RefCell<FxHashMap<(*const Module, RecordId), Registered>>,

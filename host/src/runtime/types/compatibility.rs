@@ -70,6 +70,15 @@ pub(crate) fn distance(vm: Vm, from: Ty, to: Ty) -> Option<u32> {
     Some(through_base.or_else(through_alias)? + 1)
 }
 
+/// C's own inheritance: how many steps lead from a struct to one that it starts with, or whose fields it starts with.
+/// It is no [`distance`], as the two are not one object to C++, to `==` or to ownership.
+pub(crate) fn steps_to_start(vm: Vm, from: Ty, to: Ty) -> Option<u32> {
+    let in_c = |ty: Ty| ty.as_record().map(|record| record.source().module).filter(|module| !module.interface().is_cxx);
+    [in_c(from)?, in_c(to)?].into_iter().find_map(|module| {
+        module.interface().types.steps_to_start(vm.record_in(module, from)?, vm.record_in(module, to)?)
+    })
+}
+
 fn public_bases(vm: Vm, ty: Ty) -> impl Iterator<Item = &'static Base> {
     ty.as_record().map_or(&[][..], |record| record.bases(vm)).iter().filter(|base| base.model.is_public)
 }

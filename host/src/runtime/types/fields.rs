@@ -1,8 +1,8 @@
 //! The fields of a record that a script can see.
 
-use rhost_ffi::model::{Bits, Member, VisibleField};
+use rhost_ffi::model::{Bits, FieldArray, FieldLength, Form, Member, VisibleField, keyword_behind};
 
-use super::{RecordType, Source, Ty};
+use super::{Integer, RecordType, Source, Ty};
 use crate::runtime::lua::Registered;
 use crate::runtime::lua::Result;
 use crate::runtime::lua::Vm;
@@ -12,7 +12,10 @@ pub(crate) struct Field {
     pub name: &'static str,
     /// The name as a Lua string.
     pub key: Registered,
+    /// The Lua keyword that it is named in C.
+    keyword: Option<Registered>,
     pub ty: Ty,
+    pub counted: Option<&'static Counted>,
     pub offset: usize,
     pub bits: Option<Bits>,
     pub is_const: bool,
@@ -26,13 +29,42 @@ pub(crate) struct Field {
     pub is_overlapped: bool,
 }
 
+/// An array whose length `%field` gives.
+pub(crate) struct Counted {
+    pub count: Count,
+    /// A Lua string, not a handle.
+    pub is_bytes: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Count {
+    Terminator,
+    Constant(usize),
+    Field { integer: &'static Integer, offset: usize, bits: Option<Bits> },
+}
+
+fn import_counted(vm: Vm, source: Source, array: &FieldArray) -> Option<&'static Counted> {
+    let count = match array.length {
+        FieldLength::Terminator => Count::Terminator,
+        FieldLength::Constant(count) => Count::Constant(count as usize),
+        FieldLength::Field { ty, offset, bits } => {
+            Count::Field { integer: source.module.ctype(vm, ty).as_integer()?, offset: offset as usize, bits }
+        }
+    };
+    Some(vm.runtime.keep(Counted { count, is_bytes: array.is_bytes }))
+}
+
 fn import_field(vm: Vm, source: Source, name: &'static str, field: &VisibleField) -> Result<Field> {
     let qualified = vm.import_type(source.module, field.ty);
-    vm.push(name)?;
+    let counted = field.array.as_ref().and_then(|array| import_counted(vm, source, array));
+    let ty = vm.formed_type(qualified.ty, if counted.is_some() { Form::Handle } else { field.form });
+    let register = |name: &str| vm.push(name).and_then(|_| vm.pop_for_ever());
     Ok(Field {
         name,
-        key: vm.pop_for_ever()?,
-        ty: vm.formed_type(qualified.ty, field.form),
+        key: register(name)?,
+        keyword: keyword_behind(name).map(register).transpose()?,
+        ty: vm.callback_type(ty, None, field.unwinds),
+        counted,
         offset: field.offset as usize,
         bits: field.bits,
         is_const: qualified.is_const,
@@ -44,6 +76,23 @@ fn import_field(vm: Vm, source: Source, name: &'static str, field: &VisibleField
 }
 
 impl Field {
+    pub fn is_called(&self, name: &str) -> bool {
+        self.name == name || self.keyword.is_some() && keyword_behind(self.name) == Some(name)
+    }
+
+    pub fn uncounted(&self) -> Field {
+        Field { counted: None, ..*self }
+    }
+
+    /// Its key in a script's table.
+    #[inline]
+    pub fn key_in(&self, table: crate::runtime::lua::Value) -> Result<Registered> {
+        Ok(match self.keyword {
+            Some(keyword) if table.vm.has_raw(table, keyword)? => keyword,
+            _ => self.key,
+        })
+    }
+
     fn bit_range(&self) -> std::ops::Range<u128> {
         let start = 8 * self.offset as u128 + self.bits.map_or(0, |bits| u128::from(bits.shift));
         start..start + self.bits.map_or(8 * self.ty.size() as u128, |bits| u128::from(bits.width))

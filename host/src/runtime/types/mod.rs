@@ -6,7 +6,9 @@
 mod compatibility;
 mod deferred;
 mod fields;
+mod habits;
 mod indirection;
+mod macro_types;
 mod memory;
 mod module;
 mod record;
@@ -18,8 +20,8 @@ use std::cell::{Cell, OnceCell};
 use rhost_ffi::call::Shape;
 use rhost_ffi::model::{Enum, FloatKind, Layout, Standard};
 
-pub(crate) use compatibility::{distance, downcast, is_same, upcast};
-pub(crate) use fields::Field;
+pub(crate) use compatibility::{distance, downcast, is_same, steps_to_start, upcast};
+pub(crate) use fields::{Count, Counted, Field};
 pub(crate) use memory::{Memory, is_charged, is_sanitized, no_memory, total_size};
 pub(crate) use module::{Module, Pieces};
 pub(crate) use record::{Container, RecordType, Source};
@@ -94,6 +96,10 @@ pub(crate) struct Integer {
     pub max: i64,
     pub face: Face,
     pub is_wide_char: bool,
+    /// It takes both integers and booleans, as a `gboolean` does.
+    pub is_truth: bool,
+    /// Pointers to it are strings, as to a `char`.
+    pub is_text_unit: bool,
     pub enumeration: Option<&'static Enum>,
 }
 
@@ -140,6 +146,10 @@ pub(crate) struct FunctionType {
     pub result: Ty,
     pub params: Vec<Ty>,
     pub is_variadic: bool,
+    /// What `%param` has said of its typedef.
+    pub roles: Option<&'static rhost_ffi::model::Function>,
+    /// A Lua error in such a callback leaves the library.
+    pub unwinds: bool,
 }
 
 impl CType {
@@ -274,7 +284,17 @@ impl CType {
 impl Integer {
     pub fn new(size: u8, is_signed: bool) -> Integer {
         let (min, max) = Integer::range(8 * u32::from(size), is_signed);
-        Integer { size, is_signed, min, max, face: Face::Number, is_wide_char: false, enumeration: None }
+        Integer {
+            size,
+            is_signed,
+            min,
+            max,
+            face: Face::Number,
+            is_wide_char: false,
+            is_truth: false,
+            is_text_unit: false,
+            enumeration: None,
+        }
     }
 
     /// The same type as a bit-field.

@@ -1,10 +1,11 @@
 //! An interface joined to its libraries: where its types come from, and where its code and variables are.
 
 use std::any::Any;
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
 use rhost_ffi::link::Linker;
+use rhost_ffi::macros::Reader;
 use rhost_ffi::model::{Address, Interface, PieceId, Place, TypeId};
 use rustc_hash::FxHashMap;
 
@@ -21,6 +22,9 @@ pub(crate) trait Pieces: Any {
 }
 
 pub(crate) struct Module {
+    /// Before the interface, which it borrows.
+    pub(super) macros: OnceCell<Box<RefCell<Reader<'static>>>>,
+    pub(super) has_unwinders: OnceCell<bool>,
     interface: Arc<Interface>,
     /// Before the linker, so that it unloads before the libraries that it uses.
     pub pieces: Box<dyn Pieces>,
@@ -33,7 +37,15 @@ impl Module {
     /// A module that no script can reach yet, and whose types no other shares.
     pub fn new(vm: Vm, interface: Arc<Interface>, linker: Linker, pieces: Box<dyn Pieces>) -> &'static Module {
         let (imported_types, addresses) = (RefCell::default(), RefCell::default());
-        vm.runtime.keep(Module { interface, pieces, linker, imported_types, addresses })
+        vm.runtime.keep(Module {
+            macros: OnceCell::new(),
+            has_unwinders: OnceCell::new(),
+            interface,
+            pieces,
+            linker,
+            imported_types,
+            addresses,
+        })
     }
 
     pub fn interface(&self) -> &Interface {

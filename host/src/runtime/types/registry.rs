@@ -7,6 +7,7 @@ use rhost_ffi::call::Shape;
 use rhost_ffi::model::{self, FloatKind, Form, IntegerKind, Layout, RecordId, Type, TypeId, TypeSpec, Types};
 use rustc_hash::FxHashMap;
 
+use super::habits::Habit;
 use super::{Array, Binding, CType, Face, FunctionType, Integer, Kind, Module, Pointer, RecordType, Source, Text, Ty};
 use crate::runtime::lua::Vm;
 use crate::runtime::lua::{Fault, Result, suggestion};
@@ -30,7 +31,7 @@ enum Key {
     Pointer(*const CType, bool, Binding),
     Array(*const CType, Option<usize>),
     Function(Vec<*const CType>, bool),
-    Formed(*const CType, Form),
+    Variant(*const CType, Habit),
 }
 
 #[derive(Default)]
@@ -113,6 +114,9 @@ fn integer(kind: IntegerKind) -> Kind {
 }
 
 fn natural_text(element: Ty) -> Option<Text> {
+    if element.as_integer()?.is_text_unit {
+        return Some(Text::Bytes);
+    }
     match element.plain().as_integer()? {
         Integer { face: Face::Character, .. } => Some(Text::Bytes),
         Integer { is_wide_char: true, .. } => Some(Text::Wide),
@@ -172,13 +176,14 @@ impl Vm {
     }
 
     pub fn function_type(self, result: Ty, params: Vec<Ty>, is_variadic: bool) -> Ty {
+        let params: Vec<Ty> = params.into_iter().map(|param| self.parameter_type(param)).collect();
         let identities = params.iter().chain([&result]).map(|ty| std::ptr::from_ref(*ty)).collect();
         self.intern(Key::Function(identities, is_variadic), || {
             let names: Vec<String> =
                 params.iter().map(|ty| ty.name()).chain(is_variadic.then(|| "...".into())).collect();
             let list = Some(names.join(", ")).filter(|list| list.len() <= LONGEST_PARAMETER_LIST);
             let spelling = result.wrap("", &format!("({})", list.as_deref().unwrap_or("?")));
-            let function = FunctionType { result, params, is_variadic };
+            let function = FunctionType { result, params, is_variadic, roles: None, unwinds: false };
             CType { spelling, ..ctype(Kind::Function(function), "", None) }
         })
     }
@@ -202,7 +207,12 @@ impl Vm {
             }
             _ => return ty,
         };
-        self.intern(Key::Formed(ty, form), || CType {
+        self.variant(ty, Habit::Formed(form), kind)
+    }
+
+    /// The same C type, which converts as `kind` says.
+    pub(super) fn variant(self, ty: Ty, habit: Habit, kind: Kind) -> Ty {
+        self.intern(Key::Variant(ty, habit), || CType {
             kind,
             number: 0,
             spelling: ty.spelling.clone(),
@@ -218,10 +228,14 @@ impl Vm {
 
     fn import_nested(self, module: &'static Module, id: TypeId, depth: usize) -> Qualified {
         let types = &module.interface().types;
-        let (is_const, id) = (types.is_const(id), types.strip(id));
+        let (is_const, written, id) = (types.is_const(id), id, types.strip(id));
+        let as_written = |ty| Qualified {
+            ty: if written == id && types[id] != Type::Bool { ty } else { self.with_habits(module, written, ty) },
+            is_const,
+        };
         let cached = module.imported_types.borrow().get(&id).copied();
         if let Some(ty) = cached {
-            return Qualified { ty, is_const };
+            return as_written(ty);
         }
         let inner = |id: &TypeId| self.import_nested(module, *id, depth + 1);
         let named = |kind: Kind| self.intern(Key::Named(types.spell(id)), || described(kind, types, id));
@@ -246,7 +260,7 @@ impl Vm {
             basic => self.basic_type(basic),
         };
         module.imported_types.borrow_mut().insert(id, ty);
-        Qualified { ty, is_const }
+        as_written(ty)
     }
 
     fn import_enum(self, types: &Types, id: TypeId, definition: &'static model::Enum) -> Ty {
@@ -336,12 +350,16 @@ impl Vm {
         let may_be_instance = |_: &&&Module| name.contains('<') || name.contains("::");
         let mut readers = modules.iter().rev().filter(is_cxx).filter(may_be_instance);
         let read = || readers.find_map(|module| module.pieces.type_named(self, module, name).ok());
-        found.map(|(module, id)| self.import_type(module, id)).or_else(read).ok_or_else(|| {
-            let names = modules.iter().flat_map(|module| module.interface().type_names.keys());
-            let basic = ["void", "bool", "char", "short", "int", "long", "unsigned", "float", "double", "size_t"];
-            let hint = suggestion(name, names.map(String::as_str).chain(basic));
-            Fault::new(format!("no module has a type '{name}'{hint}"))
-        })
+        found
+            .map(|(module, id)| self.import_type(module, id))
+            .or_else(|| self.type_of_macro(name))
+            .or_else(read)
+            .ok_or_else(|| {
+                let names = modules.iter().flat_map(|module| module.interface().type_names.keys());
+                let basic = ["void", "bool", "char", "short", "int", "long", "unsigned", "float", "double", "size_t"];
+                let hint = suggestion(name, names.map(String::as_str).chain(basic));
+                Fault::new(format!("no module has a type '{name}'{hint}"))
+            })
     }
 }
 

@@ -5,8 +5,10 @@
 //! value then has its holder keep what it points to, through `keeping`.
 
 mod collection;
+mod counted;
 mod enumerator;
 mod implicit;
+mod initializer;
 mod keeping;
 mod lenient;
 mod number;
@@ -30,6 +32,7 @@ use std::cell::{Cell, OnceCell};
 pub(crate) use collection::{contiguous, find_element, store_element};
 pub(crate) use enumerator::typed_enumerator;
 pub(crate) use implicit::{class_to_make, convert_in_place, without_conversions};
+pub(crate) use initializer::push_initializer;
 pub(crate) use keeping::{copy_strings, push_copy_out};
 pub(crate) use lenient::loosen;
 pub(crate) use number::{IntegerBits, Number};
@@ -41,8 +44,8 @@ pub(crate) use sequence::{MAX_ELEMENTS, sequence_length};
 pub(crate) use standard::{is_lua_value, push_moved};
 pub(crate) use store::{store, store_field};
 pub(crate) use table_out::push_plain;
-pub(crate) use text::{encode, push_text};
-pub(crate) use token::Lifetime;
+pub(crate) use text::{encode, push_terminated, push_text};
+pub(crate) use token::{Lifetime, check_token, push_token};
 pub(crate) use vocabulary::push_if_text;
 
 use super::lua::{Index, Layer, Registered, Result, Value, Vm};
@@ -84,6 +87,8 @@ pub(crate) struct ValueLayer {
     enumerators: enumerator::Enumerators,
     /// The stack slot that is being converted implicitly, and how many conversions are under way.
     converting: Cell<(Index, u8)>,
+    /// The metatable of the tables that braced initializers give.
+    initializer_mark: OnceCell<Registered>,
 }
 
 // SAFETY: it is `repr(C)`, and starts with the layer beneath.
@@ -95,6 +100,7 @@ impl ValueLayer {
             below,
             outer,
             tokens: OnceCell::new(),
+            initializer_mark: OnceCell::new(),
             enumerators: Default::default(),
             converting: Cell::default(),
         }

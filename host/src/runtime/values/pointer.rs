@@ -2,6 +2,7 @@
 
 use rhost_ffi::model::Type;
 
+use super::initializer::is_initializer;
 use super::token::push_token;
 use super::vocabulary::is_given_in_table;
 use super::write::takes_table;
@@ -59,7 +60,7 @@ pub(super) fn use_of(vm: Vm, pointer: &Pointer, value: Value) -> Result<Use> {
 fn table_for_record(vm: Vm, pointer: &Pointer, table: Value) -> Result<Use> {
     let target = pointer.target;
     let is_container = target.container(vm).is_some() || target.vocabulary(vm).is_some();
-    let is_one = pointer.is_reference() || is_container && !is_given_in_table(vm, target);
+    let is_one = pointer.is_reference() || is_initializer(table)? || is_container && !is_given_in_table(vm, target);
     let first = vm.value(if is_one { 0 } else { vm.push_get(table, 1)? });
     let is_list = match first_field(vm, target)? {
         _ if first.is_nil() || target.known_layout().is_none() => false,
@@ -88,7 +89,7 @@ fn fits(vm: Vm, ty: Ty, value: Value, depth: usize) -> Result<bool> {
         let target = ty.as_pointer().map_or(ty, |pointer| pointer.target);
         return Ok(types::distance(vm, handle.view.ty, target).is_some());
     }
-    if ty.vocabulary(vm).is_some() {
+    if ty.vocabulary(vm).is_some() || is_initializer(value)? {
         return Ok(true);
     }
     if !value.is_table() {
@@ -108,7 +109,7 @@ fn fits(vm: Vm, ty: Ty, value: Value, depth: usize) -> Result<bool> {
             let mut has_only_fields = true;
             vm.for_each(value, |key, _| {
                 has_only_fields &= key.as_integer().is_some_and(|position| position <= fields.len() as i64)
-                    || fields.iter().any(|field| key.as_str() == Some(field.name));
+                    || fields.iter().any(|field| key.as_str().is_some_and(|name| field.is_called(name)));
                 Ok(())
             })?;
             Ok(has_only_fields && fields.first().map_or(Ok(true), |field| first_fits(field.ty))?)
@@ -156,6 +157,12 @@ impl Scratch {
         let address = match use_of(vm, pointer, value)? {
             Use::Null => Memory::NULL,
             Use::Address(address) => address,
+            Use::Refused
+                if let Some(handle) = Handle::of(value)
+                    && types::steps_to_start(vm, handle.view.ty, target).is_some() =>
+            {
+                return handle.check_for(pointer).and_then(|()| self.point_to(handle, handle.view.address, slot));
+            }
             Use::Refused => return Err(refusal(pointer, value)),
             Use::Function => vm.tidily(|| (layer(vm).outer.push_code)(target, value, Lifetime::Permanent))?,
             Use::Token => vm.tidily(|| Ok(push_token(value, Lifetime::Permanent)?.view().address))?,
@@ -180,7 +187,8 @@ impl Scratch {
             }
             Use::Elements => {
                 let count = sequence_length(vm, value)?;
-                let memory = self.allocate(target, count + usize::from(pointer.text.is_some()))?;
+                let memory = self
+                    .allocate(target, count + usize::from(pointer.text.is_some() || target.as_pointer().is_some()))?;
                 self.write_elements(target, value, memory, count)?;
                 let is_output = count == 0 && !pointer.is_const && is_given_in_table(vm, target);
                 is_output.then(|| lifecycle::construct(vm, target, memory)).transpose()?;

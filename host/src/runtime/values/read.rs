@@ -148,6 +148,7 @@ pub(crate) fn push_field(vm: Vm, record: Handle, field: &Field) -> Result<()> {
             let integer = scalar::bit_field_integer(field.ty)?;
             integer.push(vm, integer.load_bits(place.address, bits))
         }
+        None if let Some(counted) = field.counted => super::counted::push(vm, owner, field, counted, record.object()),
         None => push_member(vm, place, record.object()),
     }
 }

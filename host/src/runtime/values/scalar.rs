@@ -30,6 +30,8 @@ impl Integer {
             (Face::Number, Immediate::Integer(integer)) => self.within_range(integer),
             (Face::Boolean, Immediate::Boolean(flag)) => Some(flag.into()),
             (Face::Number, Immediate::Float(float)) => self.accept_float(float),
+            (_, Immediate::Boolean(flag)) if self.is_truth => Some(flag.into()),
+            (_, Immediate::Integer(integer)) if self.is_truth => self.within_range(integer),
             _ => None,
         }
     }
@@ -153,11 +155,14 @@ fn load_bytes(from: Memory, bits: Bits) -> u128 {
 }
 
 pub(crate) fn write_bits(ty: Ty, value: Value, to: Memory, bits: Bits) -> Result<()> {
-    let integer = bit_field_integer(ty)?.narrowed(bits.width).convert(value)?;
+    bit_field_integer(ty)?.narrowed(bits.width).convert(value).map(|integer| store_bits(to, bits, integer))
+}
+
+/// Drops the bits that do not fit.
+pub(crate) fn store_bits(to: Memory, bits: Bits, integer: i64) {
     let mask = ((1u128 << bits.width.min(64)) - 1) << bits.shift;
     let merged = load_bytes(to, bits) & !mask | (integer as u128) << bits.shift & mask;
     to.write_bytes(&merged.to_le_bytes()[..bit_bytes(bits)]);
-    Ok(())
 }
 
 pub(crate) fn bit_field_integer(ty: Ty) -> Result<&'static Integer> {

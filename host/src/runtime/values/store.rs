@@ -2,6 +2,7 @@
 //!
 //! The whole value is converted before anything changes, so a failure leaves both the memory and ownership as they were.
 
+use super::counted::NewCount;
 use super::scratch::Entry;
 use super::{Scratch, scalar, sequence_length};
 use crate::runtime::lua::{Fault, Index, Result, Value, Vm};
@@ -55,6 +56,10 @@ pub(crate) fn store_field(vm: Vm, record: Handle, field: &Field, index: Index) -
     let place = owner.part(field.offset, field.ty);
     match (field.bits, &field.ty.kind, place.room()) {
         (Some(bits), ..) => scalar::write_bits(field.ty, vm.value(index), place.address, bits),
+        _ if field.counted.is_some() => {
+            let count = NewCount::of(field, vm.value(index))?;
+            store_field(vm, record, &field.uncounted(), index).map(|()| count.store(owner.address))
+        }
         // As in C++, a reference stays bound, and what it refers to changes.
         (_, Kind::Pointer(reference), _) if reference.is_reference() => {
             let target = place.address.read::<Memory>();

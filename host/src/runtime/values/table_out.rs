@@ -88,7 +88,15 @@ fn push_standard(vm: Vm, vocabulary: Vocabulary, place: View, owner: Object, dep
 }
 
 pub(super) fn push_field_copy(vm: Vm, record: View, field: &Field, owner: Object, depth: usize) -> Result<()> {
-    let place = field.base.map_or(Ok(record), |base| record.as_base(vm, base))?.part(field.offset, field.ty);
+    let record = field.base.map_or(Ok(record), |base| record.as_base(vm, base))?;
+    if let Some(counted) = field.counted.filter(|_| !field.is_overlapped) {
+        super::counted::push(vm, record, field, counted, owner)?;
+        let Some(array) = Handle::of(vm.peek()) else { return Ok(()) };
+        push_list(vm, array.view.moved(0, array.view.ty), array.view.length(), array.object(), depth + 1)?;
+        vm.collapse(array.object().value.index);
+        return Ok(());
+    }
+    let place = record.part(field.offset, field.ty);
     if let Some(bits) = field.bits {
         let integer = scalar::bit_field_integer(field.ty)?;
         return integer.push(vm, integer.load_bits(place.address, bits));

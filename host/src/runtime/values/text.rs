@@ -30,7 +30,7 @@ pub(crate) fn push_text(vm: Vm, text: Text, from: Memory, count: usize) -> Resul
 }
 
 /// Pushes the characters before the first NUL, and at most `limit`.
-pub(super) fn push_terminated(vm: Vm, text: Text, from: Memory, limit: usize) -> Result<()> {
+pub(crate) fn push_terminated(vm: Vm, text: Text, from: Memory, limit: usize) -> Result<()> {
     push_text(vm, text, from, from.terminated_length(text.stride(), limit))
 }
 

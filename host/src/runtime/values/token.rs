@@ -3,7 +3,7 @@
 use rhost_ffi::model::Type;
 
 use super::layer;
-use crate::runtime::lua::{Result, Value};
+use crate::runtime::lua::{Fault, Result, Value};
 use crate::runtime::objects::{Disposal, Object, State, View};
 use crate::runtime::types::Memory;
 
@@ -20,7 +20,7 @@ pub(crate) enum Lifetime {
 }
 
 /// One value has one address, for as long as its token lives.
-pub(super) fn push_token(value: Value, lifetime: Lifetime) -> Result<Object> {
+pub(crate) fn push_token(value: Value, lifetime: Lifetime) -> Result<Object> {
     let (vm, tokens) = (value.vm, &layer(value.vm).tokens);
     if tokens.get().is_none() {
         let table = vm.push_weak_table("k", 0).and_then(|_| vm.pop_for_ever())?;
@@ -40,4 +40,15 @@ pub(super) fn push_token(value: Value, lifetime: Lifetime) -> Result<Object> {
         token.anchor()?;
     }
     Ok(token.moved_to(known.index))
+}
+
+/// After a call that was given `value` as a `void *`. Fails if C took it for memory, as the output would be lost.
+pub(crate) fn check_token(value: Value) -> Result<()> {
+    let Some(tokens) = layer(value.vm).tokens.get() else { return Ok(()) };
+    let token = value.vm.with_raw(*tokens, value, |known| {
+        Object::of(known).filter(|token| token.state() != State::Released).map(|token| token.view().address)
+    })?;
+    let Some(written) = token.filter(|token| token.bytes(SIZE) != [0; SIZE]) else { return Ok(()) };
+    written.zero(SIZE);
+    Err(Fault::new("C wrote through it, but a table for a void * has no C type: give it memory from rhost.new"))
 }

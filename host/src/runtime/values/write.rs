@@ -2,6 +2,8 @@
 
 use rhost_ffi::model::Special;
 
+use super::counted::NewCount;
+use super::initializer::is_initializer;
 use super::{Scratch, scalar, text};
 use crate::runtime::lua::{Fault, Index, Result, Value, Vm, describe, suggestion};
 use crate::runtime::objects::{Handle, lifecycle};
@@ -101,6 +103,9 @@ impl Scratch {
         if let Some(bytes) = value.as_bytes().filter(|_| array.text.is_some() || element.is_byte()) {
             return text::write_into_array(array.text, bytes, to, length).map(|()| bytes.len());
         }
+        if lifecycle::is_plain(vm, element) && is_initializer(value)? {
+            return self.write_initializer(vm.array_type(element, Some(length)), value, to).map(|()| length);
+        }
         let source = Handle::of(value).filter(|handle| types::is_same(handle.elements(vm).0, element));
         let count = match source {
             Some(handle) => handle.check().map(|()| handle.elements(vm).1)?,
@@ -136,6 +141,9 @@ impl Scratch {
         if !value.is_table() || !takes_table(self.vm, ty)? {
             return Err(Fault::expected(ty.name(), value));
         }
+        if is_initializer(value)? && lifecycle::is_plain(vm, ty) && record.bases(vm).is_empty() {
+            return self.write_initializer(ty, value, to);
+        }
         lifecycle::construct(vm, ty, to)?;
         self.descend(value, || self.write_fields(ty, record.fields(vm)?, value, to))
             .inspect_err(|_| lifecycle::abandon(vm, ty, to, 1))
@@ -148,7 +156,7 @@ impl Scratch {
         let (mut position, mut taken) = (0, 0);
         for field in fields {
             position += i64::from(!field.is_alternative);
-            let mut index = vm.push_get(table, field.key)?;
+            let mut index = vm.push_get(table, field.key_in(table)?)?;
             if vm.peek().is_nil() && !field.is_alternative {
                 vm.pop();
                 index = vm.push_get(table, position)?;
@@ -170,6 +178,7 @@ impl Scratch {
     fn write_field(&self, ty: Ty, field: &Field, index: Index, record: Memory) -> Result<()> {
         let owner = field.base.map_or(Ok(record), |base| types::upcast(self.vm, ty, base, record))?;
         let to = owner.at(field.offset);
+        NewCount::of(field, self.vm.value(index))?.store_unless_given(owner);
         match (field.bits, &field.ty.kind) {
             (Some(bits), _) => scalar::write_bits(field.ty, self.vm.value(index), to, bits),
             (_, Kind::Array(array)) if array.length.unwrap_or(0) == 0 => {
@@ -186,7 +195,7 @@ impl Scratch {
             let name = ty.name();
             if let Some(given) = key.as_str() {
                 let names = || fields.iter().map(|field| field.name);
-                let is_known = names().any(|known| known == given);
+                let is_known = fields.iter().any(|field| field.is_called(given));
                 return if is_known {
                     Ok(())
                 } else {

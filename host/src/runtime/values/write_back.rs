@@ -65,6 +65,16 @@ impl Scratch {
         Ok(())
     }
 
+    /// If the last value converted was an empty table for `memory`, it gets one element whatever C writes there.
+    pub fn expect_element(&self, memory: Memory) {
+        if let Some(Entry::WriteBack(job)) = self.entries.borrow_mut().last_mut()
+            && (job.memory, job.count) == (memory, Some(0))
+            && scalar::is_immediate(job.ty)
+        {
+            job.count = Some(1);
+        }
+    }
+
     #[inline]
     pub fn write_back(&self) -> Result<()> {
         for position in 0.. {
@@ -138,11 +148,12 @@ impl Scratch {
         let mut position = 0;
         for field in record.fields(vm)? {
             position += i64::from(!field.is_alternative);
-            let is_named = vm.has_raw(table, field.key)?;
+            let name = field.key_in(table)?;
+            let is_named = vm.has_raw(table, name)?;
             let key = if is_positional && !is_named && !field.is_alternative {
                 Key::Position(position)
             } else {
-                Key::Name(field.key)
+                Key::Name(name)
             };
             let is_given = vm.has_raw(table, key)?;
             // A union's other members may not hold values of their types.

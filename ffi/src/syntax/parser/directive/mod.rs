@@ -86,7 +86,8 @@ impl Parser<'_> {
     /// `'%module' ('(' settings ')')? word`
     fn module(&mut self) -> Parse<Directive> {
         let options = if self.at(sym::LEFT_PAREN) { self.parenthesized_list(Self::setting)? } else { Vec::new() };
-        if self.token.symbol.is_keyword(false) {
+        // Any other keyword may start the declaration after a forgotten name.
+        if self.token.symbol.is_keyword(false) && !matches!(self.token.symbol, sym::CASE | sym::DEFAULT) {
             return Err(self.expected("the module's name"));
         }
         let mut name = self.word()?;

@@ -24,6 +24,7 @@ type Occupant = Rc<Cell<Option<Weak>>>;
 struct LuaHandler {
     entrance: Entrance,
     reply: Reply,
+    unwinds: bool,
     /// These two are the runtime's, and are used only once inside it.
     signature: &'static Signature,
     occupant: Occupant,
@@ -38,13 +39,21 @@ impl Handler for LuaHandler {
                 let Some(closure) = self.occupant.get() else { return Ok(()) };
                 let object = closure.push(vm)?;
                 let _using = object.start_use();
-                self.signature.call(vm, object.push_main_value()?.index, frame, 0, object)?;
+                let function = object.push_main_value()?;
+                match &self.signature.described {
+                    None => self.signature.call(vm, function.index, frame, 0, object)?,
+                    Some(described) => described.call(vm, self.signature, frame, object)?,
+                }
                 has_result = true;
                 Ok(())
             },
         );
         if !has_result {
             self.reply.give_nothing(frame);
+            if self.unwinds {
+                // SAFETY: neither this frame nor the closure's own has anything to drop.
+                unsafe { self.entrance.unwind() };
+            }
         }
     }
 }
@@ -84,14 +93,15 @@ pub(crate) fn push_code(ty: Ty, function: Value, lifetime: Lifetime) -> Result<M
 fn signature_of(vm: Vm, ty: Ty) -> Result<&'static Signature> {
     let function = ty.as_function().ok_or_else(|| Fault::new(format!("{} is not a function type", ty.name())))?;
     let known = vm.calls().signatures.borrow().get(&std::ptr::from_ref(ty)).copied();
-    let signature = known.map_or_else(|| Signature::new(vm, &function.params, function.result), Ok)?;
+    let signature = known.map_or_else(|| Signature::of_type(vm, function), Ok)?;
     Ok(vm.calls().signatures.borrow_mut().entry(ty).or_insert(signature))
 }
 
 fn push_closure(ty: Ty, signature: &'static Signature, function: Value) -> Result<Object> {
     let (vm, occupant, reply) = (function.vm, Occupant::default(), signature.reply.clone());
     let convention = reply.convention.clone();
-    let handler = LuaHandler { entrance: Entrance::new(vm), reply, signature, occupant: occupant.clone() };
+    let unwinds = ty.as_function().is_some_and(|function| function.unwinds);
+    let handler = LuaHandler { entrance: Entrance::new(vm), reply, unwinds, signature, occupant: occupant.clone() };
     let closure = Closure::new(convention, Box::new(handler))?;
     let (view, vacated) = (View::new(Memory::new(closure.code()), ty), occupant.clone());
     let retire = Disposal::custom(move |vm| {

@@ -2,25 +2,29 @@
 
 use std::sync::Arc;
 
-use rhost_ffi::call::{Closure, Convention, Handler};
+use rhost_ffi::call::{Closure, Convention, Handler, Shape};
+use rhost_ffi::model::Role;
 
+use super::described::Described;
+use super::variadic::Rest;
 use crate::runtime::lua::{Index, Registered, Result, Vm};
 use crate::runtime::objects::{Cause, Object, Site, StdString};
-use crate::runtime::types::{Container, Kind, Memory, Ty};
+use crate::runtime::types::{Container, FunctionType, Kind, Memory, Ty};
 use crate::runtime::values::{self, Number, Scratch};
 
 pub(crate) struct Signature {
-    params: Vec<Param>,
-    result: Ty,
+    pub(super) params: Vec<Param>,
+    pub(super) result: Ty,
+    pub(super) described: Option<Described>,
     pub reply: Reply,
     /// Weak keys: from a Lua function to its closure's handle.
     pub(super) closures: Registered,
 }
 
-struct Param {
-    ty: Ty,
+pub(super) struct Param {
+    pub ty: Ty,
     /// In the frame.
-    offset: usize,
+    pub offset: usize,
     number: Option<Number>,
 }
 
@@ -58,10 +62,35 @@ impl Handler for Reply {
     }
 }
 
+fn shapes_of(params: &[Ty]) -> std::result::Result<Vec<Shape>, String> {
+    params.iter().map(|param| param.shape()).collect()
+}
+
 impl Signature {
     pub fn new(vm: Vm, params: &[Ty], result: Ty) -> Result<&'static Signature> {
-        let shapes = params.iter().map(|param| param.shape()).collect::<std::result::Result<Vec<_>, _>>()?;
-        let convention = Arc::new(Convention::new(&shapes, &result.shape()?, None)?);
+        Signature::with_shapes(vm, params, &shapes_of(params)?, result, None)
+    }
+
+    pub(super) fn of_type(vm: Vm, function: &FunctionType) -> Result<&'static Signature> {
+        let (mut params, roles) = (function.params.clone(), function.roles);
+        for (ty, model) in params.iter_mut().zip(roles.iter().flat_map(|roles| &roles.params)) {
+            *ty = if model.role == Role::Value { vm.formed_type(ty, model.form) } else { ty };
+        }
+        let result = roles.map_or(function.result, |roles| vm.formed_type(function.result, roles.result.form));
+        let mut shapes = shapes_of(&params)?;
+        let rest = function.is_variadic.then(|| Rest::after(&params, result, &mut shapes)).flatten();
+        let is_described = roles.is_some() || rest.is_some() || params.iter().any(|ty| ty.is_va_list());
+        Signature::with_shapes(vm, &params, &shapes, result, is_described.then_some(Described { roles, rest }))
+    }
+
+    fn with_shapes(
+        vm: Vm,
+        params: &[Ty],
+        shapes: &[Shape],
+        result: Ty,
+        described: Option<Described>,
+    ) -> Result<&'static Signature> {
+        let convention = Arc::new(Convention::new(shapes, &result.shape()?, None)?);
         let is_string = |ty: Ty| matches!(ty.container(vm), Some(Container::String));
         let mut empty_referent = Memory::NULL;
         if let Some(target) = result.as_pointer().filter(|pointer| pointer.is_reference()).map(|pointer| pointer.target)
@@ -77,6 +106,7 @@ impl Signature {
         Ok(vm.runtime.keep(Signature {
             params: params.iter().enumerate().map(param).collect(),
             result,
+            described,
             reply: Reply { convention, result_size, is_string: is_string(result), empty_referent },
             closures: vm.pop_for_ever()?,
         }))
@@ -116,10 +146,14 @@ impl Signature {
     }
 
     pub(super) fn give_result(&self, vm: Vm, index: Index, frame: Memory, keeper: Object) -> Result<()> {
-        let place = self.reply.result_place(frame);
-        place.zero(self.reply.result_size);
+        Signature::give(vm, self.result, index, self.reply.result_place(frame), keeper)
+    }
+
+    /// Gives C the value at `index`, for good.
+    pub(super) fn give(vm: Vm, ty: Ty, index: Index, place: Memory, keeper: Object) -> Result<()> {
+        place.zero(ty.size());
         if let Some(bytes) = vm.value(index).as_bytes()
-            && self.result.as_pointer().is_some_and(|pointer| pointer.is_const && pointer.target.is_byte())
+            && ty.as_pointer().is_some_and(|pointer| pointer.is_const && pointer.target.is_byte())
         {
             // Keeping the string itself, by its contents, costs nothing when it is returned again.
             let key = vm.value(vm.push(&[b"\0", bytes].concat()[..])?);
@@ -127,12 +161,12 @@ impl Signature {
                 keeper.keep_value(key, vm.value(index))?;
             }
             place.write(keeper.push_kept(key)?.as_bytes().unwrap_or_default().as_ptr());
-            vm.truncate(index);
+            vm.truncate(key.index - 1);
             return Ok(());
         }
         let scratch = Scratch::lasting(vm);
-        scratch.write(self.result, index, place)?;
+        scratch.write(ty, index, place)?;
         scratch.complete_moves(Cause::MOVED)?;
-        scratch.commit(keeper, (self.result, place, 1), Site::Elsewhere)
+        scratch.commit(keeper, (ty, place, 1), Site::Elsewhere)
     }
 }

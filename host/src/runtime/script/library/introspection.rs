@@ -53,7 +53,7 @@ pub(super) fn offset_of(vm: Vm) -> Result<c_int> {
             continue;
         }
         let fields = ty.as_record().ok_or_else(|| format!("{} has no fields", ty.name()))?.fields(vm)?;
-        let field = fields.iter().find(|field| field.name == name).ok_or_else(|| {
+        let field = fields.iter().find(|field| field.is_called(name)).ok_or_else(|| {
             format!("{} has no field '{name}'{}", ty.name(), suggestion(name, fields.iter().map(|field| field.name)))
         })?;
         if field.bits.is_some() {
@@ -110,6 +110,7 @@ pub(super) fn help(vm: Vm) -> Result<c_int> {
     };
     let text = match (Origin::of(vm, value)?, Handle::of(value), value.as_str()) {
         (Some(Origin::Functions { module, export, name }), ..) => report::help(module.interface(), export, name),
+        (Some(Origin::Macro { module, source, name }), ..) => report::macro_help(module.interface(), source, name),
         (Some(Origin::Scope(scope)), ..) => match scope.class {
             Some(source) => of_class(source),
             None if std::ptr::eq(scope.entries, &scope.module.interface().exports) => {
@@ -131,7 +132,8 @@ fn help_by_name(vm: Vm, full_name: &str) -> Result<String> {
     let modules = vm.types().modules();
     let found = modules.iter().map(|module| module.interface()).find_map(|interface| {
         let name = full_name.strip_prefix(&format!("{}.", interface.name)).unwrap_or(full_name);
-        Some(report::help(interface, interface.exports.get(name)?, name))
+        let of_macro = || Some(report::macro_help(interface, interface.macros.exports.get(name)?, name));
+        interface.exports.get(name).map(|export| report::help(interface, export, name)).or_else(of_macro)
     });
     let names = modules.iter().flat_map(|module| module.interface().exports.keys().map(String::as_str));
     found.ok_or_else(|| Fault::new(format!("no module has '{full_name}'{}", suggestion(full_name, names))))

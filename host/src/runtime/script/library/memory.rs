@@ -138,6 +138,9 @@ fn cast_to_pointer(vm: Vm, pointer: &Pointer, length: Option<usize>) -> Result<(
         ValueKind::Function if let Some(callable) = Callable::behind(value) => {
             vm.push_unlisted(View { is_part: true, ..View::new(callable.code(vm)?, vm.basic_type(&Type::Void)) })?;
         }
+        ValueKind::Table | ValueKind::Function if target.is_void() => {
+            return values::push_token(value, Lifetime::Permanent).map(drop);
+        }
         ValueKind::Number | ValueKind::LightUserdata => {
             vm.require_trust("making a pointer from a number")?;
             let address = value

@@ -81,7 +81,7 @@ fn any_handle(vm: Vm, index: Index) -> Result<Handle> {
 }
 
 /// A C type name, or a module's constructor.
-fn type_argument(vm: Vm, index: Index) -> Result<Qualified> {
+pub(super) fn type_argument(vm: Vm, index: Index) -> Result<Qualified> {
     let value = vm.value(index);
     if let Some(name) = value.as_str() {
         return vm.type_named(name);

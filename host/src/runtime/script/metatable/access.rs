@@ -91,6 +91,11 @@ fn index_slowly(vm: Vm) -> Result<()> {
     if elements::read(vm, handle, key)? {
         return Ok(());
     }
+    if handle.view.ty.as_record().is_some()
+        && let Some(function) = members::find_function(handle.view.ty, key)?
+    {
+        return vm.push(function).map(drop);
+    }
     if key.as_number().is_none() && record_of(handle).is_some() {
         if key.as_str().map_or(Ok(false), |name| members::push_unread(vm, handle.view.ty, name))? {
             return Ok(());
@@ -101,6 +106,12 @@ fn index_slowly(vm: Vm) -> Result<()> {
     }
     handle.check()?;
     if scalar::exact_integer(key) == Some(handle.view.length() as i64 + 1) {
+        if handle.view.extent().is_none() {
+            let (place, name) = (vm.script_place().map(|place| place + ": ").unwrap_or_default(), handle.type_name());
+            vm.warn_once(format!(
+                "{place}[2] of this {name} is nil, as its length is unknown: give it one with rhost.view or %field"
+            ));
+        }
         return vm.push_nil();
     }
     values::push_member(vm, element(vm, handle, key)?, handle.object())

@@ -4,6 +4,7 @@ mod access;
 mod elements;
 mod enumerator;
 mod lenient;
+mod offsets;
 mod operators;
 mod text;
 mod walk;

@@ -40,7 +40,7 @@ fn find(vm: Vm, name: &'static str, count: Index) -> Result<Option<Method>> {
 /// The operands are the first `count` values.
 fn apply(vm: Vm, name: &'static str, count: Index) -> Result<c_int> {
     let Some(operator) = find(vm, name, count)? else {
-        if enumerator::apply(vm, name)? {
+        if enumerator::apply(vm, name)? || super::offsets::apply(vm, name)? {
             return Ok(1);
         }
         let types: Vec<String> = (1..=count).map(|index| describe(vm.value(index))).collect();

@@ -5,7 +5,7 @@ mod functions;
 mod namespace;
 mod variables;
 
-use rhost_ffi::model::Export;
+use rhost_ffi::model::{Export, Macro};
 
 pub(super) use class::class_table;
 pub(super) use functions::push_functions;
@@ -20,6 +20,7 @@ use crate::runtime::types::Module;
 pub(crate) enum Origin {
     Scope(&'static Scope),
     Functions { module: &'static Module, export: Export, name: String },
+    Macro { module: &'static Module, source: &'static Macro, name: &'static str },
 }
 
 impl Origin {
@@ -29,7 +30,7 @@ impl Origin {
         Ok(origin.map(|origin| unsafe { &*origin.cast::<Origin>() }))
     }
 
-    fn attach(self, vm: Vm, value: Value) -> Result<()> {
+    pub(super) fn attach(self, vm: Vm, value: Value) -> Result<()> {
         vm.raw_set(vm.script().registry().origins, value, Immediate::light(vm.runtime.keep(self)))
     }
 }

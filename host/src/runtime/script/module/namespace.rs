@@ -6,15 +6,17 @@
 use std::cell::RefCell;
 use std::ffi::c_int;
 
-use rhost_ffi::model::{self, Export, Namespace, Value as Constant, VariableId};
+use rhost_ffi::model::{self, Callee, Export, Namespace, Value as Constant, VariableId, keyword_name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::functions::push_functions;
 use super::variables::{Global, read_only};
 use super::{Origin, class};
 use crate::runtime::lua::{Fault, Immediate, Registered, Result, Value, ValueKind, Vm};
+use crate::runtime::script::macros;
 use crate::runtime::script::members::{self, Accessor};
-use crate::runtime::types::{Module, Source, Ty};
+use crate::runtime::types::{Kind, Module, Source, Ty};
+use crate::runtime::values::Scratch;
 
 pub(crate) struct Scope {
     pub module: &'static Module,
@@ -102,8 +104,49 @@ impl Scope {
         self.entries.keys().map(String::as_str)
     }
 
+    fn is_module(&self) -> bool {
+        std::ptr::eq(self.entries, &self.module.interface().exports)
+    }
+
+    /// Those that no export hides.
+    fn macros(&self) -> impl Iterator<Item = (&'static str, macros::Found)> {
+        let names = self.module.interface().macros.exports.keys().filter(|name| !self.entries.contains_key(*name));
+        names.take_while(|_| self.is_module()).filter_map(|name| Some((name.as_str(), self.find_macro(name)?)))
+    }
+
+    /// With the macros that can be used.
+    pub fn all_names(&self, vm: Vm) -> Vec<&'static str> {
+        self.names().chain(self.macros().filter(|(_, found)| found.is_usable(vm)).map(|(name, _)| name)).collect()
+    }
+
+    fn find_macro(&self, name: &str) -> Option<macros::Found> {
+        macros::Found::in_module(self.module, name).filter(|_| self.is_module())
+    }
+
+    /// A typedef such as `mpz_t` or `uuid_t`, which C declares as it would a struct.
+    fn array_type_named(&self, vm: Vm, name: &str) -> Option<Ty> {
+        let interface = Some(self.module.interface()).filter(|it| it.has_headers && self.is_module())?;
+        Some(self.module.ctype(vm, *interface.type_names.get(name)?)).filter(|ty| matches!(ty.kind, Kind::Array(_)))
+    }
+
+    /// A header may declare a function that only its macro supplies.
+    fn macro_instead_of(&self, vm: Vm, export: &Export, name: &str) -> Option<macros::Found> {
+        let (Export::Functions(ids), found) = (export, self.find_macro(name)?) else { return None };
+        let Callee::Direct(address) = &self.module.interface().function(*ids.first()?).callee else { return None };
+        (address.piece.is_none() && self.module.locate(vm, address).is_err() && found.is_usable(vm)).then_some(found)
+    }
+
+    /// The first two arguments are the table and the name.
+    fn push_macro(&self, vm: Vm, found: macros::Found) -> Result<c_int> {
+        let (table, key) = (vm.value(1), vm.value(2));
+        if found.push(vm, self, key)? && table.is_table() {
+            vm.raw_set(table, key, vm.peek())?;
+        }
+        Ok(1)
+    }
+
     fn find(&self, vm: Vm, name: &str) -> Option<Found> {
-        match self.entries.get(name) {
+        match self.entries.get(name).or_else(|| self.entries.get(&keyword_name(name)?)) {
             Some(export) => Some(Found { module: self.module, export }),
             None if std::ptr::eq(self.entries, &self.module.interface().exports) => {
                 find_table(&self.module.interface().scopes, name).map(|export| Found { module: self.module, export })
@@ -126,7 +169,7 @@ impl Scope {
     fn index(&self, vm: Vm) -> Result<c_int> {
         match vm.script().variables.get(self, vm.value(2)) {
             Some(global) => global.push(vm).map(|()| 1).map_err(|fault| self.blame(vm, fault)),
-            None => self.look_up(vm),
+            None => macros::push_recent(vm, self, vm.value(2)).unwrap_or_else(|| self.look_up(vm)),
         }
     }
 
@@ -134,8 +177,14 @@ impl Scope {
     fn look_up(&self, vm: Vm) -> Result<c_int> {
         let (table, key) = (vm.value(1), vm.value(2));
         let Some((name, found)) = key.as_str().and_then(|name| Some((name, self.find(vm, name)?))) else {
-            if vm.value(vm.push(self.displaced)?).is_table() {
-                return vm.push_get(vm.peek(), key).map(|_| 1);
+            if vm.value(vm.push(self.displaced)?).is_table() && !vm.value(vm.push_get(vm.peek(), key)?).is_nil() {
+                return Ok(1);
+            }
+            if let Some(found) = key.as_str().and_then(|name| self.find_macro(name)) {
+                return self.push_macro(vm, found);
+            }
+            if let Some(ty) = key.as_str().and_then(|name| self.array_type_named(vm, name)) {
+                return vm.push_function(move |vm| construct_array(vm, ty)).map(|_| 1);
             }
             // `Class.method(object)`, as in Lua's own classes.
             let member = self.ty(vm).map_or(Ok(None), |ty| members::find(ty, key))?;
@@ -146,8 +195,15 @@ impl Scope {
                 .push(if let Some(Accessor::Method(method)) = member { Some(method.function) } else { None })
                 .map(|_| 1);
         };
+        // A keyword stands for the name that the export has.
+        if let Some(own) = keyword_name(name).filter(|_| !self.entries.contains_key(name) && table.is_table()) {
+            return vm.push_get(table, &*own).map(|_| 1);
+        }
         if self.settled.borrow().contains(&std::ptr::from_ref(found.export)) && self.is_own(vm, table)? {
             return vm.push(Immediate::Nil).map(|_| 1);
+        }
+        if let Some(found) = self.macro_instead_of(vm, found.export, name) {
+            return self.push_macro(vm, found);
         }
         self.push_export(vm, found, name)?;
         let is_variable = match found.export {
@@ -227,6 +283,11 @@ impl Scope {
             }
             Some(Found { export: Export::Constant(constant), .. }) if constant.is_read_only => Err(read_only()),
             Some(Found { export, .. }) if table.is_table() => self.settle(vm, table, export, vm.value(3)),
+            None if let Some(found) = key.as_str().and_then(|name| self.find_macro(name))
+                && found.assign(vm, 3)? =>
+            {
+                Ok(())
+            }
             _ if table.is_table() => vm.raw_set(table, key, vm.value(3)).and_then(|()| self.note_method(vm)),
             _ => Err(Fault::expected("a module", table)),
         }
@@ -249,7 +310,7 @@ impl Scope {
             .filter(|table| table.is_table())
             .ok_or_else(|| Fault::expected("a module", vm.value(1)))?;
         let snapshot = vm.push_table(0, self.entries.len())?;
-        for name in self.names() {
+        for name in self.names().chain(self.macros().filter(|(_, found)| found.is_inert(vm)).map(|(name, _)| name)) {
             let key = vm.push(name)?;
             if vm.push_get(table, vm.value(key)).is_ok() {
                 vm.raw_set(snapshot, vm.value(key), vm.peek())?;
@@ -272,6 +333,11 @@ fn find_table(scopes: &'static Namespace, name: &str) -> Option<&'static Export>
         level = inner.filter_map(|it| if let Export::Namespace(inner) = it { Some(inner) } else { None }).collect();
     }
     None
+}
+
+fn construct_array(vm: Vm, ty: Ty) -> Result<c_int> {
+    let made = Scratch::lasting(vm).push_value(ty, (!vm.value(1).is_nil()).then_some(1));
+    made.map(|_| 1).map_err(|fault| fault.context(ty.name()))
 }
 
 fn find_static(vm: Vm, ty: Ty, name: &str) -> Option<Found> {
