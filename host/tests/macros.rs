@@ -29,6 +29,10 @@ local specials = { inf = math.huge, ["-inf"] = -math.huge }
 function compare(want, name, ...)
   want = specials[want] or tonumber(want) or "nan"
   local _, got = pcall(function(...) return subject[name](...) end, ...)
+  -- C defines neither, and gcc folds some of them without a word.
+  local given = " " .. table.concat({ ... }, " ") .. " "
+  if tostring(got):find "does not fit the integer" and given:find "%." then return end
+  if tostring(got):find "division by zero" and given:find " 0 " then return end
   if type(got) == "string" and #got == 1 then got = string.unpack("b", got) end
   if type(got) == "boolean" then got = got and 1 or 0 end
   if got ~= got then got = "nan" end
