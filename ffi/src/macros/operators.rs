@@ -100,6 +100,9 @@ impl Planner<'_, '_> {
 
     pub fn cast(&mut self, ty: &ast::Type, operand: &Expression) -> Planned<Term> {
         let (ty, term) = (self.resolve(ty)?, self.value(operand)?);
+        // No address would be cast to one so narrow.
+        let is_narrow = matches!(self.kind(ty), Type::Integer(kind) if kind.size() < 8);
+        let term = if is_narrow { self.as_character(term) } else { term };
         self.convert(term, ty, true)
     }
 

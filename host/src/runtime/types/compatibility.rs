@@ -74,7 +74,7 @@ pub(crate) fn distance(vm: Vm, from: Ty, to: Ty) -> Option<u32> {
 /// It is no [`distance`], as the two are not one object to C++, to `==` or to ownership.
 pub(crate) fn steps_to_start(vm: Vm, from: Ty, to: Ty) -> Option<u32> {
     let in_c = |ty: Ty| ty.as_record().map(|record| record.source().module).filter(|module| !module.interface().is_cxx);
-    [in_c(from)?, in_c(to)?].into_iter().find_map(|module| {
+    [in_c(from)?, in_c(to)?].into_iter().filter(|module| module.interface().has_headers).find_map(|module| {
         module.interface().types.steps_to_start(vm.record_in(module, from)?, vm.record_in(module, to)?)
     })
 }
