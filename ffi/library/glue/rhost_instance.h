@@ -108,6 +108,8 @@ template <> struct rhost_given<rhost_reply, false> { typedef rhost_passed_back t
 
 #define RHOST_RETURN(...) return static_cast<typename rhost_given<decltype((__VA_ARGS__))>::type>(__VA_ARGS__)
 
+template <class T, class Source> T rhost_convert(Source &source) { return static_cast<T>(source); }
+
 template <class Stream, class T> auto rhost_print(T &value) -> decltype(rhost_named<Stream>() << value, std::string()) {
   Stream stream;
   stream << value;

@@ -5,7 +5,6 @@
 
 use std::fs::{self, DirBuilder, File};
 use std::io::{self, Write};
-use std::os::fd::AsRawFd;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
@@ -71,8 +70,12 @@ impl Cache {
     /// Waits for any other build of the same thing. This saves work; nothing relies on it.
     pub fn lock(&self, key: &str) -> Option<File> {
         let file = File::create(self.folder.join(format!("{key}.lock"))).ok()?;
-        // SAFETY: the descriptor is open, and closing it releases the lock.
-        (unsafe { libc::flock(file.as_raw_fd(), libc::LOCK_EX) } == 0).then_some(file)
+        file.lock().ok().map(|()| file)
+    }
+
+    /// As [`Cache::lock`], but absent if another has it.
+    pub fn try_lock(&self, key: &str) -> Option<File> {
+        File::create(self.folder.join(format!("{key}.lock"))).ok().filter(|file| file.try_lock().is_ok())
     }
 
     /// A new folder to build in. Clears away what killed builds of the same thing left, and whatever is old.
@@ -94,7 +97,7 @@ impl Cache {
             && std::os::unix::fs::symlink(kept, path).is_ok()
     }
 
-    /// Takes a precompiled header from a workspace, and lends it back.
+    /// Takes a precompiled header from a workspace.
     pub fn keep_precompiled(&self, key: &str, path: &Path) {
         let files = fs::read_dir(&self.folder).into_iter().flatten().flatten().map(|entry| entry.path());
         let others = files.filter(|file| file.extension().is_some_and(|extension| extension == "gch"));
@@ -107,9 +110,7 @@ impl Cache {
                 _ = fs::remove_file(file);
             }
         }
-        if fs::rename(path, self.folder.join(format!("{key}.gch"))).is_ok() {
-            self.lend_precompiled(key, path);
-        }
+        _ = fs::rename(path, self.folder.join(format!("{key}.gch")));
     }
 
     /// Writes a file out in a folder of the cache, for the loader.

@@ -56,6 +56,10 @@ pub(super) fn may_pass(message: &str) -> bool {
     ["fatal error", "internal compiler error", "does not link"].iter().any(|words| message.contains(words))
 }
 
+pub(super) fn is_about_code(printed: &str) -> bool {
+    printed.lines().any(is_error) && !may_pass(printed)
+}
+
 /// The first error and the first few notes on it. A script's author has seen neither the generated code nor the inside
 /// of the standard library, so little is said of those.
 fn summary(printed: &str) -> String {

@@ -16,6 +16,7 @@ mod family;
 mod journal;
 mod library;
 mod messages;
+mod precompiling;
 mod progress;
 mod recipe;
 mod sharing;

@@ -6,6 +6,8 @@
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
+use std::fs::File;
+use std::thread;
 use std::time::SystemTime;
 
 use serde::de::DeserializeOwned;
@@ -14,14 +16,16 @@ use serde::{Deserialize, Serialize};
 use super::cache::{Cache, digest};
 use super::compiler::Compiler;
 use super::dependencies::Dependencies;
+use super::precompiling::Precompiling;
 use super::recipe::{Recipe, source_key};
-use super::unit::{Access, Attempt, Workshop};
+use super::unit::{Access, Attempt, OLD_STANDARD_SIGN, Workshop};
 use super::{Error, Options, messages, progress, whole};
 use crate::glue::INSTANCE_MARK;
 use crate::model::{BuiltHelper, Helper, PieceId};
 
 /// How many sets of headers are remembered for one recipe.
 const MAX_VARIANTS: usize = 8;
+const MANY_PIECES: usize = 100;
 
 #[derive(Serialize, Deserialize)]
 struct Entry<T> {
@@ -31,11 +35,20 @@ struct Entry<T> {
 
 pub(super) struct Store {
     recipe: Recipe,
+    /// Before the cache, as it works in its folder.
+    precompiling: RefCell<Option<Precompiling>>,
+    /// Many units are likely, and precompiling is slow, so it starts with the first and nothing waits for it.
+    precompiles_aside: bool,
     cache: Cache,
     dependencies: RefCell<Option<Dependencies>>,
     uses_old_standard: Cell<bool>,
     /// Why the prefix does not compile, once that is known.
     broken: RefCell<Option<String>>,
+}
+
+/// Whether the helper is for the header of a library with much inline code.
+fn is_large(helper: &Helper) -> bool {
+    helper.pieces.len() >= MANY_PIECES && helper.group(0).is_empty()
 }
 
 impl Store {
@@ -50,6 +63,10 @@ impl Store {
         let compiler = compiler.map_or_else(|| Compiler::from_environment(is_cxx), Ok)?;
         Ok(Store {
             recipe: Recipe::new(helper, compiler, &options.libraries)?,
+            precompiling: RefCell::default(),
+            precompiles_aside: is_cxx
+                && is_large(helper)
+                && thread::available_parallelism().is_ok_and(|it| it.get() > 1),
             cache: Cache::open(options.cache_folder.as_deref())?,
             dependencies: RefCell::default(),
             uses_old_standard: Cell::new(false),
@@ -184,15 +201,17 @@ impl Store {
         self.recipe.furnish(folder)?;
         let workshop = Workshop { recipe: &self.recipe, folder, uses_old_standard: &self.uses_old_standard };
         // Precompiling costs more than it saves if there is only one unit, as for most interfaces with code of their own.
-        if self.dependencies.borrow().is_none() {
-            let outcome = make(&workshop)?;
-            self.learn_dependencies(&workshop, started);
-            return Ok(outcome);
-        }
-        if let Err(printed) = self.precompile(&workshop)? {
+        let is_first = self.dependencies.borrow().is_none();
+        if (!is_first || self.precompiles_aside)
+            && let Err(printed) = self.precompile(&workshop)
+        {
             return Ok(Err(self.broken.borrow_mut().insert(messages::broken("compile", &printed)).clone()));
         }
-        make(&workshop)
+        let outcome = make(&workshop)?;
+        if is_first {
+            self.learn_dependencies(&workshop, started);
+        }
+        Ok(outcome)
     }
 
     fn learn_dependencies(&self, workshop: &Workshop, started: SystemTime) {
@@ -213,22 +232,41 @@ impl Store {
         }
     }
 
-    /// Gives the workshop the precompiled prefix. Should the file be removed meanwhile, the compiler reads the prefix.
-    fn precompile(&self, workshop: &Workshop) -> Attempt<()> {
-        let compiler = &self.recipe.compiler;
-        let key = self.entry_key(&format!("precompiled {:?}", (compiler.identity(), self.uses_old_standard.get())));
+    /// Gives the workshop the precompiled prefix, or sees that it is being made. Should the file be removed meanwhile,
+    /// the compiler reads the prefix itself. The error is what the compiler said of a prefix that does not compile.
+    fn precompile(&self, workshop: &Workshop) -> Result<(), String> {
+        let (compiler, uses_old_standard) = (&self.recipe.compiler, self.uses_old_standard.get());
+        let name = format!("precompiled {:?}", (compiler.identity(), uses_old_standard));
+        let key = || self.entry_key(&name).filter(|_| self.is_current());
+        let lend = || key().is_some_and(|key| self.cache.lend_precompiled(&key, &workshop.precompiled_path()));
         // clang checks the paths inside the file, which are of a workshop that is gone.
-        let Some(key) = key.filter(|_| !compiler.is_clang() && self.is_current()) else { return Ok(Ok(())) };
-        let _lock = self.cache.lock(&key);
-        if self.cache.lend_precompiled(&key, &workshop.precompiled_path()) {
-            return Ok(Ok(()));
+        if compiler.is_clang() || lend() {
+            return Ok(());
         }
-        match workshop.precompile()? {
-            Err(printed) if workshop.falls_back_to_old_standard(&printed) => return self.precompile(workshop),
-            Err(printed) => return Ok(Err(printed)),
-            Ok(()) if self.is_current() => self.cache.keep_precompiled(&key, &workshop.precompiled_path()),
-            Ok(()) => {}
+        let mut running = self.precompiling.take().filter(|running| running.uses_old_standard == uses_old_standard);
+        if running.is_none() {
+            let job = digest([&self.recipe.key, &name].into_iter().map(String::as_bytes));
+            let lock = if self.precompiles_aside { self.cache.try_lock(&job) } else { self.cache.lock(&job) };
+            running = lock.filter(|_| !lend()).and_then(|lock| self.start_precompiling(&job, lock));
         }
-        Ok(Ok(()))
+        match running.as_mut().and_then(|running| running.outcome(!self.precompiles_aside)) {
+            None => *self.precompiling.borrow_mut() = running,
+            Some(Ok(file)) => {
+                key().into_iter().for_each(|key| self.cache.keep_precompiled(&key, &file));
+                lend();
+            }
+            // The unit finds the dialect that is needed, and a mishap costs only time.
+            Some(Err(printed)) if !messages::is_about_code(&printed) || printed.contains(OLD_STANDARD_SIGN) => {}
+            Some(Err(printed)) => return Err(printed),
+        }
+        Ok(())
+    }
+
+    fn start_precompiling(&self, job: &str, lock: File) -> Option<Precompiling> {
+        let workspace = self.cache.workspace(job).ok()?;
+        let folder = workspace.path().to_owned();
+        self.recipe.furnish(&folder).ok()?;
+        let workshop = Workshop { recipe: &self.recipe, folder: &folder, uses_old_standard: &self.uses_old_standard };
+        Precompiling::start(&workshop, workspace, lock)
     }
 }

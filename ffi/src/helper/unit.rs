@@ -19,6 +19,9 @@ const LINK_FLAGS: [&str; 6] =
 /// is replaced when the unit is loaded, and a unit does not depend on where its libraries were.
 pub(super) const LIBRARY_MARK: &str = "rhost-00000000000000000000000000000000";
 
+/// In what a compiler of C++17 says of a `throw` list.
+pub(super) const OLD_STANDARD_SIGN: &str = "dynamic exception specification";
+
 /// Links each library into `folder` as `{stem}N.so`, and gives the links' names.
 pub(super) fn link_libraries(folder: &Path, stem: &str, libraries: &[PathBuf]) -> io::Result<Vec<String>> {
     let link = |(at, library): (usize, &PathBuf)| {
@@ -62,11 +65,12 @@ impl Workshop<'_> {
         self.folder.join(format!("{PREFIX_FILE}.gch"))
     }
 
-    pub fn precompile(&self) -> Attempt<()> {
+    pub fn precompile_command(&self) -> Command {
         let mut command = self.recipe.command(self.folder, self.uses_old_standard.get());
         command.args(["-x", if self.recipe.compiler.is_cxx { "c++-header" } else { "c-header" }]);
         command.args(self.access_flag(self.recipe.prefix_access));
-        self.recipe.compiler.run(command.arg(self.folder.join(PREFIX_FILE)).arg("-o").arg(self.precompiled_path()))
+        command.arg(self.folder.join(PREFIX_FILE)).arg("-o").arg(self.precompiled_path());
+        command
     }
 
     fn access_flag(&self, access: Access) -> Option<&'static str> {
@@ -87,8 +91,8 @@ impl Workshop<'_> {
     }
 
     /// Whether this is the first complaint about a `throw` list, from which on the dialect is C++14.
-    pub fn falls_back_to_old_standard(&self, printed: &str) -> bool {
-        printed.contains("dynamic exception specification") && !self.uses_old_standard.replace(true)
+    fn falls_back_to_old_standard(&self, printed: &str) -> bool {
+        printed.contains(OLD_STANDARD_SIGN) && !self.uses_old_standard.replace(true)
     }
 
     /// The prototypes in C `source`, with their types worked out, as gcc's `-aux-info` writes them.

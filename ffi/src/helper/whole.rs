@@ -17,7 +17,7 @@ pub(super) fn build(workshop: &Workshop, helper: &Helper) -> Attempt<BuiltHelper
         if let Err(printed) = workshop.compile(&helper.source(&pieces), Access::Unchecked)? {
             // The search takes many rounds.
             if !workshop.precompiled_path().exists()
-                && let Err(printed) = workshop.precompile()?
+                && let Err(printed) = workshop.recipe.compiler.run(&mut workshop.precompile_command())?
             {
                 return Ok(Err(messages::broken("compile", &printed)));
             }

@@ -15,6 +15,9 @@ impl Lowering<'_> {
         if let Some(path) = self.scope_path(subject.context).filter(|path| !path.is_empty()) {
             insert(namespace_at(&mut self.interface.scopes, &path), name.clone(), export.clone());
         }
+        if self.is_crowded_out(&name, &export) {
+            return;
+        }
         let path = self.table_of(subject);
         self.export_in(&path, subject, name, export);
     }

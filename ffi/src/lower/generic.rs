@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::function::{Implementation, Receiver, Shape};
 use super::lowering::{Context, Lowering};
 use super::select::{Kind, Subject};
-use crate::model::{DefaultValue, Export, Function, FunctionId, Generic, Param, Type, TypeId, Usage, Variadic};
+use crate::model::{DefaultValue, Export, Function, FunctionId, Generic, Member, Param, Type, TypeId, Usage, Variadic};
 use crate::semantics::{Callable, Declared, FunctionKind, FunctionRef, words};
 use crate::syntax::ast::{self, Access};
 
@@ -21,6 +21,7 @@ pub struct Generics {
     operators: FxHashSet<FunctionRef>,
     /// Those at namespace scope, which take only the names that nothing else has.
     waiting: Vec<(Context, Declared, Rc<ast::Template>)>,
+    is_exporting: bool,
 }
 
 const ANY_ARGUMENTS: Variadic = Variadic { named: 0, is_open: true, printf_format: None };
@@ -42,15 +43,18 @@ impl Lowering<'_> {
     pub fn export_templates(&mut self) {
         let mut waiting = std::mem::take(&mut self.generics.waiting);
         waiting.sort_by_key(|(context, ..)| context.namespaces.len());
+        self.generics.is_exporting = true;
         self.as_header(|this| {
             waiting.iter().for_each(|(context, declared, written)| this.lower_template(context, declared, written));
         });
+        self.generics.is_exporting = false;
     }
 
     fn lower_template(&mut self, context: &Context, declared: &Declared, written: &Rc<ast::Template>) {
         let (name, usage): (String, fn(String) -> Usage) = match self.sema.callable_template(declared, written) {
             None => return,
             Some(Callable::Class(name)) => (name, Usage::Call),
+            Some(Callable::Conversion(name)) => return self.conversion_template(context, declared, written, name),
             Some(Callable::Variable(name)) => (name, Usage::Value),
             Some(Callable::Function(function)) => {
                 let name = self.text(function.written.name).to_owned();
@@ -71,7 +75,6 @@ impl Lowering<'_> {
                             &shape,
                         );
                     }
-                    None if !self.is_free_for(&name, &qualified) => {}
                     _ => {
                         self.generics.templates.insert(function.entity, Rc::clone(written));
                         match context.class.filter(|_| function.written.kind == FunctionKind::Constructor) {
@@ -85,10 +88,7 @@ impl Lowering<'_> {
         };
         let qualified = self.sema.qualify(declared.scope, &name);
         let subject = Subject::new(context, &name, Kind::Function, declared.location);
-        let is_free = context.class.is_some() || self.is_free_for(&name, &qualified);
-        if let Some(lua_name) =
-            self.lua_name(&subject).filter(|_| is_free && self.generics.seen.insert(qualified.clone()))
-        {
+        if let Some(lua_name) = self.lua_name(&subject).filter(|_| self.generics.seen.insert(qualified.clone())) {
             let generic = self.generic_of(usage(qualified.clone()), written);
             let function = Function {
                 name: qualified,
@@ -101,6 +101,21 @@ impl Lowering<'_> {
             let id = self.add_function(function);
             self.export(&subject, lua_name, Export::Functions(vec![id]));
         }
+    }
+
+    /// `template <class T> operator T()`, as a method that is given the type.
+    fn conversion_template(&mut self, context: &Context, declared: &Declared, written: &ast::Template, name: String) {
+        let Some(class) = context.class else { return };
+        let function = Function {
+            name: self.sema.qualify(declared.scope, &name),
+            place: self.place(declared.location),
+            params: vec![Param::default()],
+            is_method: true,
+            generic: Some(Box::new(self.generic_of(Usage::Call("rhost_convert".to_owned()), written))),
+            ..Function::default()
+        };
+        let id = self.add_function(function);
+        self.add_member(class, name, Member::Methods(vec![id]));
     }
 
     /// A header's operator that is no metamethod of a class's own is a function all the same: `it["operator++"](it)`.
@@ -116,12 +131,19 @@ impl Lowering<'_> {
         }
     }
 
-    /// Whether the module's `name` is nothing yet, or overloads of the same C++ name.
-    fn is_free_for(&self, name: &str, qualified: &str) -> bool {
-        match self.interface.exports.get(name) {
-            Some(Export::Functions(ids)) => ids.iter().any(|&id| self.interface.function(id).name == qualified),
-            other => other.is_none(),
-        }
+    /// Whether a template must leave the module's `name` to what has it, and be only in its namespace's table. It joins
+    /// its own overloads, and the global functions of that name, which are the C library's as a rule.
+    pub fn is_crowded_out(&self, name: &str, export: &Export) -> bool {
+        let Export::Functions(new) = export else { return false };
+        let template = new.first().map(|&id| self.interface.function(id)).filter(|_| self.generics.is_exporting);
+        template.is_some_and(|template| match self.interface.exports.get(name) {
+            Some(Export::Functions(ids)) => {
+                let is_global = |known: &Function| known.generic.is_none() && !known.name.contains("::");
+                !ids.iter().map(|&id| self.interface.function(id)).all(is_global)
+                    && !ids.iter().any(|&id| self.interface.function(id).name == template.name)
+            }
+            other => other.is_some(),
+        })
     }
 
     pub fn generic_of(&self, usage: Usage, written: &ast::Template) -> Generic {

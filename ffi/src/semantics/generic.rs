@@ -14,8 +14,9 @@ const MAX_COMPLETION_STEPS: usize = 20_000;
 pub enum Callable {
     /// Its parameters that depend on the template's are `void`.
     Function(Box<DeclaredFunction>),
-    /// By its unqualified name.
+    /// A class or an alias, by its unqualified name.
     Class(String),
+    Conversion(String),
     Variable(String),
 }
 
@@ -33,7 +34,7 @@ pub fn words(text: &str) -> impl Iterator<Item = &str> {
 }
 
 impl Semantics<'_> {
-    /// Absent for a specialization, an alias, a deleted function, and a definition of what was declared elsewhere.
+    /// Absent for a specialization, a deleted function, and a definition of what was declared elsewhere.
     pub fn callable_template(&mut self, declared: &Declared, written: &ast::Template) -> Option<Callable> {
         let declaration = &written.declaration;
         let name = match (declaration.declarators.first(), &*declaration.base.kind) {
@@ -42,15 +43,16 @@ impl Semantics<'_> {
             (None, _) => None,
         };
         let name = name.filter(|name| !name.is_qualified() && name.last.arguments.is_none())?;
-        if written.params.is_empty() || declaration.specifiers.storage == Storage::Typedef {
+        if written.params.is_empty() {
             return None;
         }
         let text = name.last.spell(&self.session.interner);
         match declaration.declarators.first() {
             None => Some(Callable::Class(text)),
+            Some(_) if declaration.specifiers.storage == Storage::Typedef => Some(Callable::Class(text)),
             Some(declarator) if declarator.ty.as_function().is_none() => Some(Callable::Variable(text)),
             Some(declarator) if matches!(declarator.body, Body::Deleted) => None,
-            Some(declarator) if declarator.kind == DeclaratorKind::Conversion => None,
+            Some(declarator) if declarator.kind == DeclaratorKind::Conversion => Some(Callable::Conversion(text)),
             Some(declarator) => self.generic_function(declared, written, declarator).map(Callable::Function),
         }
     }
@@ -123,6 +125,13 @@ impl Semantics<'_> {
         let named = written.params.iter().filter(|param| param.name.is_some());
         let declaration = &written.declaration;
         let rest = match (declaration.declarators.first(), &*declaration.base.kind) {
+            (Some(it), _) if declaration.specifiers.storage == Storage::Typedef => {
+                format!(
+                    "using {} = {}",
+                    it.name.as_ref().map(|name| name.spell(words)).unwrap_or_default(),
+                    it.ty.spell(words)
+                )
+            }
             (Some(it), _) => {
                 let text = it.ty.declare(&it.name.as_ref().map(|name| name.spell(words)).unwrap_or_default(), words);
                 if it.kind == DeclaratorKind::Ordinary { text } else { text.trim_start_matches("void ").to_owned() }

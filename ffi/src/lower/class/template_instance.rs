@@ -95,9 +95,11 @@ impl Lowering<'_> {
         self.glue.adopt(String::new(), 1);
         self.glue.plan = plan;
         for (name, record) in aliases {
-            if self.sema.instance_behind(record).is_some() && !self.interface.exports.contains_key(&name) {
+            if self.sema.instance_behind(record).is_some() && !self.classes.contains_key(&record) {
                 self.hidden_class(record).name.clone_from(&name);
-                self.interface.exports.insert(name, Export::Class(record));
+            }
+            if self.sema.instance_behind(record).is_some() {
+                self.interface.exports.entry(name).or_insert(Export::Class(record));
             }
         }
         let is_deferred = |record| {

@@ -266,7 +266,8 @@ impl Parser<'_> {
                     self.rewind(start);
                     return Ok(false);
                 }
-                Type::new(TypeKind::Named(name))
+                // A name before `auto` is a concept, which is the compiler's to check.
+                Type::new(if self.is_cxx && self.eat(sym::AUTO) { TypeKind::Auto } else { TypeKind::Named(name) })
             }
         });
         Ok(true)

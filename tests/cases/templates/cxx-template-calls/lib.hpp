@@ -26,5 +26,7 @@ template <class T> int pick(const T &) { return 2; }
 namespace detail {
 template <class T> int pick(const T &, int = 0) { return 3; }
 }
+template <class T> using List = std::vector<T>;
+struct Seven { template <class T> operator T() const { return T(7); } };
 template <class T> T later(T value) { return value + 1; }
 }
