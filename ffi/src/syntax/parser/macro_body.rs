@@ -50,7 +50,7 @@ impl Parser<'_> {
         Ok(all)
     }
 
-    /// `effect: '{' effects '}' | 'do' effect 'while' '(' false ')' ';' | if | expression? ';'`
+    /// `effect: '{' effects '}' | 'do' effect 'while' '(' false ')' ';' | 'while' '(' false ')' 'continue' ';' | if | expression? ';'`
     fn effect(&mut self) -> Parse<Expression> {
         if self.eat(sym::LEFT_BRACE) {
             let block = self.effects()?;
@@ -62,12 +62,10 @@ impl Parser<'_> {
         let effect = if self.eat(sym::DO) {
             let body = self.nested(Self::effect)?;
             self.expect(sym::WHILE)?;
-            let condition = self.parenthesized(Self::expression)?;
-            let is_false = matches!(
-                *condition.kind,
-                ExpressionKind::Integer(IntegerLiteral { value: 0, .. }) | ExpressionKind::Bool(false)
-            );
-            self.ensure(is_false).map(|()| body)?
+            self.never().map(|()| body)?
+        } else if self.eat(sym::WHILE) {
+            self.never().and_then(|()| self.expect(sym::CONTINUE))?;
+            self.no_effect()
         } else if self.at(sym::SEMICOLON) {
             self.no_effect()
         } else {
@@ -76,6 +74,15 @@ impl Parser<'_> {
             self.expression()?
         };
         if self.at_end() { Ok(effect) } else { self.expect(sym::SEMICOLON).map(|()| effect) }
+    }
+
+    /// `'(' false ')'`
+    fn never(&mut self) -> Parse<()> {
+        let condition = self.parenthesized(Self::expression)?;
+        self.ensure(matches!(
+            *condition.kind,
+            ExpressionKind::Integer(IntegerLiteral { value: 0, .. }) | ExpressionKind::Bool(false)
+        ))
     }
 
     /// `if: 'if' '(' expression ')' effect ('else' effect)?`, after its first word.

@@ -1,3 +1,4 @@
+#include <errno.h>
 #include <stddef.h>
 #include <stdint.h>
 typedef struct Node { int kind; unsigned flag : 3; const char *name; struct Node *next; short cells[3]; } Node;
@@ -54,6 +55,12 @@ const char *echo(const char *text);
 #define SPLIT_NEXT(value, high, low) split((value) + 1, high, low)
 #define MAKE(size) make(size)
 #define UNMAKE(block) unmake(block, __FILE__, __LINE__)
+
+#define FAIL(code) (errno = (code), -1)
+#define HAS_FAILED(code) (errno == (code))
+#define RETIRED() while (0) continue
+#define TAG(a, b) ((uint32_t)(a) << 8 | (uint32_t)(b))
+#define until(x) ((x) + 1)
 
 #define COUNTER counter
 #define NEXT_COUNT bump()

@@ -45,6 +45,9 @@ fails(function() k.CLEAR_BIT(7, 1) end, "bad argument #1", "rhost.new")
 rhost.free(node)
 fails(function() k.CELL(node, 0) end, "released")
 
+eq({ k.FAIL(5), rhost.errno(), k.HAS_FAILED(5), k.errno, k.TAG("a", 1), k["until"](1), k.RETIRED() }, { -1, 5, true, 5, 0x6101, 2 })
+k.errno = 0; k.bump(); eq(k.errno, 0)
+
 -- Types and words.
 local points = k.NEW("Point", 2)
 eq({ rhost.typename(points), k.FIELD(k.NEW(k.Node, 1), "kind"), k.KIND "LEAF" }, { "Point *", 0, 7 })

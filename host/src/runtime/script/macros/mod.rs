@@ -66,7 +66,9 @@ pub(super) struct Found {
 
 impl Found {
     pub fn in_module(module: &'static Module, name: &str) -> Option<Found> {
-        let (name, source) = module.interface().macros.exports.get_key_value(name)?;
+        let exports = &module.interface().macros.exports;
+        let (name, source) =
+            exports.get_key_value(name).or_else(|| exports.get_key_value(&model::keyword_name(name)?))?;
         Some(Found { module, name, source })
     }
 
@@ -98,8 +100,6 @@ impl Found {
     pub fn push(self, vm: Vm, scope: &Scope, key: Value) -> Result<bool> {
         let bound = self.bind(vm)?;
         match bound.outline.kind {
-            // C's own has been overwritten by the time that a script could read it.
-            _ if self.source.name == "errno" => _ = vm.push(i64::from(vm.runtime.errno.get()))?,
             Kind::Function => {
                 vm.push_function(move |vm| bound.call(vm))?;
                 Origin::Macro { module: self.module, source: self.source, name: self.name }.attach(vm, vm.peek())?;
@@ -122,11 +122,6 @@ impl Found {
             return Ok(false);
         };
         let value = vm.value(index);
-        if self.source.name == "errno" {
-            let code = value.as_integer().and_then(|code| c_int::try_from(code).ok());
-            vm.set_errno(code.ok_or_else(|| Fault::expected("an integer", value))?);
-            return Ok(true);
-        }
         let argument = bound.argument(value, Usage::Value)?;
         let planned = self.module.macro_reader().plan_assignment(&bound.outline, argument);
         let plan = match planned {

@@ -92,6 +92,7 @@ pub(super) fn store(vm: Vm, pointer: Datum, place: &Place, value: Datum) -> Resu
         return Err(Fault::new("it writes to something that is const"));
     }
     match (&place.ty.kind, place.bits) {
+        _ if view.address == Memory::new(vm.runtime.errno.as_ptr()) => vm.set_errno(value.bits as _),
         (Kind::Integer(integer), None) => integer.store(view.address, value.bits as i64),
         (Kind::Integer(_), Some(bits)) => scalar::store_bits(view.address, bits, value.bits as i64),
         (Kind::Float(FloatKind::Float), _) => view.address.write(f64::from_bits(value.bits) as f32),

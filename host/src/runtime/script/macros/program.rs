@@ -195,6 +195,10 @@ impl Builder {
                 };
                 Step::Store(Box::new((place, value)))
             }
+            // C's own has been overwritten by the time that a script could read it.
+            Node::Call(call) if self.is_errno(call) => {
+                Step::Number(self.vm.runtime.errno.as_ptr().expose_provenance() as u64)
+            }
             Node::Call(call) => Step::Call(self.call(call)?),
             Node::Table(entries) => {
                 let entry = |(key, value): &(Key, Operand)| Ok((key.clone(), self.output(value)?));
@@ -203,6 +207,11 @@ impl Builder {
             Node::Make(ty, initial) => Step::Make(self.ty(*ty), Box::new(self.output(initial)?)),
             Node::Refuse(refusal) => Step::Refuse(refusal.clone()),
         })
+    }
+
+    fn is_errno(&self, call: &macros::Call) -> bool {
+        let name = |id| self.bound.module.interface().function(id).name.as_str();
+        matches!(&call.function, Node::Function(ids) if matches!(name(ids[0]), "__errno_location" | "__error"))
     }
 
     fn steps(&self, nodes: &[Node]) -> Result<Vec<Step>> {
