@@ -1,6 +1,7 @@
 //! An interface's code as one host sees it: each piece is found, or compiled, when it is first asked for.
 
-use std::cell::{OnceCell, RefCell};
+use std::any::Any;
+use std::cell::{Cell, OnceCell, RefCell};
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::NonNull;
 use std::rc::Rc;
@@ -59,6 +60,7 @@ struct Site {
     symbols: RefCell<Option<Finder>>,
     bindings: RefCell<FxHashMap<&'static str, *const c_void>>,
     journal: Option<Arc<Pages>>,
+    kept: Cell<Option<Box<dyn Any>>>,
     /// The unit with every piece but the instances, if there is one.
     whole: OnceCell<Result<Rc<Loaded>, Error>>,
     family: OnceCell<Membership>,
@@ -97,6 +99,7 @@ impl Library {
             options: options.clone(),
             compiler,
             store: OnceCell::new(),
+            kept: Cell::new(None),
             symbols: RefCell::default(),
             bindings: RefCell::default(),
             whole: OnceCell::new(),
@@ -216,6 +219,14 @@ impl Library {
     /// The prefix and the settings that instances are read and compiled with.
     pub(crate) fn root(&self) -> (&Helper, bool) {
         (&self.site.helper, self.site.is_cxx)
+    }
+
+    /// Uses the one value that is kept for the interface's instances, which is made the first time.
+    pub(crate) fn with_kept<T: Any, R>(&self, make: impl FnOnce() -> T, work: impl FnOnce(&mut T) -> R) -> R {
+        let mut kept = self.site.kept.take().and_then(|kept| kept.downcast().ok()).unwrap_or_else(|| Box::new(make()));
+        let outcome = work(&mut kept);
+        self.site.kept.set(Some(kept));
+        outcome
     }
 
     /// The prototype that C `source` declares for `name`, with its types worked out.

@@ -14,8 +14,9 @@ pub use crate::lower::INSTANCE_NAME;
 use crate::descriptor;
 use crate::glue::C_PROBE;
 use crate::helper::{Error, Library};
-use crate::lower::{self, Compiled};
+use crate::lower::{Compiled, Headers};
 use crate::model::{Export, FunctionId, Helper, Interface, PieceId, PiecePlan, TypeId, Usage};
+use crate::semantics::words;
 
 /// What an instance's result is called when it is what a Lua function returned: the address of an [`Answer`].
 pub const PASSED_BACK: &str = "rhost_passed_back";
@@ -66,13 +67,39 @@ pub fn function(library: &Library, request: &Request, name: &str) -> Result<Inst
     obtain(library, &format!("{request:?}"), name, || {
         let (root, is_cxx) = library.root();
         let compiled = if is_cxx { compile_cxx(library, request, name) } else { compile_c(library, request, name) }?;
-        lower::compiled_instance(root, is_cxx, &compiled).map_err(Error)
+        if needs_headers(request, &compiled) {
+            return with_headers(library, |headers| headers.function(&compiled));
+        }
+        let bare = Helper { defines: root.defines.clone(), standard: root.standard.clone(), ..Helper::default() };
+        Headers::read(&bare, is_cxx).function(&compiled).map_err(Error)
     })
 }
 
 /// A C++ type that the interface does not have, or has only the outside of. It needs the headers, and no compiler.
 pub fn type_named(library: &Library, name: &str) -> Result<Instance, Error> {
-    obtain(library, &format!("type {name}"), name, || lower::type_instance(library.root().0, name).map_err(Error))
+    obtain(library, &format!("type {name}"), name, || with_headers(library, |headers| headers.type_named(name)))
+}
+
+fn with_headers(
+    library: &Library,
+    lower: impl FnOnce(&mut Headers) -> Result<Interface, String>,
+) -> Result<Interface, Error> {
+    let (root, is_cxx) = library.root();
+    library.with_kept(|| Headers::read(root, is_cxx), lower).map_err(Error)
+}
+
+/// Many instances take only objects, which the runtime knows by name, and plain values, and give a plain value.
+fn needs_headers(request: &Request, compiled: &Compiled) -> bool {
+    const PLAIN: [&str; 13] = [
+        "void", "bool", "char", "short", "int", "long", "signed", "unsigned", "float", "double", "const", "std",
+        "string",
+    ];
+    let is_plain = |text: &str| words(text).all(|word| PLAIN.contains(&word));
+    let is_known = |(argument, text): (&Argument, &String)| match argument {
+        Argument::Object(class) => !class.contains("std::") && !class.ends_with(')'),
+        _ => is_plain(text),
+    };
+    !(is_plain(&compiled.result) && request.arguments.iter().zip(&compiled.params).all(is_known))
 }
 
 fn obtain(

@@ -34,86 +34,58 @@ pub struct Compiled {
     pub layout: Option<Layout>,
 }
 
-pub fn compiled_instance(root: &Helper, is_cxx: bool, compiled: &Compiled) -> Result<Interface, String> {
-    read(root, is_cxx, |this| this.instance_function(compiled))
+/// The headers of an interface, parsed. Each instance gives them their meaning anew, which is the lesser part of the work.
+pub struct Headers {
+    session: Session,
+    unit: Unit,
 }
 
-/// `name` is a type as [`type_spec`](crate::semantics::type_spec) or the model spells it.
-pub fn type_instance(root: &Helper, name: &str) -> Result<Interface, String> {
-    // An argument that is an expression keeps its text, and may reach the compiler as part of the name.
-    if let Some(odd) = name.chars().find(|it| !it.is_alphanumeric() && !"_:<>,*&[]() -.".contains(*it)) {
-        return Err(format!("a type's name has no `{odd}`"));
+impl Headers {
+    pub fn read(root: &Helper, is_cxx: bool) -> Headers {
+        let (defines, standard) = (root.defines.clone(), root.standard.clone());
+        let include_dirs = root.include_folders.iter().map(Into::into).collect();
+        let mut session = Session::new(Options { include_dirs, defines, cxx: is_cxx, standard, ..Options::default() });
+        let text = format!("{}\n{}", root.begin, root.blocks);
+        let file = session.sources.add(syntax::SourceFile::new("<interface>", text.as_str().into(), FileRole::Main));
+        let location = file.map_or(Location::NONE, |file| session.sources.file(file).start());
+        let read = preprocess::truth(&mut session, &[Piece::Code { text, location }]);
+        let truth = parser::parse(&mut session, &read, Dialect::Truth);
+        let mut macros = Preprocessed::default();
+        macros.renamed_symbols = read.renamed_symbols;
+        let (stem, items, loose_headers, folders) = (INSTANCE_NAME.to_owned(), Vec::new(), Vec::new(), Vec::new());
+        let unit = Unit { stem, is_header: false, items, truth, has_code: true, macros, loose_headers, folders };
+        Headers { session, unit }
     }
-    let mut found = None;
-    let mut interface = read(root, true, |this| {
-        let ty = this.parse_type(name)?;
-        if this.sema.is_unsure(ty, true) || this.sema.types.as_record(ty).is_some_and(|it| this.sema.is_undeclared(it))
-        {
-            return Err("no header declares it".to_owned());
-        }
-        this.sema.complete(ty);
-        found = Some(ty);
-        if let Some(record) = this.sema.types.as_record(ty) {
-            this.present_instance(record);
-            if this.sema.instance_behind(record).is_some() && !this.classes.contains_key(&record) {
-                this.hidden_class(record).is_open = true;
-            }
-        }
-        // Only a type that some function passes is given its lifecycle and its conversions.
-        let param = Param { ty, ..Param::default() };
-        this.add_function(Function { params: vec![param], unavailable: Some(String::new()), ..Function::default() });
-        Ok(())
-    })?;
-    interface.type_names.extend(found.map(|ty| (INSTANCE_NAME.to_owned(), ty)));
-    Ok(interface)
-}
 
-fn read(
-    root: &Helper,
-    is_cxx: bool,
-    add: impl FnOnce(&mut Lowering) -> Result<(), String>,
-) -> Result<Interface, String> {
-    let include_dirs = root.include_folders.iter().map(Into::into).collect();
-    let mut session = Session::new(Options {
-        include_dirs,
-        defines: root.defines.clone(),
-        cxx: is_cxx,
-        standard: root.standard.clone(),
-        ..Options::default()
-    });
-    let text = format!("{}\n{}", root.begin, root.blocks);
-    let file = session.sources.add(syntax::SourceFile::new("<interface>", text.as_str().into(), FileRole::Main));
-    let location = file.map_or(Location::NONE, |file| session.sources.file(file).start());
-    let read = preprocess::truth(&mut session, &[Piece::Code { text, location }]);
-    let truth = parser::parse(&mut session, &read, Dialect::Truth);
-    let mut macros = Preprocessed::default();
-    macros.renamed_symbols = read.renamed_symbols;
-    let unit = Unit {
-        stem: INSTANCE_NAME.to_owned(),
-        is_header: false,
-        items: Vec::new(),
-        truth,
-        has_code: true,
-        macros,
-        loose_headers: Vec::new(),
-        folders: Vec::new(),
-    };
-    let mut lowering = Lowering::new(&mut session, &unit);
-    lowering.is_for_instance = true;
-    let mut outcome = Ok(());
-    lowering.as_header(|this| outcome = add(this));
-    outcome?;
-    let mut interface = lowering.finish();
-    interface.type_names.clear();
-    interface.exports.retain(|name, _| name == INSTANCE_NAME);
-    if let Some(helper) = &mut interface.helper {
-        *helper = Helper {
-            pieces: std::mem::take(&mut helper.pieces),
-            plans: std::mem::take(&mut helper.plans),
-            ..Helper::default()
-        };
+    pub fn function(&mut self, compiled: &Compiled) -> Result<Interface, String> {
+        self.lower(|this| this.instance_function(compiled)).map(|(interface, ())| interface)
     }
-    Ok(interface)
+
+    /// `name` is a type as [`type_spec`](crate::semantics::type_spec) or the model spells it.
+    pub fn type_named(&mut self, name: &str) -> Result<Interface, String> {
+        // An argument that is an expression keeps its text, and may reach the compiler as part of the name.
+        if let Some(odd) = name.chars().find(|it| !it.is_alphanumeric() && !"_:<>,*&[]() -.".contains(*it)) {
+            return Err(format!("a type's name has no `{odd}`"));
+        }
+        let (mut interface, ty) = self.lower(|this| this.instance_named(name))?;
+        interface.type_names.insert(INSTANCE_NAME.to_owned(), ty);
+        Ok(interface)
+    }
+
+    fn lower<T>(&mut self, add: impl FnOnce(&mut Lowering) -> Result<T, String>) -> Result<(Interface, T), String> {
+        let mut lowering = Lowering::new(&mut self.session, &self.unit);
+        lowering.is_for_instance = true;
+        let mut outcome = Err(String::new());
+        lowering.as_header(|this| outcome = add(this));
+        let (added, mut interface) = (outcome?, lowering.finish());
+        interface.type_names.clear();
+        interface.scopes.clear();
+        interface.exports.retain(|name, _| name == INSTANCE_NAME);
+        // The rest is its parent's.
+        interface.helper =
+            interface.helper.map(|it| Helper { pieces: it.pieces, plans: it.plans, ..Helper::default() });
+        Ok((interface, added))
+    }
 }
 
 impl Lowering<'_> {
@@ -125,6 +97,28 @@ impl Lowering<'_> {
     fn parse_type(&mut self, text: &str) -> Result<TypeId, String> {
         let written = parser::parse_type(self.sema.session, text, Location::NONE).map_err(|error| error.message)?;
         self.sema.resolve_type(ScopeId::GLOBAL, &written)
+    }
+
+    fn instance_named(&mut self, name: &str) -> Result<TypeId, String> {
+        let ty = self.parse_type(name)?;
+        let record = self.sema.types.as_record(ty);
+        // The standard headers are not read, so only the compiler knows all that they declare.
+        let is_standard = name.starts_with("std::") && record.is_some();
+        if !is_standard && (self.sema.is_unsure(ty, true) || record.is_some_and(|it| self.sema.is_undeclared(it))) {
+            return Err("no header declares it".to_owned());
+        }
+        self.sema.complete(ty);
+        if let Some(record) = record {
+            self.present_instance(record);
+            let is_unread = self.sema.instance_behind(record).is_some() || self.sema.is_undeclared(record);
+            if is_unread && !self.classes.contains_key(&record) {
+                self.hidden_class(record).is_open = true;
+            }
+        }
+        // Only a type that some function passes is given its lifecycle and its conversions.
+        let param = Param { ty, ..Param::default() };
+        self.add_function(Function { params: vec![param], unavailable: Some(String::new()), ..Function::default() });
+        Ok(ty)
     }
 
     /// A type that may be a pointer or reference to a class that only the compiler knows. With `is_exact`, a class
@@ -163,7 +157,13 @@ impl Lowering<'_> {
         });
         let params: Vec<Parameter> = params.collect();
         let mut result = self.instance_type(&compiled.result, false);
-        params.iter().map(|param| param.ty).chain([result]).for_each(|ty| self.sema.complete(ty));
+        for ty in params.iter().map(|param| param.ty).chain([result]) {
+            // The runtime has the class of a reference already, or reads it when it is used.
+            let referent = self.sema.types.pointee(ty).and_then(|it| self.sema.types.as_record(it));
+            if referent.is_none_or(|class| self.sema.instance_behind(class).is_none()) {
+                self.sema.complete(ty);
+            }
+        }
 
         let layout = self.sema.types.layout(result);
         let is_boxed = compiled.layout.is_some() && layout != compiled.layout;

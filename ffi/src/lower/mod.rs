@@ -27,7 +27,7 @@ mod walk;
 
 use std::path::PathBuf;
 
-pub use instance::{Compiled, INSTANCE_NAME, compiled_instance, type_instance};
+pub use instance::{Compiled, Headers, INSTANCE_NAME};
 
 use crate::model::Interface;
 use crate::syntax::{Options, Session, Severity};
