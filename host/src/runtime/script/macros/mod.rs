@@ -7,7 +7,7 @@ mod pointers;
 mod program;
 mod run;
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::ffi::c_int;
 use std::rc::Rc;
 
@@ -44,6 +44,10 @@ struct Bound {
     /// The name and usage of each parameter that a script passes.
     params: Vec<(String, Usage)>,
     programs: RefCell<Vec<(Vec<Shape>, Rc<Program>)>>,
+    /// This one assigns its argument to the macro.
+    is_setter: bool,
+    /// The Lua function for that, if the macro is an lvalue.
+    setter: OnceCell<Option<Registered>>,
 }
 
 /// All that a plan depends on in one argument.
@@ -82,7 +86,7 @@ impl Found {
         })?;
         let passed = outline.params.iter().filter(|param| param.usage != Usage::Hidden);
         let params = passed.map(|param| (param.name.clone(), param.usage)).collect();
-        let bound = vm.runtime.keep(Bound { module, name, outline, params, programs: RefCell::default() });
+        let bound = vm.runtime.keep(Bound::new(module, name, outline, params));
         known.borrow_mut().insert(source, bound);
         Ok(bound)
     }
@@ -121,19 +125,7 @@ impl Found {
         let Some(bound) = self.bind(vm).ok().filter(|it| matches!(it.outline.kind, Kind::Value | Kind::Literal)) else {
             return Ok(false);
         };
-        let value = vm.value(index);
-        let argument = bound.argument(value, Usage::Value)?;
-        let planned = self.module.macro_reader().plan_assignment(&bound.outline, argument);
-        let plan = match planned {
-            Err(Refusal::Expected(_, wanted)) => return Err(Fault::expected(wanted, value)),
-            Err(_) => return Ok(false),
-            Ok(plan) => plan,
-        };
-        let program = Program::new(vm, bound, plan, false)?;
-        // In a frame of its own, as the name is still needed for an error.
-        vm.push_function(move |vm| program.run(vm, bound))?;
-        vm.push(value)?;
-        vm.call(vm.top() - 1, Some(0)).map(|()| true)
+        bound.setter(vm)?.map_or(Ok(false), |setter| vm.call_with(setter, &[vm.value(index)], 0).map(|()| true))
     }
 }
 
@@ -144,6 +136,24 @@ pub(super) fn push_recent(vm: Vm, scope: &Scope, key: Value) -> Option<Result<c_
 }
 
 impl Bound {
+    fn new(module: &'static Module, name: &'static str, outline: Outline, params: Vec<(String, Usage)>) -> Bound {
+        Bound { module, name, outline, params, programs: RefCell::default(), is_setter: false, setter: OnceCell::new() }
+    }
+
+    fn setter(&self, vm: Vm) -> Result<Option<Registered>> {
+        if let Some(known) = self.setter.get() {
+            return Ok(*known);
+        }
+        let trial = self.module.macro_reader().plan_assignment(&self.outline, Argument::Nil);
+        let make = || {
+            let plain = Bound::new(self.module, self.name, self.outline.clone(), vec![(String::new(), Usage::Value)]);
+            let setter = vm.runtime.keep(Bound { is_setter: true, ..plain });
+            vm.push_function(move |vm| setter.call(vm)).and_then(|_| vm.pop_for_ever())
+        };
+        let setter = matches!(trial, Ok(_) | Err(Refusal::Expected(..))).then(make).transpose()?;
+        Ok(*self.setter.get_or_init(|| setter))
+    }
+
     fn push_value(&'static self, vm: Vm) -> Result<()> {
         vm.truncate(0);
         match self.call(vm)? {
@@ -160,14 +170,32 @@ impl Bound {
     /// Takes the whole stack as arguments.
     #[inline]
     fn call(&'static self, vm: Vm) -> Result<c_int> {
-        let suits = |shapes: &[Shape]| {
-            shapes.len() == vm.top() as usize
-                && (1..)
-                    .zip(shapes)
-                    .all(|(index, shape)| *shape == shape_of(vm.value(index), self.usage(index as usize - 1)))
-        };
-        let known = self.programs.borrow().iter().find(|(shapes, _)| suits(shapes)).map(|(_, program)| program.clone());
+        let (programs, mut known) = (self.programs.borrow(), None);
+        'programs: for (shapes, program) in programs.iter().filter(|(shapes, _)| shapes.len() == vm.top() as usize) {
+            for (position, shape) in shapes.iter().enumerate() {
+                if !self.fits(shape, vm.value(position as Index + 1), position) {
+                    continue 'programs;
+                }
+            }
+            known = Some(program.clone());
+            break;
+        }
+        drop(programs);
         known.map_or_else(|| self.plan(vm), Ok)?.run(vm, self)
+    }
+
+    /// Whether the value has this shape. The usual ones need not be made.
+    #[inline(always)]
+    fn fits(&self, shape: &Shape, value: Value, position: usize) -> bool {
+        match *shape {
+            Shape::Integer => value.as_integer().is_some(),
+            Shape::Plain(ValueKind::String) => value.as_bytes().is_some(),
+            Shape::Plain(ValueKind::Number) => value.as_float().is_some(),
+            Shape::Handle(number, is_const, None) if self.usage(position) == Usage::Value => {
+                Handle::of(value).is_some_and(|it| (it.view.ty.number, it.view.is_const) == (number, is_const))
+            }
+            _ => *shape == shape_of(value, self.usage(position)),
+        }
     }
 
     #[cold]
@@ -187,7 +215,10 @@ impl Bound {
         let values = || (0..given).map(|position| (vm.value(position as Index + 1), self.usage(position)));
         let shapes: Vec<Shape> = values().map(|(value, usage)| shape_of(value, usage)).collect();
         let arguments = values().map(|(value, usage)| self.argument(value, usage)).collect::<Result<Vec<_>>>()?;
-        let planned = self.module.macro_reader().plan(&self.outline, &arguments);
+        let planned = match &arguments[..] {
+            [value] if self.is_setter => self.module.macro_reader().plan_assignment(&self.outline, value.clone()),
+            _ => self.module.macro_reader().plan(&self.outline, &arguments),
+        };
         let is_lasting = !shapes.iter().any(|shape| matches!(shape, Shape::Text(_) | Shape::Handle(.., Some(_))));
         let plan = planned.map_err(|refusal| self.refuse(vm, &refusal))?;
         let program = Rc::new(Program::new(vm, self, plan, is_lasting).map_err(|fault| fault.context(self.name))?);
@@ -218,7 +249,11 @@ impl Bound {
     /// Says which of the macro's arguments a fault is about. An assignment has none.
     #[cold]
     fn blame(&self, position: usize, fault: Fault) -> Fault {
-        if self.outline.kind == Kind::Function { fault.context(self.bad_argument(position)) } else { fault }
+        if self.outline.kind == Kind::Function {
+            fault.context(self.bad_argument(position))
+        } else {
+            fault.context(self.name)
+        }
     }
 
     fn bad_argument(&self, position: usize) -> String {
@@ -238,7 +273,6 @@ impl Bound {
     }
 }
 
-#[inline(always)]
 fn shape_of(value: Value, usage: Usage) -> Shape {
     if usage != Usage::Value
         && let Some(text) = spelling(value, usage)

@@ -16,6 +16,8 @@ pub(super) enum Program {
         results: Vec<Output>,
         locals: usize,
     },
+    /// It is one call that is made in place, and needs no locals.
+    Call(Box<Call>),
     /// With the arguments that it takes.
     Compiled(&'static Callable, Vec<Index>),
 }
@@ -67,6 +69,8 @@ pub(super) struct Call {
     pub origins: Vec<Option<usize>>,
     pub counts: Vec<(usize, Step)>,
     pub result: Option<Reading>,
+    /// For a call in place whose arguments each push one value and no more: how many of the first are there already.
+    pub settled: Option<usize>,
 }
 
 pub(super) enum Callee {
@@ -95,8 +99,12 @@ impl Program {
                 let stack_uses =
                     results.iter().map(|result| stack_uses(&result.node)).sum::<usize>() + results.len() - 1;
                 let builder = Builder { vm, bound, is_lasting, stack_uses };
-                let results = results.iter().map(|result| builder.output(result)).collect::<Result<_>>()?;
-                Ok(Program::Evaluated { results, locals })
+                let mut results = results.iter().map(|result| builder.output(result)).collect::<Result<Vec<_>>>()?;
+                let is_call = |only: &mut Output| matches!(only, Output::Results(call) if call.settled.is_some());
+                Ok(match results.len() == 1 && locals == 0 {
+                    true if let Some(Output::Results(call)) = results.pop_if(is_call) => Program::Call(call),
+                    _ => Program::Evaluated { results, locals },
+                })
             }
             Plan::Compiled { code, arguments, is_test } => {
                 vm.require_trust("a macro that is compiled")?;
@@ -146,6 +154,32 @@ fn call_uses(call: &macros::Call) -> usize {
     let arguments = call.arguments.iter().map(|argument| stack_uses(&argument.node));
     let inside = callee + arguments.chain(call.counts.iter().map(|(_, count)| stack_uses(count))).sum::<usize>();
     inside.max((call.result == Some(Reading::Pointer)).into())
+}
+
+impl Output {
+    /// Whether it pushes one value, and leaves the rest of the stack as it was.
+    fn is_tidy(&self) -> bool {
+        match self {
+            Output::Given(_) | Output::Immediate(_) | Output::Constant(_) => true,
+            Output::Converted(step, ty) => {
+                matches!(ty.kind, Kind::Integer(_) | Kind::Float(_) | Kind::Pointer(_)) && step.is_tidy()
+            }
+            Output::Results(_) | Output::After(..) => false,
+        }
+    }
+}
+
+impl Step {
+    fn is_tidy(&self) -> bool {
+        match self {
+            Step::Number(_) | Step::Argument(..) => true,
+            Step::Convert(.., inner) | Step::Builtin(.., inner) | Step::Address(inner) => inner.is_tidy(),
+            Step::Binary(.., steps) | Step::Offset(steps) => steps.iter().all(Step::is_tidy),
+            Step::Choose(steps) => steps.iter().all(Step::is_tidy),
+            Step::Load(place) => place.ty.as_integer().is_some() && place.pointer.is_tidy(),
+            _ => false,
+        }
+    }
 }
 
 impl Builder {
@@ -260,9 +294,14 @@ impl Builder {
             (pointer, Some(ty)) => Callee::Value(Output::Converted(self.step(pointer)?, self.ty(ty))),
             (given, None) => Callee::Value(Output::Given(given.argument().map_or(0, |position| position as Index + 1))),
         };
+        let arguments: Vec<Output> = call.arguments.iter().map(|it| self.output(it)).collect::<Result<_>>()?;
+        let is_tidy =
+            matches!(callee, Callee::InPlace(_)) && call.counts.is_empty() && arguments.iter().all(Output::is_tidy);
+        let is_settled = |(output, index): &(&Output, Index)| matches!(output, Output::Given(given) if given == index);
         Ok(Box::new(Call {
             callee,
-            arguments: call.arguments.iter().map(|argument| self.output(argument)).collect::<Result<_>>()?,
+            settled: is_tidy.then(|| arguments.iter().zip(1..).take_while(is_settled).count()),
+            arguments,
             origins: call.arguments.iter().map(|argument| argument.node.argument()).collect(),
             counts: call
                 .counts

@@ -32,6 +32,7 @@ impl Program {
                     several => run.give_each(several).map(|_| several.len() as c_int),
                 }
             }
+            Program::Call(call) => Run { vm, bound, locals: SmallVec::new() }.call(call),
             Program::Compiled(instances, arguments) => {
                 (1..).zip(arguments).for_each(|(to, &from)| vm.copy(from, to));
                 vm.truncate(arguments.len() as Index);
@@ -153,7 +154,7 @@ impl Run {
             Output::Given(index) => vm.push(vm.value(*index)).map(|_| 1),
             Output::Immediate(value) => vm.push(*value).map(|_| 1),
             Output::Constant(value) => vm.push(*value).map(|_| 1),
-            Output::Results(call) => self.call(call),
+            Output::Results(call) => self.call_slowly(call),
             Output::After(steps, last) => self.give_after(steps, last),
             Output::Converted(step, ty) => self.evaluate(step).and_then(|datum| self.push(datum, ty)),
         }
@@ -205,7 +206,24 @@ impl Run {
         Ok(first)
     }
 
+    #[inline(always)]
     fn call(&mut self, call: &Call) -> Result<c_int> {
+        let (Some(settled), &Callee::InPlace(callable)) = (call.settled, &call.callee) else {
+            return self.call_slowly(call);
+        };
+        let (vm, top) = (self.vm, self.vm.top());
+        for output in &call.arguments[settled..] {
+            self.give(output)?;
+        }
+        if top != settled as Index {
+            (top + 1..=vm.top()).zip(settled as Index + 1..).for_each(|(from, to)| vm.copy(from, to));
+            vm.truncate(call.arguments.len() as Index);
+        }
+        callable.call(vm).map_err(|fault| self.relabel(call, callable, fault))
+    }
+
+    #[inline(never)]
+    fn call_slowly(&mut self, call: &Call) -> Result<c_int> {
         let (vm, count) = (self.vm, call.arguments.len() as Index);
         let counts = call.counts.iter().map(|(position, step)| Ok((*position, self.evaluate(step)?.bits)));
         let counts = if call.counts.is_empty() { Vec::new() } else { counts.collect::<Result<_>>()? };
