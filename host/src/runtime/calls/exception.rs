@@ -32,7 +32,7 @@ pub(super) fn invoke(
     );
     vm.runtime.errno.set(errno);
     match thrown {
-        None => Ok(callbacks),
+        None => Ok(callbacks.map_err(|fault| callable.describe_override_error(vm, fault))),
         // A callback's error came first, and has probably caused the exception.
         Some(exception) => callbacks.and(Err(raise(vm, callable, exception))),
     }
@@ -70,6 +70,14 @@ pub(super) fn invoke_with_landing(
 }
 
 impl Callable {
+    /// In SWIG an override's error is a C++ exception, which a function may declare like any other.
+    #[cold]
+    fn describe_override_error(&self, vm: Vm, fault: Fault) -> Fault {
+        let is_declared = self.function.catches.iter().any(|catch| catch.mangled_name == "N4Swig17DirectorExceptionE");
+        let pushed = (is_declared && self.is_lenient()).then(|| vm.push("object exception:Swig::DirectorException"));
+        pushed.and_then(Result::ok).map_or(fault, Fault::raised)
+    }
+
     /// As in SWIG, a declared exception that is not a standard one gives the Lua error its value.
     #[cold]
     pub fn describe_exception(&self, vm: Vm, exception: &Exception) -> Fault {
