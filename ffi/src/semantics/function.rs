@@ -73,6 +73,12 @@ impl Semantics<'_> {
         }
     }
 
+    /// Whether this is one of the streams whose members libstdc++ exports.
+    pub fn is_char_stream(&self, record: RecordId) -> bool {
+        let name = self.types[record].name.strip_prefix("std::").unwrap_or_default();
+        matches!(name, "istream" | "ostream" | "basic_ios<char>") || name.ends_with("stream<char>")
+    }
+
     /// A function as if the interface had repeated its true declaration.
     pub fn declared_function(&self, function: FunctionRef) -> Declared {
         let entity = self.function(function);
@@ -211,7 +217,7 @@ impl Semantics<'_> {
             is_true: self.context.in_truth,
             has_body: false,
             has_empty_body: false,
-            is_inline: self.enclosing_instance(home).is_some(),
+            is_inline: self.enclosing_instance(home).is_some_and(|instance| !self.is_char_stream(instance)),
             is_internal: self.is_in_unnamed_namespace(home),
             is_virtual: false,
             is_pure: false,

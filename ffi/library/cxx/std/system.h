@@ -180,18 +180,18 @@ template <> class basic_iostream<char> : public istream, public ostream { public
         void *buffer[words]; \
       public: \
         basic_##name(); \
-        explicit basic_##name(const string &, _Ios_Openmode = _Ios_Openmode(mode)); \
+        explicit basic_##name(const string &, _Ios_Openmode = std::_Ios_Openmode(mode)); \
         virtual ~basic_##name();
 #define STRING_STREAM_BODY(name, base, mode) \
     inline namespace __cxx11 { STREAM_BODY(name, base, 13, mode) string str() const; void str(const string &); }; }
 #define FILE_STREAM_BODY(name, base, mode) STREAM_BODY(name, base, 30, mode) bool is_open(); void close(); };
 
-STRING_STREAM_BODY(istringstream, istream, _S_in)
-STRING_STREAM_BODY(ostringstream, ostream, _S_out)
-STRING_STREAM_BODY(stringstream, iostream, _S_in | _S_out)
-FILE_STREAM_BODY(ifstream, istream, _S_in)
-FILE_STREAM_BODY(ofstream, ostream, _S_out)
-FILE_STREAM_BODY(fstream, iostream, _S_in | _S_out)
+STRING_STREAM_BODY(istringstream, istream, std::_S_in)
+STRING_STREAM_BODY(ostringstream, ostream, std::_S_out)
+STRING_STREAM_BODY(stringstream, iostream, std::_S_in | std::_S_out)
+FILE_STREAM_BODY(ifstream, istream, std::_S_in)
+FILE_STREAM_BODY(ofstream, ostream, std::_S_out)
+FILE_STREAM_BODY(fstream, iostream, std::_S_in | std::_S_out)
 
 namespace filesystem {
 inline namespace __cxx11 __attribute__((abi_tag("cxx11"))) {

@@ -128,7 +128,7 @@ template <> class complex<double> { _Complex double number; };
 template <> class complex<long double> { _Complex long double number; };
 
 template <class T> class optional {
-    union { char nothing; T payload; };
+    union { struct {} nothing; T payload; };
     bool is_engaged;
 };
 struct monostate {};

@@ -6,6 +6,7 @@ mod director;
 mod extend;
 mod extend_order;
 mod hidden;
+mod iterator;
 mod lifecycle;
 mod macro_member;
 mod operator;

@@ -104,16 +104,19 @@ impl Lowering<'_> {
     pub(super) fn add_comparisons(&mut self, class: RecordId, is_defaulted: bool) {
         let symbols = [("__lt", "<"), ("__le", "<="), ("__eq", "==")];
         for (name, symbol) in symbols.into_iter().take(if is_defaulted { 3 } else { 2 }) {
-            let generic =
-                Generic { usage: Usage::Operator(symbol.to_owned()), is_fallback: true, ..Generic::default() };
-            let id = self.add_function(Function {
-                name: format!("operator{symbol}"),
-                place: self.classes.get(&class).map(|state| state.class.place).unwrap_or_default(),
-                params: vec![Param::default(); 2],
-                generic: Some(Box::new(generic)),
-                ..Function::default()
-            });
-            self.add_member(class, name.to_owned(), Member::Methods(vec![id]));
+            self.add_compiled_operator(class, name, symbol);
         }
+    }
+
+    pub(super) fn add_compiled_operator(&mut self, class: RecordId, metamethod: &str, symbol: &str) {
+        let generic = Generic { usage: Usage::Operator(symbol.to_owned()), is_fallback: true, ..Generic::default() };
+        let id = self.add_function(Function {
+            name: format!("operator{symbol}"),
+            place: self.classes.get(&class).map(|state| state.class.place).unwrap_or_default(),
+            params: vec![Param::default(); 2],
+            generic: Some(Box::new(generic)),
+            ..Function::default()
+        });
+        self.add_member(class, metamethod.to_owned(), Member::Methods(vec![id]));
     }
 }

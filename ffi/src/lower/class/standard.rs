@@ -29,6 +29,10 @@ impl Lowering<'_> {
     /// Instantiates a standard class, and gives the types that a script may need with it. A container reaches its
     /// elements through pointers, so its own layout does not ask for theirs.
     pub(super) fn complete_standard_class(&mut self, id: RecordId) -> Vec<TypeId> {
+        if let Some(target) = self.iterator_target(id) {
+            self.sema.complete(target);
+            return vec![target];
+        }
         if !self.sema.types[id].name.starts_with("std::") && self.sema.types[id].standard.is_none() {
             return Vec::new();
         }
@@ -66,9 +70,12 @@ impl Lowering<'_> {
     }
 
     pub(super) fn add_standard_members(&mut self, id: RecordId) {
+        if let Some(target) = self.iterator_target(id).filter(|_| self.reads_header()) {
+            return self.add_iterator_members(id, target);
+        }
         let name = self.sema.types[id].name.clone();
         let Some(name) = name.strip_prefix("std::") else { return };
-        let is_stream = ["stream<char>", "stream", "basic_ios<char>"].iter().any(|end| name.ends_with(end));
+        let is_stream = self.sema.is_char_stream(id);
         if let Some(target) = self.unconverted_pointer_target(id) {
             return self.add_pointer_members(id, target);
         } else if name == "exception" || is_stream && self.reads_header() {
@@ -78,6 +85,9 @@ impl Lowering<'_> {
         }
         if self.reads_header() {
             self.add_container_members(id);
+            if ["chrono::time_point<", "bitset<", "error_code"].iter().any(|start| name.starts_with(start)) {
+                self.add_compiled_operator(id, "__eq", "==");
+            }
             let (is_dynamic, class) = (self.sema.types[id].is_dynamic, &mut self.state(id).class);
             let is_map = matches!(&class.vocabulary, Some(Vocabulary::Container(it)) if it.kind == ContainerKind::Map);
             // An exception has nothing but `what`, and any other name is a map's key.
@@ -147,7 +157,7 @@ impl Lowering<'_> {
     }
 
     /// A method that the interface's directives for functions do not reach.
-    fn build_plainly(&mut self, name: &str, shape: Shape) -> Vec<FunctionId> {
+    pub(super) fn build_plainly(&mut self, name: &str, shape: Shape) -> Vec<FunctionId> {
         let context = Context::global();
         let subject = Subject::new(&context, name, Kind::Function, Location::NONE);
         self.build(&subject, &Shape { is_accessor: true, ..shape }, name)

@@ -102,7 +102,9 @@ impl Lowering<'_> {
         for ((class, name), id) in found {
             self.add_overloads(class, name, &[id]);
         }
-        let open = self.classes.iter().filter(|(_, state)| state.class.is_open).map(|(&class, _)| class);
+        let open = self.classes.iter().filter(|(_, state)| state.class.is_open && state.class.vocabulary.is_none());
+        // rhost indexes and calls the standard containers and functions by itself.
+        let open = open.map(|(&class, _)| class).filter(|&class| self.sema.types[class].standard.is_none());
         open.collect::<Vec<_>>().into_iter().for_each(|class| self.add_any_operators(class));
     }
 

@@ -24,7 +24,7 @@ impl Call<'_> {
         }
         if let Some(pointer) = self.convention.result_pointer() {
             let ty = parameters.result.ty;
-            let room = if values::is_lua_value(vm, ty) {
+            let room = if values::is_lua_value(vm, ty) && !values::holds_uncopyable(vm, ty) {
                 self.scratch.allocate(ty, 1)?
             } else {
                 self.storage.insert(Storage::object(vm, ty, 0)?).memory()

@@ -15,6 +15,7 @@
 //! | `callback`, `std_function`, `director`, `glue` | The ways back from C |
 //! | `intrinsic` | The functions that rhost performs itself |
 
+mod ambiguity;
 mod arguments;
 mod arrays;
 mod call;

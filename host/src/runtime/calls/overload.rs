@@ -6,7 +6,7 @@ use std::ffi::c_int;
 use rhost_ffi::model::Role;
 
 use super::lenient::loosen_argument;
-use super::{Callable, Parameter, glue, run};
+use super::{Callable, Parameter, ambiguity, glue, run};
 use crate::runtime::lua::{Fault, Immediate, Index, Result, Value, Vm};
 use crate::runtime::objects::Handle;
 use crate::runtime::types::{self, Face};
@@ -134,32 +134,6 @@ impl Overloads {
         Ok(best)
     }
 
-    /// An integer cannot say that it was an enumerator, and an overload for numbers would take it in silence.
-    fn warn_of_lost_types(&self, vm: Vm, chosen: &'static Callable) {
-        let value_type = |it: &Parameter| it.element.as_pointer().map_or(it.element, |pointer| pointer.target);
-        for taken in chosen
-            .parameters(vm)
-            .list
-            .iter()
-            .filter(|it| value_type(it).as_integer().is_none_or(|it| it.enumeration.is_none()))
-        {
-            let Some(number) = taken.argument.and_then(|argument| vm.value(argument).as_integer()) else { continue };
-            let rivals = self.candidates.iter().filter(|rival| rival.parameters(vm).accepts_count(vm.top()));
-            let mut types = rivals
-                .flat_map(|rival| &rival.parameters(vm).list)
-                .filter(|it| it.argument == taken.argument)
-                .map(value_type);
-            let Some(ty) = types.find(|ty| vm.has_read_enumerator(ty, Some(number))) else { continue };
-            let enumerators = ty.as_integer().and_then(|it| it.enumeration).map_or(&[][..], |it| &it.enumerators);
-            let enumerator = enumerators.iter().find(|(_, value)| *value == number).map_or("", |(name, _)| name);
-            let (name, ty, place) = (chosen.name(), ty.name(), vm.script_place().unwrap_or_default());
-            let table = ty.rsplit("::").next().unwrap_or_default();
-            vm.warn_once(format!(
-                "{place}: {name} takes {number} as a number; if it is the enumerator {enumerator}, write {table}.{enumerator} to choose the overload for {ty}"
-            ));
-        }
-    }
-
     /// A method is often an inline cast around its exported const twin, which serves when nothing can compile it.
     #[cold]
     fn callable_twin(&self, vm: Vm, chosen: &'static Callable) -> Result<Option<&'static Callable>> {
@@ -194,7 +168,7 @@ impl Overloads {
             Err(fault) => self.callable_twin(vm, best)?.ok_or(fault)?,
         };
         vm.truncate(arguments);
-        self.warn_of_lost_types(vm, chosen);
+        ambiguity::warn(vm, &self.candidates, chosen);
         let is_polymorphic = |index| Handle::of(vm.value(index)).is_some_and(|handle| handle.view.is_polymorphic());
         // Another object of the same static type may have another dynamic one.
         if cost < DYNAMIC || !(1..=arguments).any(is_polymorphic) {

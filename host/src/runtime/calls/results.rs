@@ -78,8 +78,13 @@ impl Call<'_> {
 
     fn push_storage(&mut self) -> Result<()> {
         let Some(storage) = self.storage.take() else { return self.vm.push_nil() };
-        let disposal = Disposal::of_made(self.vm, storage.view().ty);
-        self.vm.push_made(storage, disposal).map(drop)
+        let (vm, view) = (self.vm, storage.view());
+        let made = vm.push_made(storage, Disposal::of_made(vm, view.ty))?;
+        // What cannot be copied out stays in its holder, which the script never sees.
+        if values::holds_uncopyable(vm, view.ty) {
+            values::push_member(vm, view, made).map(|()| vm.collapse(made.value.index))?;
+        }
+        Ok(())
     }
 
     /// A value that is in a cell, or is the result.

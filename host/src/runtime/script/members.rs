@@ -10,7 +10,8 @@ use super::name_cache::NameCache;
 use super::{methods, module};
 use crate::runtime::calls::{Callable, Overloads};
 use crate::runtime::lua::{Fault, Index, Registered, Result, Value, Vm};
-use crate::runtime::types::{CType, Field, RecordType, Ty};
+use crate::runtime::objects::Handle;
+use crate::runtime::types::{self, CType, Field, RecordType, Source, Ty};
 
 /// What a name means on an object.
 pub(super) enum Accessor {
@@ -147,12 +148,40 @@ pub(super) fn by_name(vm: Vm, ty: Ty, name: &str) -> Result<Option<&'static Acce
         return Ok(known);
     }
     let accessor = match own_member(vm, record, name)? {
+        Some(Accessor::Method(own)) if !name.starts_with("__") && !name.starts_with("operator") => {
+            vm.runtime.keep(Accessor::Method(falling_through(vm, ty, name, own)?))
+        }
         Some(own) => vm.runtime.keep(own),
         None if let Some(inherited) = inherited_member(vm, record, name)? => inherited,
         None => return keyword_name(name).map_or(Ok(None), |name| by_name(vm, ty, &name)),
     };
     members.known.borrow_mut().entry(ty).or_default().insert(name.to_owned(), accessor);
     Ok(Some(accessor))
+}
+
+/// Lua has one sign for `pointer.get()` and `pointer->get(key)`. Where a smart pointer and its target both have the
+/// method, the target's is called with arguments that the pointer's does not take.
+fn falling_through(vm: Vm, ty: Ty, name: &str, own: Method) -> Result<Method> {
+    let (Some(overloads), Some(dereference)) = (own.overloads, method(vm, ty, "__deref__")?) else { return Ok(own) };
+    let result = dereference.overloads.and_then(|it| it.candidates.first()).map(|it| it.parameters(vm).result.ty);
+    let target =
+        result.and_then(|ty| ty.as_pointer()).map(|it| it.target).filter(|it| types::distance(vm, it, ty).is_none());
+    let declares = |_, source: Source| source.class()?.members.iter().find(|(known, _)| known == name).map(drop);
+    if target.and_then(|target| target.find_in_lineage(vm, &declares)).is_none() {
+        return Ok(own);
+    }
+    let key = vm.push(name).and_then(|_| vm.pop_for_ever())?;
+    vm.push_function(move |vm| {
+        let arguments = vm.top();
+        if arguments < 2 || overloads.choose(vm)?.is_some() {
+            return own.call_in_place(vm, arguments);
+        }
+        vm.call_with(dereference.function, &[vm.value(1)], 1)?;
+        vm.replace(1);
+        let method = vm.push_get(Handle::live(vm.value(1))?.object().value, key)?;
+        vm.forward_to(vm.value(method), arguments)
+    })?;
+    vm.pop_for_ever().map(|function| Method { function, overloads: None })
 }
 
 /// From now on the objects of a class have whatever its table has under this name.

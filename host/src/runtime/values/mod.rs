@@ -46,7 +46,7 @@ pub(crate) use store::{store, store_field};
 pub(crate) use table_out::push_plain;
 pub(crate) use text::{encode, push_terminated, push_text};
 pub(crate) use token::{Lifetime, check_token, push_token};
-pub(crate) use vocabulary::push_if_text;
+pub(crate) use vocabulary::{holds_uncopyable, push_if_text};
 
 use super::lua::{Index, Layer, Registered, Result, Value, Vm};
 use super::objects::ObjectLayer;

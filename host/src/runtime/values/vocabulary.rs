@@ -1,9 +1,9 @@
 //! The standard library's [`Vocabulary`], both ways. Each converts what it holds as any value is, so they nest.
 
-use rhost_ffi::model::Type;
+use rhost_ffi::model::{IntegerKind, Special, Type};
 
 use super::rank::{VOCABULARY, by_trial};
-use super::{Scratch, layer, rank, sequence_length, text};
+use super::{Scratch, is_lua_value, layer, rank, sequence_length, text};
 use crate::runtime::lua::{Fault, Index, Result, Value, ValueKind, Vm};
 use crate::runtime::objects::{Handle, StdString, WideString, lifecycle};
 use crate::runtime::types::{Container, Memory, Tuple, Ty, Variant, Vocabulary};
@@ -14,6 +14,22 @@ const WORD: usize = size_of::<usize>();
 #[inline]
 pub(super) fn as_value(vm: Vm, ty: Ty) -> Option<Vocabulary> {
     ty.vocabulary(vm).filter(|it| !matches!(it, Vocabulary::Span { .. } | Vocabulary::Collection(_)) && !ty.is_shown())
+}
+
+/// Whether an `optional`, `variant` or `tuple` may hold an object that Lua could not take a copy of.
+#[inline]
+pub(crate) fn holds_uncopyable(vm: Vm, ty: Ty) -> bool {
+    let is_uncopyable = |held: Ty| match held.as_record() {
+        Some(_) if is_lua_value(vm, held) => holds_uncopyable(vm, held),
+        Some(record) => matches!(record.lifecycle().copy, Special::Unavailable(_)),
+        None => false,
+    };
+    match as_value(vm, ty) {
+        Some(Vocabulary::Optional(held)) => is_uncopyable(held),
+        Some(Vocabulary::Variant(variant)) => variant.alternatives(vm).any(is_uncopyable),
+        Some(Vocabulary::Tuple(tuple)) => tuple.elements(vm).any(|(held, _)| is_uncopyable(held)),
+        _ => false,
+    }
 }
 
 /// Whether a table for a pointer to this class holds the one value, as for an `int *`, rather than being it.
@@ -95,7 +111,7 @@ impl Scratch {
     }
 
     fn lend_bytes(&self, bytes: &[u8]) -> Result<Memory> {
-        let word = self.vm.basic_type(&Type::Integer(rhost_ffi::model::IntegerKind::Long));
+        let word = self.vm.basic_type(&Type::Integer(IntegerKind::Long));
         self.allocate(word, bytes.len() / WORD + 1).inspect(|copy| copy.write_bytes(bytes))
     }
 

@@ -9,6 +9,8 @@ use crate::runtime::calls::{self, Callable};
 use crate::runtime::lua::{Fault, Immediate, Result, Value, ValueKind, Vm};
 use crate::runtime::objects::{Handle, Object, StdString, View};
 use crate::runtime::script::metatable;
+use crate::runtime::script::module::class_table;
+use crate::runtime::types::RecordType;
 use crate::runtime::types::{self, Array, Container, Integer, Kind, Memory, Pointer, Qualified, Text, Ty, total_size};
 use crate::runtime::values::{self, Lifetime, Scratch, scalar, sequence_length};
 
@@ -17,6 +19,14 @@ pub(super) fn new(vm: Vm) -> Result<c_int> {
     let Qualified { ty, is_const } = type_argument(vm, 1)?;
     if let Kind::Array(array @ Array { length: None, .. }) = ty.kind {
         return push_array(vm, Qualified { ty: array.element, is_const });
+    }
+    // A number or string can only be meant for a constructor.
+    let is_argument = vm.value(2).as_immediate().is_some() || vm.value(2).as_bytes().is_some();
+    let has_constructors =
+        |it: &&RecordType| it.container(vm).is_none() && it.class().is_some_and(|it| !it.constructors.is_empty());
+    if let Some(record) = ty.as_record().filter(|it| is_argument && has_constructors(it)) {
+        vm.call_with(class_table(vm, record.source())?, &[vm.value(2)], 1)?;
+        return give_made(vm, Handle::live(vm.peek())?.object(), is_const);
     }
     let object = Scratch::lasting(vm).push_value(ty, (!vm.value(2).is_nil()).then_some(2))?;
     give_made(vm, object, is_const)

@@ -60,7 +60,7 @@ fn construct(vm: Vm, ty: Ty) -> Result<c_int> {
     let Some(record) = ty.as_record() else { return convert(vm, ty).map_err(|fault| fault.context(ty.name())) };
     record.complete(vm);
     let (source, name) = (record.source(), ty.name());
-    if record.class().is_some_and(|class| class.is_defined) {
+    if record.class().is_some_and(|class| class.is_defined || !class.constructors.is_empty()) {
         let class = class_table(vm, source)?;
         vm.remove(1);
         return vm.forward_to(class, vm.top());

@@ -69,8 +69,8 @@ pub(super) fn index(vm: Vm) -> Result<c_int> {
 #[inline(never)]
 fn index_slowly(vm: Vm) -> Result<()> {
     let (handle, key) = (this(vm)?, vm.value(2));
-    if elements::read_plain_map(vm, handle, key)? {
-        return Ok(());
+    if let Some(map) = elements::plain_map(vm, &handle.view) {
+        return elements::read_plain_map(vm, handle, map, key);
     }
     if let Some((owner, accessor)) = find_member(vm, handle, key, false)? {
         return read_member(vm, handle, owner, accessor, key);
@@ -267,6 +267,9 @@ pub(super) fn assign(vm: Vm) -> Result<c_int> {
 #[inline(never)]
 fn assign_slowly(vm: Vm) -> Result<()> {
     let (handle, key) = (this(vm)?, vm.value(2));
+    if elements::plain_map(vm, &handle.view).is_some() {
+        return handle.check().and_then(|()| elements::write(vm, handle, key, vm.value(3))).map(drop);
+    }
     if let Some((owner, accessor)) = find_member(vm, handle, key, true)?
         && !(matches!(accessor, Accessor::Method(_)) && elements::takes_any_key(vm, handle)?)
     {

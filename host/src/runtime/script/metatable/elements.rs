@@ -102,15 +102,16 @@ fn map_in(vm: Vm, view: &View) -> Result<Option<(Collection, View)>> {
     Ok(collection_in(vm, view)?.filter(|(collection, _)| collection.kind == ContainerKind::Map))
 }
 
-/// For a map that has only rhost's methods, whose keys come first. Pushes the element, a method or nil, and returns
-/// whether it is such a map.
+/// A map that has only rhost's methods, with the type of its keys. Those come before its methods.
 #[inline]
-pub(super) fn read_plain_map(vm: Vm, handle: Handle, key: Value) -> Result<bool> {
+pub(super) fn plain_map(vm: Vm, view: &View) -> Option<(Collection, Ty)> {
+    let Vocabulary::Collection(map) = view.ty.vocabulary(vm)? else { return None };
+    Some((map, map.key?)).filter(|_| map.kind == ContainerKind::Map && !view.ty.is_shown() && view.count().is_none())
+}
+
+/// Pushes the element, a method or nil. No method is remembered, as its name may yet become a key.
+pub(super) fn read_plain_map(vm: Vm, handle: Handle, (map, key_type): (Collection, Ty), key: Value) -> Result<()> {
     let ty = handle.view.ty;
-    let Some(Vocabulary::Collection(map)) = ty.vocabulary(vm).filter(|_| handle.view.count().is_none()) else {
-        return Ok(false);
-    };
-    let Some(key_type) = map.key.filter(|_| map.kind == ContainerKind::Map && !ty.is_shown()) else { return Ok(false) };
     handle.check()?;
     let is_key = key.as_bytes().is_none() || rank(vm, key_type, key.index)?.is_some();
     match is_key.then(|| values::find_element(vm, map, handle.view.address, key)).transpose()?.flatten() {
@@ -120,7 +121,7 @@ pub(super) fn read_plain_map(vm: Vm, handle: Handle, key: Value) -> Result<bool>
             _ => vm.push_nil()?,
         },
     }
-    Ok(true)
+    Ok(())
 }
 
 /// For a key that is no member. Pushes the element, and returns whether the object is a standard container.

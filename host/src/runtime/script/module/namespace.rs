@@ -6,7 +6,7 @@
 use std::cell::RefCell;
 use std::ffi::c_int;
 
-use rhost_ffi::model::{self, Callee, Export, Namespace, Value as Constant, VariableId, keyword_name};
+use rhost_ffi::model::{self, Callee, Export, Namespace, TypeId, Value as Constant, VariableId, keyword_name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::functions::push_functions;
@@ -252,7 +252,12 @@ impl Scope {
             }
             Export::Property(property) => vm.call(vm.callable(module, property.getter).push(vm)?, Some(1)),
             Export::Class(id) => vm.push(class::class_table(vm, Source { module, id: *id })?).map(drop),
-            Export::Namespace(entries) => Scope::new(module, entries, name.to_owned()).push(vm).map(drop),
+            Export::Namespace(entries) => {
+                let table = Scope::new(module, entries, name.to_owned()).push(vm)?;
+                let Some(id) = enum_of(module, name, entries) else { return Ok(()) };
+                vm.let_stand_for(table, vm.import_type(module, id));
+                vm.push(table).and_then(|_| vm.pop_for_ever()).map(drop)
+            }
             Export::Unavailable(remark) => {
                 let (name, place) = (self.full_name(name), interface.describe_place(remark.place));
                 Err(Fault::new(format!("{name} ({place}) is unavailable: {}", remark.message)))
@@ -320,6 +325,12 @@ impl Scope {
         vm.for_each(table, |key, value| vm.raw_set(snapshot, key, value))?;
         vm.return_pairs(snapshot)
     }
+}
+
+/// The enum whose own table this is.
+fn enum_of(module: &Module, name: &str, entries: &Namespace) -> Option<TypeId> {
+    let Export::Constant(first) = entries.values().next()? else { return None };
+    first.enumeration.filter(|id| module.interface().types.spell(*id).rsplit("::").next() == Some(name))
 }
 
 /// The outermost namespace or enum of this name, as the module has the names of all its namespaces.
