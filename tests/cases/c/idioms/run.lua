@@ -7,6 +7,7 @@ local button = k.KitButton { { { 3 }, 8, ["end"] = 9 } }
 local widget = button.parent
 eq({ widget.width, widget:count(), widget.parent:count(), button:count(), button:object_count() }, { 8, 100, 3, 100, 3 })
 eq(k.Stranger().count, nil)
+assert(rhost.help(button):find "Methods: count, ")
 fails(function() widget.count = 1 end, "count")
 
 -- Upcasts go one way.
@@ -28,6 +29,7 @@ eq({ k.count_words { "a", "b", "c" }, k.count_words {} }, { 3, 0 })
 local array = rhost.array("int", { 1, 2, 3, 4 })
 local middle = array + 2
 eq({ #middle, middle[1], (middle - 1)[1], (1 + array)[1], #(array + 4), middle - array, (k.numbers() + 2)[1] }, { 2, 3, 2, 2, 0, 2, 5 })
+assert(array < middle and middle <= array + 2 and middle > array + 1)
 fails(function() return array + 5 end, "outside")
 fails(function() return middle - 3 end, "outside")
 fails(function() return array + 0.5 end, "integer")

@@ -9,6 +9,7 @@ use super::{any_handle, give, give_count, give_text, type_argument};
 use crate::runtime::calls::Callable;
 use crate::runtime::lua::{Fault, Immediate, Result, Vm, suggestion};
 use crate::runtime::objects::Handle;
+use crate::runtime::script::methods;
 use crate::runtime::script::module::Origin;
 use crate::runtime::types::{self, Kind, Source, Ty};
 use crate::runtime::values::scalar;
@@ -125,7 +126,13 @@ pub(super) fn help(vm: Vm) -> Result<c_int> {
         (.., Some(name)) => help_by_name(vm, name)?,
         _ => return Err(Fault::expected("a module, a class, a bound function, a handle or a name", value)),
     };
-    give_text(vm, &text)
+    let mut methods = Handle::of(value).map_or(Vec::new(), |handle| methods::names(vm, handle.view.ty));
+    methods.sort_unstable();
+    methods.dedup();
+    give_text(
+        vm,
+        &if methods.is_empty() { text } else { format!("{}\n  Methods: {}", text.trim_end(), methods.join(", ")) },
+    )
 }
 
 fn help_by_name(vm: Vm, full_name: &str) -> Result<String> {

@@ -1,4 +1,4 @@
-//! `pointer + n`, `pointer - n` and `pointer - pointer`, as in C.
+//! `pointer + n`, `pointer - n`, and the difference and order of two pointers, as in C.
 
 use crate::runtime::lua::{Fault, Result, Value, Vm};
 use crate::runtime::objects::Handle;
@@ -29,6 +29,13 @@ pub(super) fn apply(vm: Vm, operator: &str) -> Result<bool> {
         ("__sub", Some(end), Some(start)) if types::is_same(end.view.ty, start.view.ty) => {
             let bytes = end.view.address.address().wrapping_sub(start.view.address.address()) as isize;
             return vm.push((bytes / stride(vm, end).and(stride(vm, start))?) as i64).map(|_| true);
+        }
+        ("__lt" | "__le", Some(left), Some(right))
+            if types::is_same(left.view.ty, right.view.ty)
+                && (left.view.ty.as_record().is_none() || left.object().is(right.object())) =>
+        {
+            let order = left.view.address.address().cmp(&right.view.address.address());
+            return vm.push(if operator == "__lt" { order.is_lt() } else { order.is_le() }).map(|_| true);
         }
         _ => return Ok(false),
     };
