@@ -167,13 +167,17 @@ impl Semantics<'_> {
     }
 
     /// Whether rhost could not work a type out. A reference to what is merely unknown can be passed all the same, so
-    /// it counts only `through_references`.
+    /// it counts only `through_references`, and where it may be a trait that stands for something else.
     pub fn is_unsure(&self, ty: TypeId, through_references: bool) -> bool {
         match *self.types.resolve(ty) {
             Type::Unsupported { layout, .. } => layout.is_none(),
             Type::Record(_) if self.is_left_incomplete(ty) => true,
             Type::Record(record) => self.is_undeclared(record) && self.types[record].name.contains("::"),
-            Type::Reference(inner) | Type::RvalueReference(inner) if through_references => self.is_unsure(inner, true),
+            Type::Reference(inner) | Type::RvalueReference(inner)
+                if through_references && self.types.spell(self.types.strip(inner)).contains('<') =>
+            {
+                self.is_unsure(inner, true)
+            }
             Type::Pointer(inner) | Type::Reference(inner) | Type::RvalueReference(inner) => {
                 !matches!(self.types.resolve(inner), Type::Record(_)) && self.is_unsure(inner, false)
             }

@@ -4,6 +4,7 @@
 mod annotate;
 mod config;
 mod faults;
+mod helper;
 mod inspect;
 mod repl;
 mod run;
