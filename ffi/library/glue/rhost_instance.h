@@ -14,6 +14,9 @@ template <long Slot, size_t Size, size_t Align, class T> inline void rhost_note(
 /* An argument that rhost made for this call alone. */
 template <class T> T &&rhost_temporary(const T &value) { return const_cast<T &&>(value); }
 template <class T> typename std::remove_reference<T>::type &rhost_named();
+template <class T, size_t = sizeof(T)> decltype(auto) rhost_moved(T &object) {
+  return static_cast<typename std::conditional<std::is_copy_constructible<T>::value, T &, T &&>::type>(object);
+}
 
 /* An integer where an enumerator is wanted. */
 struct rhost_enumerator {

@@ -46,6 +46,15 @@ pub enum Argument {
     Function,
 }
 
+/// One way to read a call's arguments.
+#[derive(Default, PartialEq)]
+struct Reading {
+    /// Those that take their other reading.
+    others: Vec<usize>,
+    /// An object that cannot be copied is moved from.
+    may_move: bool,
+}
+
 impl Argument {
     /// The type of the instance's parameter. `__typeof__` lets any type take a declarator after it.
     pub fn parameter(&self) -> String {
@@ -61,7 +70,7 @@ impl Argument {
     }
 
     /// The argument as an expression over the parameter `name` of type `ty`, in its first reading or its other.
-    fn reading(&self, at: usize, name: &str, ty: &str, is_other: bool) -> String {
+    fn reading(&self, at: usize, name: &str, ty: &str, is_other: bool, may_move: bool) -> String {
         match (self, is_other) {
             (Argument::Integer(_), true) => format!("rhost_enumerate({name})"),
             (Argument::Text, true) => format!("{name}.c_str()"),
@@ -71,6 +80,7 @@ impl Argument {
             // A string is never moved from, as its text may be Lua's own.
             (Argument::Integer(_) | Argument::Temporary(_), _) => format!("rhost_temporary({name})"),
             (Argument::Function, _) => format!("rhost_call_back<{at}>({name})"),
+            (Argument::Object(_), _) if may_move => format!("rhost_moved({name})"),
             _ => format!("static_cast<{ty} &&>({name})"),
         }
     }
@@ -100,9 +110,12 @@ impl Request {
         }
     }
 
-    /// For each way to read the arguments, those that take their other reading.
-    fn readings(&self) -> Vec<Vec<usize>> {
-        let first = usize::from(matches!(self.usage, Usage::Method(_) | Usage::Field(_)));
+    fn has_object(&self) -> bool {
+        matches!(self.usage, Usage::Method(_) | Usage::Field(_))
+    }
+
+    fn readings(&self) -> Vec<Reading> {
+        let first = usize::from(self.has_object());
         let all = |test: fn(&Argument) -> bool| -> Vec<usize> {
             (first..self.arguments.len()).filter(|&at| test(&self.arguments[at])).collect()
         };
@@ -115,8 +128,10 @@ impl Request {
             readings.extend([objects.clone(), [&objects[..], &texts].concat()]);
             readings.extend(objects.into_iter().chain(integers).map(|at| vec![at]));
         }
-        let mut distinct = Vec::new();
-        for reading in readings {
+        let mut distinct = vec![Reading::default()];
+        let has_objects = self.arguments.iter().skip(first).any(|it| matches!(it, Argument::Object(_)));
+        distinct.extend(has_objects.then(|| Reading { others: Vec::new(), may_move: true }));
+        for reading in readings.into_iter().map(|others| Reading { others, may_move: false }) {
             if !distinct.contains(&reading) {
                 distinct.push(reading);
             }
@@ -124,10 +139,16 @@ impl Request {
         distinct
     }
 
-    fn read(&self, reading: &[usize], name: impl Fn(usize) -> String, type_prefix: &str) -> String {
+    fn read(&self, reading: &Reading, name: impl Fn(usize) -> String, type_prefix: &str) -> String {
         let arguments = self.arguments.iter().enumerate().map(|(at, argument)| match (argument, &self.usage) {
             (Argument::Exact(_), Usage::Code(_)) => name(at),
-            _ => argument.reading(at, &name(at), &format!("{type_prefix}{at}"), reading.contains(&at)),
+            _ => argument.reading(
+                at,
+                &name(at),
+                &format!("{type_prefix}{at}"),
+                reading.others.contains(&at),
+                reading.may_move && !(at == 0 && self.has_object()),
+            ),
         });
         self.expression(&arguments.collect::<Vec<_>>())
     }
@@ -136,7 +157,7 @@ impl Request {
     pub fn result_type(&self) -> String {
         let named = |at: usize| format!("rhost_named<{}>()", self.arguments[at].parameter());
         let arguments =
-            self.arguments.iter().enumerate().map(|(at, it)| it.reading(at, &named(at), &it.parameter(), false));
+            self.arguments.iter().enumerate().map(|(at, it)| it.reading(at, &named(at), &it.parameter(), false, false));
         format!("std::decay_t<decltype({})>", self.expression(&arguments.collect::<Vec<_>>()))
     }
 
@@ -167,7 +188,7 @@ impl Request {
              template struct rhost_instance<0{}>;\n}}\n",
             self.keeps_references,
             list(&|at| format!(", class A{at}")),
-            self.read(&[], argument, "A"),
+            self.read(&Reading::default(), argument, "A"),
             list(&|at| format!(", {}", self.arguments[at].parameter())),
         );
         for (piece, entry) in ["run", "make", "drop"].into_iter().enumerate() {

@@ -156,6 +156,10 @@ fn compile_cxx(library: &Library, request: &Request, name: &str) -> Result<Compi
     if compiled.result == PASSED_BACK {
         (compiled.name, compiled.result, compiled.layout) = (PASSED_BACK.to_owned(), "unsigned long".to_owned(), None);
     }
+    if compiled.result.contains("rhost_reply") {
+        let advice = "give it a type, as in rhost.cast(\"int (*)(int)\", f)";
+        return Err(Error(format!("its result's type depends on what the Lua function returns: {advice}")));
+    }
     for (at, _) in request.arguments.iter().enumerate().filter(|(_, argument)| **argument == Argument::Function) {
         compiled.params[at] = notes.callback(at).map_err(Error)?;
     }

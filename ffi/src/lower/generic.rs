@@ -148,7 +148,13 @@ impl Lowering<'_> {
 
     pub fn generic_of(&self, usage: Usage, written: &ast::Template) -> Generic {
         let (declaration, constants) = (self.sema.spell_template(written), self.sema.constant_parameters(written));
-        Generic { usage, declaration, constants, ..Generic::default() }
+        Generic {
+            usage,
+            declaration,
+            constants,
+            smart_pointers: self.sema.smart_parameters(written),
+            is_fallback: false,
+        }
     }
 
     /// The function for `shape`, if only the compiler can say what its types are.

@@ -94,13 +94,14 @@ impl Lowering<'_> {
         self.unit.is_header || self.is_for_instance || !self.unit.macros.exposed.is_empty()
     }
 
-    fn parse_type(&mut self, text: &str) -> Result<TypeId, String> {
+    fn parse_type(&mut self, scope: ScopeId, text: &str) -> Result<TypeId, String> {
         let written = parser::parse_type(self.sema.session, text, Location::NONE).map_err(|error| error.message)?;
-        self.sema.resolve_type(ScopeId::GLOBAL, &written)
+        self.sema.resolve_type(scope, &written)
     }
 
     fn instance_named(&mut self, name: &str) -> Result<TypeId, String> {
-        let ty = self.parse_type(name)?;
+        let scope = self.sema.flattened_scope();
+        let ty = self.parse_type(scope, name)?;
         let record = self.sema.types.as_record(ty);
         // The standard headers are not read, so only the compiler knows all that they declare.
         let is_standard = name.starts_with("std::") && record.is_some();
@@ -126,7 +127,7 @@ impl Lowering<'_> {
     fn instance_type(&mut self, text: &str, is_exact: bool) -> TypeId {
         let core = text.trim_end_matches([' ', '&', '*']);
         let name = core.strip_prefix("const ").unwrap_or(core);
-        if let Ok(ty) = self.parse_type(text) {
+        if let Ok(ty) = self.parse_type(ScopeId::GLOBAL, text) {
             let types = &self.sema.types;
             let class = types.as_record(types.pointee(ty).unwrap_or(ty));
             let is_unread =

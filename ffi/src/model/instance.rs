@@ -18,6 +18,9 @@ pub struct Generic {
     pub constants: Vec<u32>,
     /// It stands for no declaration of its own, and is tried only when no other overload fits at all.
     pub is_fallback: bool,
+    /// The parameters that are a `std::unique_ptr` or `std::shared_ptr` of any class, not counting the object. Lua has
+    /// only what such a pointer holds.
+    pub smart_pointers: Vec<(u32, String)>,
 }
 
 /// What is done with the arguments. Names are source text from the header, never from a script.

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::declare::{Entry, Site};
 use super::record::State;
+use super::scope::{Binding, ScopeKind};
 use super::{Context, Declared, DeclaredFunction, DeclaredKind, FunctionKind, FunctionRef, ScopeId, Semantics};
 use crate::model::{RecordId, Type, TypeId};
 use crate::syntax::ast::{self, Body, Builtin, DeclaratorKind, Storage, TemplateParamKind, TypeKind, Word};
@@ -191,7 +192,7 @@ impl Semantics<'_> {
             return false;
         }
         let key = self.overload_key(FunctionKind::Constructor, Default::default());
-        let Some(super::Binding::Functions(overloads)) = self.names.get(&(self.info(class).scope, key)) else {
+        let Some(Binding::Functions(overloads)) = self.names.get(&(self.info(class).scope, key)) else {
             return false;
         };
         overloads.templates.iter().flat_map(|&template| &self.template(template).forms).any(|form| {
@@ -235,6 +236,31 @@ impl Semantics<'_> {
     pub fn is_partly_read(&self, record: RecordId) -> bool {
         let is_unread = |record| self.info(record).state != State::Defined || self.info(record).is_damaged;
         is_unread(record) || self.all_bases(record).into_iter().any(is_unread)
+    }
+
+    /// A scope from which a name needs no namespace, as in the module. The outermost of that name is found.
+    pub fn flattened_scope(&mut self) -> ScopeId {
+        let namespaces =
+            self.names.values().filter_map(|it| if let Binding::Namespace(scope) = it { Some(*scope) } else { None });
+        let mut nominated: Vec<ScopeId> =
+            namespaces.filter(|&scope| !self.is_in_std(scope)).chain([ScopeId::GLOBAL]).collect();
+        nominated.sort_by_cached_key(|&scope| (self.enclosing(scope).count(), self.qualify(scope, "")));
+        let kind = ScopeKind::Namespace { name: None, is_inline: false, abi_tags: Vec::new() };
+        let scope = self.new_scope(ScopeId::GLOBAL, kind);
+        self.scopes.last_mut().into_iter().for_each(|new| new.nominated = std::mem::take(&mut nominated));
+        scope
+    }
+
+    /// The parameters that are written as smart pointers, by position, with the template's name.
+    pub fn smart_parameters(&self, written: &ast::Template) -> Vec<(u32, String)> {
+        let signature = written.declaration.declarators.first().and_then(|declarator| declarator.ty.as_function());
+        let smart = |(position, param): (u32, &ast::Param)| {
+            let text = param.ty.spell(&self.session.interner);
+            let template =
+                words(text.split_once('<')?.0).last().filter(|it| matches!(*it, "unique_ptr" | "shared_ptr"))?;
+            (!text.contains("boost::")).then(|| (position, format!("std::{template}")))
+        };
+        (0..).zip(signature.into_iter().flat_map(|signature| &signature.params)).filter_map(smart).collect()
     }
 
     /// A class that only the compiler knows, which is no other.

@@ -115,7 +115,8 @@ fn the_compiler_points_into_the_interface() {
 #[test]
 fn bad_bodies_cost_the_others_one_more_compilation() {
     let bad: String = (0..6).map(|at| format!("int bad{at}() {{ return oops{at}; }}\n")).collect();
-    let interface = format!("%module m\n%inline %{{ struct S {{ int n; }}; %}}\n%extend S {{ {bad} int good() {{ return 5; }} }}");
+    let interface =
+        format!("%module m\n%inline %{{ struct S {{ int n; }}; %}}\n%extend S {{ {bad} int good() {{ return 5; }} }}");
     let script = "local s = m.S() print(s:good(), select(2, pcall(s.bad3, s)):match 'oops%d')";
     let scratch = counting(&[("m.i", &interface), ("main.lua", script)]);
     for _ in 0..2 {
@@ -169,12 +170,17 @@ fn a_warmed_descriptor_needs_no_compiler_and_no_header() {
     let header = "static int calls;\ninline int unused() { return calls; }\n\
                   template <class T> struct Box { T held; T get() const { return ++calls, held; } };\n\
                   template <class T> Box<T> box(T held) { return {held}; }";
-    let here = Scratch::with(&[("m.hpp", header), ("warm.lua", "print(m.box(1.5):get()) os.exit(0)"), ("bad.lua", "m.box()")]);
+    let here =
+        Scratch::with(&[("m.hpp", header), ("warm.lua", "print(m.box(1.5):get()) os.exit(0)"), ("bad.lua", "m.box()")]);
     here.rhost("compile m.hpp --warm bad.lua -o m.rhi").code(1).stderr_has(&["bad.lua:1"]);
     assert!(!here.path("m.rhi").exists());
     here.rhost("compile m.hpp --warm warm.lua -o m.rhi").success();
     let there = Scratch::with(&[("main.lua", "print(m.box(2.5):get(), m.unused()) m.box(true)")]);
     there.write("m.rhi", fs::read(here.path("m.rhi")).unwrap());
     drop(here);
-    there.rhost("run main.lua --iface m.rhi --no-cc").code(1).stdout_has(&["2.5\t1"]).stderr_has(&["box(bool)", "compiler"]);
+    there
+        .rhost("run main.lua --iface m.rhi --no-cc")
+        .code(1)
+        .stdout_has(&["2.5\t1"])
+        .stderr_has(&["box(bool)", "compiler"]);
 }

@@ -1,3 +1,4 @@
+#include <memory>
 #include <ostream>
 #include <string>
 
@@ -20,3 +21,8 @@ struct Any {
   template <class T> Any(const T &) : size(sizeof(T)) {}
 };
 inline int measure(const Any &any) { return any.size; }
+
+namespace inner {
+template <class T> struct Only { T held = 3; Only() = default; Only(Only &&) = default; };
+template <class T, class U> int take(T moved, std::unique_ptr<U> owned) { return moved.held + owned->held; }
+}

@@ -13,3 +13,5 @@ end
 expect.gc()
 eq(m.count_alive(), 0)
 eq(m.measure(1.5), 8)
+local Only = T "Only<int>"
+eq(m.take(Only(), Only()), 6)

@@ -9,3 +9,4 @@ template <class T, class F> std::vector<T> sorted(std::vector<T> items, F less) 
 template <class F> void visit(F &&visitor) { Item item{4}; visitor(item, std::string("name")); }
 template <class F, class T> auto apply(F f, T value) { return f(value); }
 template <class F> void twice(F f) { f(1); f(Item{}); }
+template <class F> auto listed(F f) { return std::vector<decltype(f(1))>{f(1)}; }

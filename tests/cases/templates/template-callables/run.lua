@@ -9,3 +9,5 @@ eq({ m.apply(math.sqrt, 4), m.apply(tostring, 5), m.apply(function() return fals
 expect.fails(function() m.sum_to(1, function() error "inside" end) end, "inside")
 expect.fails(function() m.sum_to(1, function() return {} end) end, "table")
 expect.fails(function() m.twice(print) end, "one signature")
+expect.fails(function() m.listed(print) end, "rhost.cast")
+eq(m.listed(require("rhost").cast("int (*)(int)", function(n) return n + 1 end)), { 2 })

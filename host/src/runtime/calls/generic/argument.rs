@@ -43,11 +43,15 @@ pub(super) enum Passed {
     Exact(Known),
     Nil,
     Boolean,
-    Integer { is_long: bool },
+    Integer {
+        is_long: bool,
+    },
     Float,
     Text,
     Object(Known),
     Pointer(Known),
+    /// An object in the smart pointer that the function takes there.
+    Held(String, Known),
     List(Box<Passed>),
     Map(Box<Passed>),
     Function,
@@ -92,6 +96,14 @@ impl Shape {
                 Some(ty) if !is_cxx || !is_class(ty) => Err(Fault::expected(ty.name(), value)),
                 _ => suggested(value, is_cxx, is_operand, 0),
             };
+            let smart =
+                generic.smart_pointers.iter().find(|(at, _)| *at as usize + usize::from(is_method) == passed.len());
+            let found = found.map(|found| match (found, smart) {
+                (Passed::Object(class), Some((_, template))) if !class.0.ty.name().starts_with(template) => {
+                    Passed::Held(template.clone(), class)
+                }
+                (found, _) => found,
+            });
             passed.push(
                 found.map_err(|fault| fault.context(format_args!("argument {}", index - Index::from(is_method))))?,
             );
@@ -216,6 +228,7 @@ impl Passed {
         match self {
             Passed::Exact(ty) | Passed::Object(ty) => spell(ty.0, module),
             Passed::Pointer(ty) => format!("{} *", spell(ty.0, module)),
+            Passed::Held(template, ty) => format!("{template}<{}>", spell(ty.0, module)),
             Passed::Nil => "std::nullptr_t".to_owned(),
             Passed::Boolean => "bool".to_owned(),
             Passed::Integer { is_long } => if *is_long { "long" } else { "int" }.to_owned(),
@@ -230,7 +243,7 @@ impl Passed {
     fn argument(&self, module: &Module) -> Argument {
         let ty = self.spell(Some(module));
         match self {
-            Passed::Exact(_) | Passed::Nil => Argument::Exact(ty),
+            Passed::Exact(_) | Passed::Nil | Passed::Held(..) => Argument::Exact(ty),
             Passed::Boolean | Passed::Float | Passed::Map(_) => Argument::Temporary(ty),
             Passed::Integer { .. } => Argument::Integer(ty),
             Passed::Text => Argument::Text,
