@@ -55,6 +55,7 @@ fn way(vm: Vm, ty: Ty, operation: fn(&Lifecycle) -> &Special) -> Way {
 fn is_trivial(vm: Vm, mut ty: Ty, operation: fn(&Lifecycle) -> &Special) -> bool {
     loop {
         match way(vm, ty, operation) {
+            Way::Elements(_, 0) => return true,
             Way::Elements(element, _) => ty = element,
             other => return matches!(other, Way::Trivial),
         }

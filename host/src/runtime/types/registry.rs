@@ -329,6 +329,11 @@ impl Vm {
             TypeSpec::Pointer(target) => self.pointer_type(self.resolve_spec(target)?, Binding::Pointer),
             TypeSpec::Array(element, length) => {
                 let element = self.resolve_spec(element)?;
+                // No size would bound the number of its elements, which many operations visit.
+                if matches!(element.ty.kind, Kind::Array(inner) if inner.length == Some(0) || inner.element.size() == 0)
+                {
+                    return Err(format!("an array of {} would hold nothing", element.ty.name()).into());
+                }
                 return Ok(Qualified {
                     ty: self.array_type(element.ty, length.map(|length| length as usize)),
                     ..element

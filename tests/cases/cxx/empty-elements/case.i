@@ -1,0 +1,3 @@
+%module m
+%include <std_string.i>
+std::string name();
