@@ -10,7 +10,7 @@ use crate::script_binding::bind_function;
 use crate::{Error, ErrorKind, Host, Result, runtime};
 
 /// Marks a VM. A second host could not change the first one's permissions, so it is refused.
-struct HasHost;
+pub(crate) struct HasHost;
 
 /// Sets a [`Host`]'s limits and permissions. One builder can make any number of hosts.
 ///

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use mlua::chunk::ChunkMode;
-use mlua::{FromLuaMulti, Function, IntoLuaMulti, Lua, MultiValue, ObjectLike, Table, Value};
+use mlua::{FromLuaMulti, Function, IntoLuaMulti, Lua, MaybeSend, MultiValue, ObjectLike, Table, Value};
 use rhost_ffi::link::Linker;
 use rhost_ffi::{call, model, report};
 
@@ -161,7 +161,7 @@ impl Host {
     pub fn set_function<A: FromLuaMulti, R: IntoLuaMulti>(
         &self,
         name: &str,
-        function: impl Fn(A) -> mlua::Result<R> + 'static,
+        function: impl Fn(A) -> mlua::Result<R> + MaybeSend + 'static,
     ) -> Result<()> {
         self.with_limits(|lua| store(lua, name, lua.create_function(move |_, arguments| function(arguments))?))
     }

@@ -118,6 +118,10 @@ impl Resolved {
     /// Loads the libraries.
     pub(crate) fn link(&self) -> Result<Linker> {
         let mut linker = Linker::default();
+        // A C application has no other way to offer its own functions.
+        if cfg!(feature = "module") {
+            linker.include_process();
+        }
         for (name, address) in &self.inputs.symbols {
             linker.add_symbol(name, *address);
         }

@@ -40,6 +40,8 @@ mod host;
 mod inputs;
 mod interface;
 mod limits;
+#[cfg(feature = "module")]
+mod module;
 #[cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "parts of it serve only the command"))]
 mod runtime;
 mod script;

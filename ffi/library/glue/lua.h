@@ -153,6 +153,18 @@ typedef struct rhost_call rhost_call;
 #define lua_numbertointeger(number, out) \
   ((number) >= -9223372036854775808.0 && (number) < 9223372036854775808.0 ? (*(out) = (lua_Integer)(number), 1) : 0)
 
+/* Through luaL_where, which rhost may have adapted. */
+static inline int rhost_error(lua_State *L, const char *format, ...) {
+  va_list values;
+  luaL_where(L, 1);
+  va_start(values, format);
+  lua_pushvfstring(L, format, values);
+  va_end(values);
+  lua_concat(L, 2);
+  return lua_error(L);
+}
+#define luaL_error(...) rhost_error(__VA_ARGS__)
+
 #define luaL_checkversion(L) ((void)(L))
 #define luaL_pushfail(L) lua_pushnil(L)
 #define luaL_typename(L, i) lua_typename(L, lua_type(L, i))

@@ -27,6 +27,7 @@ pub(super) static PROCESS: LazyLock<unix::Library> = LazyLock::new(unix::Library
 pub struct Linker {
     registered: FxHashMap<String, usize>,
     libraries: Vec<Library>,
+    includes_process: bool,
 }
 
 impl Linker {
@@ -42,6 +43,11 @@ impl Linker {
         self.registered.insert(name.into(), address);
     }
 
+    /// Looks last among what the process itself exports.
+    pub fn include_process(&mut self) {
+        self.includes_process = true;
+    }
+
     /// The libraries, in order.
     pub fn libraries(&self) -> &[Library] {
         &self.libraries
@@ -51,7 +57,7 @@ impl Linker {
     pub fn find(&self, name: &str) -> Option<NonNull<c_void>> {
         let address = match self.registered.get(name) {
             Some(&address) => NonNull::new(std::ptr::with_exposed_provenance_mut(address)),
-            None => self.find_exported(name),
+            None => self.find_exported(name).or_else(|| symbol(&PROCESS, name).filter(|_| self.includes_process)),
         };
         tracing::trace!(name, ?address, "looked up symbol");
         address

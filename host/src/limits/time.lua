@@ -30,6 +30,7 @@ end
 ---@return boolean ok, any problem
 local function close_in_time(thread)
   if was_stopped(thread) then return false, "the time limit stopped this coroutine" end
+  if not close then return true end -- Lua 5.3 has nothing to close
   return close(thread)
 end
 
@@ -46,7 +47,7 @@ local function unwrap(thread, ok, ...)
   error(problem, 2)
 end
 
-coroutine.create, coroutine.close = create_in_time, close_in_time
+coroutine.create, coroutine.close = create_in_time, close and close_in_time
 
 function coroutine.wrap(body)
   local thread = create_in_time(body)

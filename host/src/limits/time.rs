@@ -34,7 +34,7 @@ impl Clock {
         // SAFETY: the userdata has the size of a `Clock`, which needs no drop. Neither does the closure.
         let clock: mlua::LightUserData = unsafe {
             lua.exec_raw((), |state| {
-                let clock = ffi::lua_newuserdatauv(state, size_of::<Self>(), 0);
+                let clock = ffi::lua_newuserdata(state, size_of::<Self>());
                 clock.cast::<Self>().write(Self { limit, started: Cell::new(None) });
                 ffi::lua_rawsetp(state, ffi::LUA_REGISTRYINDEX, key());
                 ffi::lua_sethook(state, Some(hook), ffi::LUA_MASKCOUNT, INTERVAL);

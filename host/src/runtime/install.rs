@@ -58,6 +58,16 @@ fn set_up(vm: Vm) -> Result<c_int> {
 fn shut_down(vm: Vm) -> Result<c_int> {
     vm.release_all();
     vm.runtime.crossings.close();
+    // In a state that is not its own, mlua drops its data from a finalizer, and a script's may come after that.
+    #[cfg(feature = "module")]
+    {
+        let runtime: *const ScriptLayer = vm.runtime.layer::<ScriptLayer>();
+        // SAFETY: `install` put it in an `Rc`, which is still alive.
+        vm.keep_until_closed(Box::new(unsafe {
+            Rc::increment_strong_count(runtime);
+            Rc::from_raw(runtime)
+        }))?;
+    }
     Ok(0)
 }
 

@@ -21,6 +21,7 @@
 
 mod manual;
 mod scripts;
+mod stock_lua;
 #[path = "../support/mod.rs"]
 mod support;
 

@@ -107,7 +107,7 @@ fn an_absurd_allocation_is_an_error_with_no_limit_set() {
 
 #[test]
 fn a_restricted_script_reaches_only_its_modules() {
-    let folder = crate::support::Scratch::with(&[("near.lua", "return 1")]);
+    let folder = super::support::Scratch::with(&[("near.lua", "return 1")]);
     let host = Host::builder().restricted(true).build().unwrap();
     host.bind(Binding::from_source("%module c\nint abs(int); void *strchr(const char *, int);")).unwrap();
     let binary = Host::new().unwrap().lua().load("return 1").into_function().unwrap().dump(false);

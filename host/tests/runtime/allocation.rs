@@ -6,8 +6,8 @@ use std::process::Command;
 
 use rhost::mlua::ffi::{self, lua_State};
 
-use crate::support::run;
-use crate::{host_with, subject};
+use super::support::run;
+use super::{host_with, subject};
 
 thread_local! {
     static REAL: Cell<Option<ffi::lua_Alloc>> = const { Cell::new(None) };

@@ -2,8 +2,8 @@
 
 use rhost::Host;
 
-use crate::support::assert_has;
-use crate::{host_with, subject};
+use super::support::assert_has;
+use super::{host_with, subject};
 
 const REMEMBER: &str = "calls = 0; subject.remember(function(value) calls = calls + 1; return value + 1 end)";
 

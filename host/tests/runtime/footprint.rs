@@ -1,6 +1,6 @@
 //! The collector keeps pace with C memory that it cannot see.
 
-use crate::subject;
+use super::subject;
 
 const LIMIT_KILOBYTES: u64 = 200_000;
 const PRINT_PEAK: &str = r#"print(io.open("/proc/self/status"):read("a"):match "VmHWM:%s*(%d+)")"#;

@@ -13,6 +13,8 @@
 //! Anything that allocates may run the collector, and so finalizers. No `RefCell` is borrowed across such a call.
 
 mod boundary;
+#[cfg(feature = "module")]
+mod closing;
 mod coercion;
 mod entrance;
 mod errno;

@@ -165,7 +165,8 @@ function actions.close(model)
   -- An echo is a view that only keeps its bell from the collector.
   local node, handle = model:pick(kind, function(node) return is_owned(node) and not node.has_echo end)
   if not node then return end
-  do local _ <close> = handle end
+  local close = load "local _<close> = ..." or require("rhost").free -- Lua 5.3 has no such variables
+  close(handle)
   for _, other in ipairs(model.nodes) do
     other.has_lost = other.has_lost or other.keeps.thing == node
   end
