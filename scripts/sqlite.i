@@ -41,6 +41,7 @@ end %}
 
 %luacode %{
 local rhost = require "rhost"
+local BINDERS = { integer = "bind_int64", float = "bind_double" }
 
 ---@param statement userdata
 ---@param column integer from 0
@@ -63,8 +64,7 @@ function sqlite.bind(statement, ...)
     if value == nil then
       sqlite.bind_null(statement, position)
     else
-      local binders = { integer = sqlite.bind_int64, float = sqlite.bind_double }
-      local bind = binders[math.type(value)] or sqlite.bind_text
+      local bind = sqlite[BINDERS[math.type(value)] or "bind_text"]
       bind(statement, position, value)
     end
   end

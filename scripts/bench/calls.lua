@@ -1,9 +1,6 @@
--- Prints "<workload> <nanoseconds per operation>" for the modules `work` and `meter`, whoever provides them.
--- Each figure is the best of five runs, and each run checks its result. Arguments choose workloads by name.
-local work = require "work"
+-- One kind of call at a time, on the modules `work` and `meter`, whoever provides them.
+local workload, work = require "workloads", require "work"
 local has_meter, meter = pcall(require, "meter")
-local has_rhost, rhost = pcall(require, "rhost")
-local is_rhost = has_rhost and pcall(rhost.help, work)
 
 ---@param x number
 ---@param y number
@@ -15,16 +12,6 @@ end
 
 local thousand = {}
 for i = 1, 1000 do thousand[i] = i + 0.5 end
-
----@type { name: string, count: integer, run: fun(n: integer): boolean }[]
-local workloads = {}
-
----@param name string
----@param count number
----@param run fun(n: integer): boolean
-local function workload(name, count, run)
-  workloads[#workloads + 1] = { name = name, count = math.floor(count), run = run }
-end
 
 workload("nop", 1e6, function(n)
   local f = work.nop
@@ -82,9 +69,8 @@ workload("new_free", 1e5, function(n)
   return new() ~= nil
 end)
 workload("callback", 5e5, function(n) return work.fold(function(acc) return acc + 1 end, n) == n end)
--- Each binding's own kind of C array.
 workload("array_index", 2e5, function(n)
-  local array = is_rhost and rhost.array("double", 4) or work.Doubles(4)
+  local array = work.Doubles(4)
   for _ = 1, n do array[2] = array[2] + 1 end
   return array[2] == n
 end)
@@ -99,22 +85,4 @@ if has_meter then
     for _ = 1, n do s = object:step(1) end
     return s == n
   end)
-end
-
-local chosen = {}
-for _, name in ipairs(arg) do chosen[name] = true end
-
-for _, load in ipairs(workloads) do
-  if #arg == 0 or chosen[load.name] then
-    local best = math.huge
-    local ok, problem = pcall(function()
-      for _ = 1, 5 do
-        collectgarbage()
-        local start = os.clock()
-        assert(load.run(load.count), "wrong result")
-        best = math.min(best, os.clock() - start)
-      end
-    end)
-    print(load.name, ok and ("%.1f"):format(best / load.count * 1e9) or ("unsupported (%s)"):format(problem))
-  end
 end

@@ -30,6 +30,8 @@ pub struct Convention {
     pub(super) frame_size: usize,
     pub(super) moves: Vec<Move>,
     pub(super) direct: Option<Returns>,
+    /// Set if a few words are on the stack, and one register has the result.
+    pub(super) shallow: Option<Returns>,
     pub(super) aligned: Option<AlignedStack>,
     pub(super) cif: Cif,
 }
@@ -75,6 +77,12 @@ impl Convention {
             // SAFETY: the caller's promise; `direct` is set only when the registers carry everything.
             Some(returns) if self.moves.is_empty() => unsafe {
                 direct::call(returns, code, frame.cast(), frame.add(self.returned).cast());
+            },
+            // SAFETY: the caller's promise; such a frame has room for all the words that are passed.
+            None if let Some(returns) = self.shallow => unsafe {
+                let Pair(integer, float) = direct::call_with_stack(code, frame.cast());
+                let word = if returns == Returns::Sse { float.to_bits() } else { integer };
+                frame.add(self.returned).cast::<u64>().write(word);
             },
             // SAFETY: the caller's promise.
             _ => unsafe { self.call_slowly(code, frame) },

@@ -1,4 +1,4 @@
-//! Calls whose arguments all fit in x86-64 System V registers.
+//! Calls whose arguments fit in x86-64 System V registers and a few words of the stack.
 //!
 //! Every argument register is passed, as a callee ignores those it does not use. The call is variadic so that `al`
 //! is set, which a variadic callee needs and any other ignores.
@@ -6,7 +6,11 @@
 use std::ffi::c_void;
 use std::mem::MaybeUninit;
 
+use super::REGISTER_FRAME_WORDS;
 use super::sysv::{INTEGER_REGISTERS, RESULT_WORD};
+
+/// The most stack words that [`call_with_stack`] passes.
+pub(super) const STACK_WORDS: usize = 8;
 
 /// The registers that hold the words of a result.
 #[derive(Clone, Copy, PartialEq)]
@@ -65,5 +69,26 @@ pub(super) unsafe fn call_with<R, const USED: usize>(code: *const c_void, words:
         let function: unsafe extern "C-unwind" fn(I, I, I, I, I, I, F, F, F, F, F, F, F, F, ...) -> R =
             std::mem::transmute(code);
         function(i(0), i(1), i(2), i(3), i(4), i(5), f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7))
+    }
+}
+
+/// Passes the frame's first [`STACK_WORDS`] stack words too, of which the callee ignores those that it does not take.
+/// Returns the result as an integer and as a float.
+///
+/// # Safety
+/// `code` may be called with the frame at `words`, which has that many, and returns at most one register.
+#[inline(always)]
+pub(super) unsafe fn call_with_stack(code: *const c_void, words: *const u64) -> Pair<u64, f64> {
+    type I = MaybeUninit<u64>;
+    type F = MaybeUninit<f64>;
+    // SAFETY: the frame has these words. Integers past the sixth go on the stack, in order.
+    unsafe {
+        let ([a, b, c, d, e, f], floats) = (words.cast::<[I; 6]>().read(), words.add(INTEGER_REGISTERS));
+        let ([s, t, u, v, w, x, y, z], stack) = (floats.cast::<[F; 8]>().read(), words.add(REGISTER_FRAME_WORDS));
+        let function: unsafe extern "C-unwind" fn(I, I, I, I, I, I, F, F, F, F, F, F, F, F, ...) -> Pair<u64, f64> =
+            std::mem::transmute(code);
+        // Word by word, as a wider load would stall on the stores that have just filled the frame.
+        let [g, h, i, j, k, l, m, n]: [u64; STACK_WORDS] = std::array::from_fn(|at| stack.add(at).read_volatile());
+        function(a, b, c, d, e, f, s, t, u, v, w, x, y, z, g, h, i, j, k, l, m, n)
     }
 }

@@ -25,6 +25,7 @@ pub(super) fn lay_out(params: &[Shape], result: &Shape, named: Option<usize>) ->
         frame_size,
         moves: Vec::new(),
         direct: None,
+        shallow: None,
         aligned: None,
         cif: Cif::new(arguments, named, describe(result)?)?,
     })

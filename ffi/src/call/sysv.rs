@@ -12,7 +12,7 @@ use libffi::middle::Type;
 use super::aligned::AlignedStack;
 use super::cif::Cif;
 use super::convention::{Convention, Move, REGISTER_FRAME_WORDS};
-use super::direct::Returns;
+use super::direct::{Returns, STACK_WORDS};
 use super::{Aggregate, Shape};
 
 pub(super) const INTEGER_REGISTERS: usize = 6;
@@ -137,7 +137,8 @@ pub(super) fn lay_out(params: &[Shape], result: &Shape, allow_direct: bool) -> R
     let result_pointer = matches!(passing, Passing::Memory).then(|| 8 * assigner.assign(0, &Shape::POINTER));
     let mut offsets: Vec<usize> = params.iter().enumerate().map(|(at, shape)| 8 * assigner.assign(at, shape)).collect();
 
-    let mut frame_size = 8 * (REGISTER_FRAME_WORDS + assigner.stack_words).next_multiple_of(2);
+    let stack_room = if assigner.stack_words == 0 { 0 } else { assigner.stack_words.max(STACK_WORDS) };
+    let mut frame_size = 8 * (REGISTER_FRAME_WORDS + stack_room).next_multiple_of(2);
     let mut moves = Vec::new();
     for (param, words) in &assigner.split {
         offsets[*param] = frame_size;
@@ -152,6 +153,7 @@ pub(super) fn lay_out(params: &[Shape], result: &Shape, allow_direct: bool) -> R
     // A result in `st0` is left to libffi, whose stack is aligned well enough for all but vector loads.
     let aligned = returns.filter(|_| align > 16).map(|returns| AlignedStack { words, align, returns });
     let is_direct = allow_direct && assigner.stack_words == 0;
+    let is_shallow = allow_direct && (1..=STACK_WORDS).contains(&words) && aligned.is_none() && moves.is_empty();
     Ok(Convention {
         offsets,
         result: 8 * RESULT_WORD,
@@ -160,6 +162,7 @@ pub(super) fn lay_out(params: &[Shape], result: &Shape, allow_direct: bool) -> R
         frame_size,
         moves,
         direct: returns.filter(|_| is_direct),
+        shallow: returns.filter(|returns| is_shallow && matches!(returns, Returns::Integer | Returns::Sse)),
         aligned,
         cif: assigner.describe(result_type)?,
     })

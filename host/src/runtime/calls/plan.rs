@@ -7,6 +7,7 @@ use rhost_ffi::call::{Convention, Shape, cxx};
 use rhost_ffi::model::{Callee, Direction, Intrinsic, Raises, Role};
 
 use super::input::{Input, Step, is_consumed_handle};
+use super::intrinsic::Numbers;
 use super::keeping::Keeping;
 use super::returned::Returned;
 use super::run::{self, Level};
@@ -56,6 +57,9 @@ pub(super) struct Plan {
     pub outputs: Box<[Output]>,
     /// The argument that C takes, or 0.
     pub consumed: Index,
+
+    /// For an intrinsic.
+    pub numbers: Option<Numbers>,
 
     // At the full level.
     pub variadic: ConventionCache,
@@ -191,17 +195,21 @@ impl Callable {
             returned: Returned::Nothing,
             outputs: Box::default(),
             consumed: 0,
+            numbers: None,
             variadic: ConventionCache::default(),
             raises: self.function.raises.iter().filter_map(compile).collect::<Result<_>>()?,
             driver: Cell::new(Memory::NULL),
             // Only the full level logs calls, so the others cost nothing for tracing.
             is_traced: tracing::enabled!(target: "rhost::call", tracing::Level::DEBUG),
         };
+        if let (Target::Intrinsic(intrinsic), false) = (target, plan.is_traced || !plan.raises.is_empty()) {
+            plan.numbers = Numbers::of(vm, parameters, intrinsic);
+        }
         let level = convention.map_or(Level::Full, |convention| plan.lay_out(vm, self, &convention));
         tracing::debug!(target: "rhost::bind", "bound {}", self.function.name);
         // A finalizer may have called the function meanwhile.
         Ok(self.plan.get_or_init(|| {
-            self.routine.set(run::routine_for(level, plan.arity));
+            self.routine.set(if plan.numbers.is_some() { run::NUMBERS } else { run::routine_for(level, plan.arity) });
             plan
         }))
     }

@@ -84,6 +84,7 @@ macro_rules! level {
 
 pub(super) const FIRST_CALL: Routine = routine!(first_call);
 pub(super) const GENERIC: Routine = routine!(super::generic::call);
+pub(super) const NUMBERS: Routine = routine!(run_on_numbers);
 const FULL: Routine = routine!(run_fully);
 /// By level, then by arity.
 static ROUTINES: [[Routine; 5]; 3] = [level!(BARE, HANDLES), level!(HANDLES, HANDLES), level!(VALUES, VALUES)];
@@ -96,6 +97,12 @@ pub(super) fn routine_for(level: Level, arity: usize) -> Routine {
 fn first_call(vm: Vm, callable: &'static Callable) -> Result<c_int> {
     callable.plan(vm)?;
     callable.call(vm)
+}
+
+#[inline(always)]
+fn run_on_numbers(vm: Vm, callable: &'static Callable) -> Result<c_int> {
+    let results = callable.plan.get().and_then(|plan| plan.numbers.as_ref()?.run(vm));
+    results.map_or_else(|| run_fully(vm, callable), Ok)
 }
 
 #[inline(always)]

@@ -3,11 +3,13 @@
 mod bit_vector;
 mod blocks;
 mod containers;
+mod numbers;
 
 use std::ffi::c_int;
 
 use rhost_ffi::model::{Intrinsic, Transfer};
 
+pub(super) use self::numbers::Numbers;
 use super::{Callable, Parameter, Parameters};
 use crate::runtime::lua::{Fault, Index, Result, Value, Vm};
 use crate::runtime::objects::{Handle, Object, View};
