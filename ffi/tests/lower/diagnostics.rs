@@ -91,8 +91,10 @@ fn malformed_directives_refuse_the_interface() {
 }
 
 #[test]
-fn a_misspelt_newobject_is_listed_but_draws_no_warning() {
-    let interface = clean("%newobject made;\n%newobject mdae;\nchar *made(void);", false);
+fn a_misspelt_newobject_is_listed_and_draws_a_warning() {
+    let outcome = outcome("%newobject made;\n%newobject mdae;\nchar *made(void);", false);
+    assert_eq!(outcome.diagnostics.len(), 1);
+    let interface = outcome.interface.unwrap();
     let [remark] = &interface.unused_annotations[..] else { panic!("{:?}", interface.unused_annotations) };
     assert_eq!((remark.place.line, remark.message.contains("`mdae`")), (2, true));
 }

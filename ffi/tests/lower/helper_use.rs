@@ -8,7 +8,8 @@ use crate::{clean, function};
 fn every_library_file_reads_cleanly_and_needs_no_compiler_by_itself() {
     for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/library/swig")).unwrap() {
         let name = entry.unwrap().file_name().into_string().unwrap();
-        let is_cxx_only = name.starts_with("std_") || name == "stl.i";
+        let name = if name == "typemaps" { "typemaps/swigmacros.swg".to_owned() } else { name };
+        let is_cxx_only = ["std_", "stl.", "boost_", "rhost_containers"].iter().any(|start| name.starts_with(start));
         for is_cxx in [true, false].into_iter().filter(|&is_cxx| name != "prelude.i" && (is_cxx || !is_cxx_only)) {
             assert_eq!(clean(&format!("%module m\n%include <{name}>\n"), is_cxx).helper, None, "{name}");
         }
