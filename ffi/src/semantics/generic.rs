@@ -207,7 +207,8 @@ impl Semantics<'_> {
         let scope = self.info(record).scope;
         let is_known =
             |&instance: &RecordId| !self.is_undeclared(instance) && !self.is_dependent(self.info(instance).ty);
-        self.enclosing_instance(scope).filter(|_| !self.is_in_std(scope)).filter(is_known)
+        let is_standard = self.is_in_std(scope) || self.types[record].name.starts_with("__gnu_cxx::");
+        self.enclosing_instance(scope).filter(|_| !is_standard).filter(is_known)
     }
 
     /// An instance as if the header had defined it, with every member that it declares.

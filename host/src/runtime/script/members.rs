@@ -3,15 +3,15 @@
 use std::cell::{Cell, RefCell};
 use std::ffi::c_int;
 
-use rhost_ffi::model::{Member, Usage, keyword_name};
+use rhost_ffi::model::{Export, Member, Usage, keyword_name};
 use rustc_hash::FxHashMap;
 
+use super::added_members::{assigned_member, falling_through, static_method};
 use super::name_cache::NameCache;
 use super::{methods, module};
 use crate::runtime::calls::{Callable, Overloads};
 use crate::runtime::lua::{Fault, Index, Registered, Result, Value, Vm};
-use crate::runtime::objects::Handle;
-use crate::runtime::types::{self, CType, Field, RecordType, Source, Ty};
+use crate::runtime::types::{CType, Field, RecordType, Ty};
 
 /// What a name means on an object.
 pub(super) enum Accessor {
@@ -159,50 +159,12 @@ pub(super) fn by_name(vm: Vm, ty: Ty, name: &str) -> Result<Option<&'static Acce
     Ok(Some(accessor))
 }
 
-/// Lua has one sign for `pointer.get()` and `pointer->get(key)`. Where a smart pointer and its target both have the
-/// method, the target's is called with arguments that the pointer's does not take.
-fn falling_through(vm: Vm, ty: Ty, name: &str, own: Method) -> Result<Method> {
-    let (Some(overloads), Some(dereference)) = (own.overloads, method(vm, ty, "__deref__")?) else { return Ok(own) };
-    let result = dereference.overloads.and_then(|it| it.candidates.first()).map(|it| it.parameters(vm).result.ty);
-    let target =
-        result.and_then(|ty| ty.as_pointer()).map(|it| it.target).filter(|it| types::distance(vm, it, ty).is_none());
-    let declares = |_, source: Source| source.class()?.members.iter().find(|(known, _)| known == name).map(drop);
-    if target.and_then(|target| target.find_in_lineage(vm, &declares)).is_none() {
-        return Ok(own);
-    }
-    let key = vm.push(name).and_then(|_| vm.pop_for_ever())?;
-    vm.push_function(move |vm| {
-        let arguments = vm.top();
-        if arguments < 2 || overloads.choose(vm)?.is_some() {
-            return own.call_in_place(vm, arguments);
-        }
-        vm.call_with(dereference.function, &[vm.value(1)], 1)?;
-        vm.replace(1);
-        let method = vm.push_get(Handle::live(vm.value(1))?.object().value, key)?;
-        vm.forward_to(vm.value(method), arguments)
-    })?;
-    vm.pop_for_ever().map(|function| Method { function, overloads: None })
-}
-
 /// From now on the objects of a class have whatever its table has under this name.
 pub(super) fn note_assigned(vm: Vm, record: &RecordType, name: &str, class: Registered) {
     let earlier = vm.script().members.assigned.borrow_mut().insert((record, name.to_owned()), class);
     if earlier.is_none() {
         vm.types().note_change();
     }
-}
-
-/// The script may assign again, unseen, so the table is read at each use. rhost itself calls the metamethods.
-fn assigned_member(vm: Vm, class: Registered, name: &str) -> Result<Accessor> {
-    if !name.starts_with("__") && name != "size" {
-        return Ok(Accessor::Static(class));
-    }
-    let key = vm.push(name).and_then(|_| vm.pop_for_ever())?;
-    vm.push_function(move |vm| {
-        let arguments = vm.top();
-        vm.forward_to(vm.push_raw(class, key)?, arguments)
-    })?;
-    vm.pop_for_ever().map(|function| Accessor::Method(Method { function, overloads: None }))
 }
 
 fn own_member(vm: Vm, record: &RecordType, name: &str) -> Result<Option<Accessor>> {
@@ -227,6 +189,9 @@ fn own_member(vm: Vm, record: &RecordType, name: &str) -> Result<Option<Accessor
                 return Ok(Some(Accessor::Property { getter: method(&[property.getter])?, setter }));
             }
             Some(Member::Unavailable(reason)) => return Ok(Some(Accessor::Unavailable(reason))),
+            None if let Some(Export::Functions(ids)) = class.statics.get(name) => {
+                return static_method(vm, source, ids, name).map(|method| Some(Accessor::Method(method)));
+            }
             None if class.statics.contains_key(name) => {
                 return Ok(Some(Accessor::Static(module::class_table(vm, source)?)));
             }

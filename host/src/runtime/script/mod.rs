@@ -1,5 +1,6 @@
 //! The top layer: what a script sees. Modules and classes, the metamethods of handles, and the `rhost` library.
 
+mod added_members;
 pub(super) mod library;
 mod macros;
 mod members;

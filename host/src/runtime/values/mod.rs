@@ -44,7 +44,7 @@ pub(crate) use sequence::{MAX_ELEMENTS, sequence_length};
 pub(crate) use standard::{is_lua_value, push_moved};
 pub(crate) use store::{store, store_field};
 pub(crate) use table_out::push_plain;
-pub(crate) use text::{encode, push_terminated, push_text};
+pub(crate) use text::{encode, push_terminated, push_text, push_wide, unicode_unit};
 pub(crate) use token::{Lifetime, check_token, push_token};
 pub(crate) use vocabulary::{holds_uncopyable, push_if_text};
 

@@ -19,6 +19,8 @@ pub(super) enum Use {
     Null,
     Address(Memory),
     Text(Text),
+    /// A copy in UTF-16 or UTF-32, whose units are of this size.
+    Unicode(usize),
     Function,
     /// A Lua value that C only carries, as a `void *`.
     Token,
@@ -44,6 +46,7 @@ pub(super) fn use_of(vm: Vm, pointer: &Pointer, value: Value) -> Result<Use> {
         ValueKind::String => match pointer.text {
             Some(text) => Use::Text(text),
             None if !pointer.is_reference() && (target.is_void() || target.is_byte()) => Use::Text(Text::Bytes),
+            None if let Some(unit) = text::unicode_unit(target).filter(|_| pointer.is_const) => Use::Unicode(unit),
             None if pointer.is_const && target.is_string_class() => Use::Single,
             None => Use::Refused,
         },
@@ -166,6 +169,7 @@ impl Scratch {
             Use::Refused => return Err(refusal(pointer, value)),
             Use::Function => vm.tidily(|| (layer(vm).outer.push_code)(target, value, Lifetime::Permanent))?,
             Use::Token => vm.tidily(|| Ok(push_token(value, Lifetime::Permanent)?.view().address))?,
+            Use::Unicode(unit) => self.lend_wide(&text::encode_wide(unit, value.as_bytes().unwrap_or_default())?)?,
             Use::Text(_) | Use::Single | Use::Elements if self.is_lasting() => {
                 push_lasting_within(self, pointer, index)?;
                 let handle = Handle::live(vm.peek())?;
@@ -260,6 +264,10 @@ fn push_lasting_within(outer: &Scratch, pointer: &Pointer, index: Index) -> Resu
         Use::Elements => inner.push_array(pointer.target, sequence_length(vm, value)?, 1, Some(index))?.make_internal(),
         Use::Function => _ = (layer(vm).outer.push_code)(pointer.target, value, Lifetime::WithHandle)?,
         Use::Token => _ = push_token(value, Lifetime::WithHandle)?,
+        Use::Unicode(unit) => {
+            let encoded = text::encode_wide(unit, value.as_bytes().unwrap_or_default())?;
+            vm.push_copy_of(&encoded, pointer.target, encoded.len() / unit)?;
+        }
         Use::Null | Use::Address(_) | Use::Refused => _ = vm.push(value)?,
     }
     Ok(())

@@ -103,6 +103,7 @@ fn rank_pointer(vm: Vm, ty: Ty, pointer: &Pointer, index: Index) -> Result<Optio
         // It would end at the NUL, where a `std::string` does not.
         Use::Text(_) if pointer.text.is_some() && value.as_bytes().is_some_and(|bytes| bytes.contains(&0)) => Some(3),
         Use::Text(_) if pointer.text.is_none() && !pointer.is_const => Some(LAST_RESORT),
+        Use::Unicode(_) => Some(VOCABULARY + 2),
         Use::Token => Some(LAST_RESORT),
         Use::Text(_) => Some(if pointer.text.is_some() { 0 } else { OTHER_KIND }),
         Use::Function => match (layer(vm).outer.type_of)(value) {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::runtime::lua::{Fault, Result, Vm};
-use crate::runtime::types::{Memory, Text};
+use crate::runtime::types::{Memory, Text, Ty};
 
 /// The C bytes of a Lua string, with no terminator.
 pub(crate) fn encode(text: Text, bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
@@ -46,6 +46,11 @@ pub(super) fn write_into_array(text: Option<Text>, bytes: &[u8], to: Memory, len
     Ok(())
 }
 
+/// The size of a `char16_t` or `char32_t`, if this is one.
+pub(crate) fn unicode_unit(ty: Ty) -> Option<usize> {
+    (ty.as_integer().is_some() && matches!(&*ty.name(), "char16_t" | "char32_t")).then(|| ty.size())
+}
+
 /// UTF-16 or UTF-32, by the size of a unit.
 pub(super) fn encode_wide(unit: usize, bytes: &[u8]) -> Result<Vec<u8>> {
     let wide = encode(Text::Wide, bytes)?;
@@ -55,7 +60,7 @@ pub(super) fn encode_wide(unit: usize, bytes: &[u8]) -> Result<Vec<u8>> {
     })
 }
 
-pub(super) fn push_wide(vm: Vm, unit: usize, bytes: &[u8]) -> Result<()> {
+pub(crate) fn push_wide(vm: Vm, unit: usize, bytes: &[u8]) -> Result<()> {
     if unit != 2 {
         return push_text(vm, Text::Wide, Memory::new(bytes.as_ptr()), bytes.len() / unit);
     }

@@ -90,7 +90,7 @@ impl Scratch {
             Vocabulary::WideString(unit) => WideString { at: to, unit }.construct(&text::encode_wide(unit, bytes()?)?),
             Vocabulary::WideStringView(unit) => {
                 let encoded = text::encode_wide(unit, bytes()?)?;
-                let start = if self.is_lasting() { self.lasting_text(&encoded)? } else { self.lend_bytes(&encoded)? };
+                let start = self.lend_wide(&encoded)?;
                 to.write([encoded.len() / unit, start.address()]);
                 Ok(())
             }
@@ -110,9 +110,13 @@ impl Scratch {
         }
     }
 
-    fn lend_bytes(&self, bytes: &[u8]) -> Result<Memory> {
+    /// A copy of some wide text, followed by a NUL.
+    pub(super) fn lend_wide(&self, bytes: &[u8]) -> Result<Memory> {
+        if self.is_lasting() {
+            return self.lasting_text(bytes);
+        }
         let word = self.vm.basic_type(&Type::Integer(IntegerKind::Long));
-        self.allocate(word, bytes.len() / WORD + 1).inspect(|copy| copy.write_bytes(bytes))
+        self.allocate(word, bytes.len() / WORD + 2).inspect(|copy| copy.write_bytes(bytes))
     }
 
     fn write_tuple(&self, ty: Ty, tuple: Tuple, list: Value, to: Memory) -> Result<()> {

@@ -23,6 +23,11 @@ int bones(const Hound &hound) { return hound.bones; }
 int id(const Named *named) { return named->id; }
 const char *meet(const Trout *) { return "trout"; }
 const char *meet(const Hound *) { return "hound"; }
+int Kennel::get(int dog) const { return dog + 1; }
+int Kennel::doors() { return 2; }
+int Kennel::size(const Kennel &) { return 6; }
+Kennel *Leash::operator->() const { static Kennel one; return &one; }
+Kennel *Leash::get() const { return operator->(); }
 int count_legs(const Animal &animal) { return animal.legs(); }
 std::string call(const Named &named) { return named.name(); }
 

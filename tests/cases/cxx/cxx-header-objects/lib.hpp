@@ -24,6 +24,8 @@ int bones(const Hound &hound);
 int id(const Named *named);
 const char *meet(const Trout *);
 const char *meet(const Hound *);
+struct Kennel { int get(int dog) const; static int doors(); static int size(const Kennel &); };
+struct Leash { Kennel *operator->() const; Kennel *get() const; };
 int count_legs(const Animal &animal);
 std::string call(const Named &named);
 

@@ -31,6 +31,10 @@ fails(function() rhost.cast("zoo::Hound *", trout) end, "is a zoo::Trout")
 fails(function() m.bones(trout) end, "Hound")
 fails(function() hound.tricks(trout) end, "Hound")
 
+-- A colon serves for `->`, and for a static method.
+local kennel = m.Leash():get()
+eq({ m.Leash():get(4), kennel:doors(), kennel.doors(), kennel:size(), kennel:size(kennel) }, { 5, 2, 2, 6, 6 })
+
 -- Overrides
 local named = m.Named()
 eq(m.call(named), "nameless")

@@ -37,6 +37,10 @@ struct Row {
   int cells[2] = {};
 };
 
+struct Shelf {
+  std::vector<Mark> marks{{7}};
+  std::vector<Mark>::iterator from(int at) { return marks.begin() + at; }
+};
 struct Bag : std::vector<int> {};
 struct Transaction { void begin(); void end(); int id; };
 struct Grade { int n; std::strong_ordering operator<=>(const Grade &other) const { return other.n <=> n; } };

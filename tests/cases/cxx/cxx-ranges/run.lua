@@ -22,6 +22,9 @@ fails(function() return row[2] end, "out of bounds")
 fails(function() row[-1] = 0 end, "out of bounds")
 fails(function() row[0] = "seven" end, "expected an integer")
 
+local shelf = m.Shelf()
+eq({ shelf:from(0).n, shelf:from(1) == shelf:from(1), shelf:from(0) == shelf:from(1) }, { 7, true, false })
+
 local bag = m.Bag()
 bag:push_back(3)
 eq({ #bag, bag[0], totable(bag) }, { 1, 3, { 3 } })

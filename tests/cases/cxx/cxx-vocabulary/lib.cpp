@@ -33,6 +33,7 @@ const char *pick(std::chrono::seconds) { return "duration"; }
 const char *pick(double) { return "double"; }
 std::wstring widen(std::u16string text) { return std::to_wstring(text.size()) + L"\u00e9\U0001F600"; }
 std::u16string narrow(std::wstring_view text) { return text.size() == 2 ? u"\U0001F600 and more than fits" : u""; }
+const char16_t *rest(const char16_t *text) { static std::u16string kept; return (kept = text + 1).c_str(); }
 int sum(std::initializer_list<int> terms) { return std::accumulate(terms.begin(), terms.end(), 0); }
 
 int run(const Job &job) { return job.step(job.limit.count() + job.name.value_or("").size() + job.title.size()); }

@@ -41,6 +41,7 @@ const char *pick(std::chrono::seconds);
 const char *pick(double);
 std::wstring widen(std::u16string text);
 std::u16string narrow(std::wstring_view text);
+const char16_t *rest(const char16_t *text);
 int sum(std::initializer_list<int> terms);
 
 struct Job {

@@ -25,6 +25,7 @@ eq({ rhost.state(box), m.unbox(box), rhost.state(box), m.unbox(nil) }, { "owned"
 -- Durations, wide strings and lists
 eq({ m.doubled(250), m.pick(5), m.sum { 1, 2, 3 }, m.sum {}, m.sum(rhost.array("int", { 4, 5 })) }, { 0.5, "double", 6, 0, 9 })
 eq({ m.widen "a\u{1F600}", m.narrow "\u{e9}\u{1F600}" }, { "3\u{e9}\u{1F600}", "\u{1F600} and more than fits" })
+eq(rhost.string(m.rest "a\u{1F600}b"), "\u{1F600}b")
 fails(function() m.widen "\xff" end, "UTF-8")
 
 -- As fields

@@ -252,6 +252,11 @@ pub(super) fn string(vm: Vm) -> Result<c_int> {
     if let (Some(Container::String), None) = (view.ty.container(vm), size) {
         return vm.push(StdString(view.address).bytes()).map(|_| 1);
     }
+    if let (Some(unit), None) = (values::unicode_unit(view.ty), size) {
+        view.extent().map_or_else(|| vm.require_trust("reading a string of unknown size"), |_| Ok(()))?;
+        let count = view.address.terminated_length(unit, view.extent().map_or(usize::MAX, |extent| extent / unit));
+        return values::push_wide(vm, unit, view.address.bytes(count * unit)).map(|()| 1);
+    }
     let text = vm.array_type(view.ty, None).as_text().unwrap_or(Text::Bytes);
     let count = match (size, view.extent()) {
         (Some(size), extent) => check_room(vm, &view, extent, size.saturating_mul(text.stride())).map(|()| size)?,
