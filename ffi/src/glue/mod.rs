@@ -216,7 +216,7 @@ impl Code {
 }
 
 /// A header's name has no escapes, so one that cannot be written is an error.
-fn include_directive(path: &str) -> String {
+pub fn include_directive(path: &str) -> String {
     match path.contains(['"', '\n', '\r', '\0']) {
         true => format!("\n#error {}\n", quote(&format!("cannot include {}", path.replace('\0', "")))),
         false => format!("\n#include \"{path}\"\n"),

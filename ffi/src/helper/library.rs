@@ -22,8 +22,8 @@ use super::sharing::SWITCH;
 use super::store::Store;
 use super::unit::Attempt;
 use super::{Error, Options, messages};
-use crate::glue::{PIECE_PREFIX, missing_standard_headers};
-use crate::model::{BuiltHelper, Helper, Import, Interface, PieceId};
+use crate::glue::{PIECE_PREFIX, include_directive, missing_standard_headers};
+use crate::model::{BuiltHelper, Helper, Import, Interface, PieceId, Record};
 
 /// The binding that holds the address by which code names its module.
 const MODULE_BINDING: &str = "rhost_module";
@@ -113,6 +113,31 @@ impl Library {
     pub fn for_instance(&self, helper: Helper, subject: &str) -> Library {
         let (site, subject) = (Rc::clone(&self.site), subject.to_owned());
         Library { site, instance: Some(helper), subject, groups: RefCell::default() }
+    }
+
+    /// Has the code compiled after those of the earlier modules' headers that complete its own. A library's lesser header
+    /// often only declares the main classes, and a template in it needs them whole.
+    pub fn follow<'a>(&mut self, own: &Interface, earlier: impl Iterator<Item = &'a Interface>) {
+        fn header_of(interface: &Interface) -> Option<&Helper> {
+            interface.helper.as_ref().filter(|it| interface.is_cxx && it.built.is_none() && it.group(0).is_empty())
+        }
+        let has_templates = own.functions.iter().any(|function| function.generic.is_some());
+        let Some(site) = Rc::get_mut(&mut self.site).filter(|_| has_templates && header_of(own).is_some()) else {
+            return;
+        };
+        let is_declared =
+            |record: &&Record| record.layout.is_none() && record.opaque_reason.is_none() && !record.name.contains('<');
+        let declared: Vec<&String> =
+            own.types.records().iter().filter(is_declared).map(|record| &record.name).collect();
+        let completes = |other: &&Interface| {
+            let mut records = declared.iter().filter_map(|name| other.types.as_record(*other.type_names.get(*name)?));
+            records.any(|id| other.classes.get(&id).is_some_and(|class| class.is_defined && other.is_own(class.place)))
+        };
+        let headers: Vec<String> =
+            earlier.filter(completes).filter_map(header_of).flat_map(|it| it.headers.clone()).collect();
+        let directives: String = headers.iter().map(|header| include_directive(header)).collect();
+        site.helper.blocks.insert_str(0, &directives);
+        site.helper.headers.splice(..0, headers);
     }
 
     /// Gives the code the symbols that only the application has.

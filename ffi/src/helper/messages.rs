@@ -47,6 +47,11 @@ pub(super) fn refused(printed: &str) -> String {
     }
 }
 
+/// The same for a piece that the messages do not name, when the prefix is known to be good.
+pub(super) fn refused_alone(printed: &str) -> String {
+    format!("its code does not compile:\n{}", tidy(&summary(printed)))
+}
+
 pub(super) fn broken(step: &str, printed: &str) -> String {
     format!("the interface's code does not {step}:\n{}", tidy(printed))
 }

@@ -61,7 +61,7 @@ fn blame(
     let before = failures.len();
     while let Some((suspects, printed)) = failing.pop() {
         if let [only] = suspects {
-            failures.insert(*only, messages::refused(&printed));
+            failures.insert(*only, messages::refused_alone(&printed));
             continue;
         }
         for half in suspects.chunks(suspects.len().div_ceil(2)) {

@@ -38,6 +38,7 @@ impl Lowering<'_> {
             if !done.insert(id) {
                 continue;
             }
+            self.glue.plan.is_instance = self.extensions.presented.contains(&id);
             let held = self.complete_standard_class(id);
             let record = &self.sema.types[id];
             let has_own_parts = !self.is_left_to_runtime(id);

@@ -17,8 +17,10 @@ impl Lowering<'_> {
         self.export_aliases();
         let visible: Vec<RecordId> = self.classes.keys().copied().collect();
         for &id in &visible {
+            self.glue.plan.is_instance = self.extensions.presented.contains(&id);
             self.complete_class(id);
         }
+        self.glue.plan.is_instance = false;
         self.add_free_operators();
         if self.is_cxx() {
             // Few of them are ever used, so their pieces wait until then.

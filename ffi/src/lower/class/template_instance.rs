@@ -23,6 +23,24 @@ impl Lowering<'_> {
         if !self.is_cxx() || !(self.unit.is_header || !self.unit.macros.exposed.is_empty()) {
             return;
         }
+        let earlier = self.complete_records();
+        self.present_in_order();
+        self.extensions.presented = &self.complete_records() - &earlier;
+    }
+
+    /// Those that have a layout, and what the standard containers among them hold.
+    fn complete_records(&self) -> FxHashSet<RecordId> {
+        let types = &self.sema.types;
+        let complete = (0..).map(RecordId).zip(types.records()).filter(|(_, record)| record.layout.is_some());
+        let held = |id: RecordId| {
+            self.sema.template_of(id).filter(|_| types[id].name.starts_with("std::")).map(|(_, held)| held)
+        };
+        complete
+            .flat_map(|(id, _)| held(id).into_iter().flatten().filter_map(|ty| types.as_record(ty)).chain([id]))
+            .collect()
+    }
+
+    fn present_in_order(&mut self) {
         let bases = self.classes.keys().flat_map(|&class| &self.sema.types[class].bases);
         let bases = bases.filter(|base| base.is_public).map(|base| base.record);
         let mut waiting: VecDeque<RecordId> = bases.chain(self.extensions.aliases.iter().map(|(_, id)| *id)).collect();

@@ -37,6 +37,8 @@ pub struct Extensions {
     pub conversions: Vec<(RecordId, TypeId, Option<PieceId>)>,
     /// A header's other names for a class.
     pub aliases: Vec<(String, RecordId)>,
+    /// The classes that only the members of templates' instances lead to. Their code counts as those members' does.
+    pub presented: rustc_hash::FxHashSet<RecordId>,
     /// The operator templates that are a class's friends, by metamethod.
     pub operator_templates: Vec<(RecordId, &'static str, crate::model::FunctionId)>,
 }

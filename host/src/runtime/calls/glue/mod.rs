@@ -48,6 +48,8 @@ fn load(vm: Vm, module: &'static Module) -> std::result::Result<Loaded, Box<dyn 
     let options = Options { may_compile: vm.runtime.options.allow_compiler, libraries, cache_folder: None };
     // SAFETY: an interface's code is trusted, as its libraries are.
     let mut library = unsafe { Library::load(module.interface(), &options) }?;
+    let earlier = vm.types().modules().into_iter().take_while(|other| !std::ptr::eq(*other, module));
+    library.follow(module.interface(), earlier.map(Module::interface));
     // SAFETY: the linker's symbols are those that the interface declares.
     unsafe { library.supply(|name| module.linker.find(name)) };
     let sources = [lua_api::find, driver::find, values::find, yielding::find];

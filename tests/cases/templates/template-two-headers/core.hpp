@@ -1,0 +1,2 @@
+#pragma once
+struct Log { int level = 4; };
