@@ -45,6 +45,10 @@ impl Call<'_> {
                 if input.is_some_and(|input| input.load::<true>(vm.value(argument), self.frame, &mut using)) {
                     self.lent.add(using);
                 } else {
+                    if vm.value(argument).as_bytes().is_some() && self.is_context(position) {
+                        vm.push_kept_text(vm.value(argument))?;
+                        vm.replace(argument);
+                    }
                     self.convert_value(parameter, argument, slot)?;
                     if vm.value(argument).is_table() {
                         self.note_table(position, vm.value(argument));

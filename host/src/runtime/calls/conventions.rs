@@ -28,6 +28,16 @@ fn is_plainly_count(parameter: &Parameter) -> bool {
 }
 
 impl Call<'_> {
+    /// Whether the parameter is a `void *` that C may keep, as nothing says that it is a buffer or how long it must last.
+    pub(super) fn is_context(&self, position: usize) -> bool {
+        let (parameter, next) = (&self.parameters.list[position], self.parameters.list.get(position + 1));
+        let is_described =
+            parameter.is_buffer || parameter.is_passed_through || parameter.is_lasting || parameter.model.is_scoped;
+        parameter.ty.as_pointer().is_some_and(|it| it.target.is_void() && !it.is_const && it.text.is_none())
+            && !is_described
+            && !next.is_some_and(is_plainly_count)
+    }
+
     /// For one that has just been converted.
     pub(super) fn note_table(&mut self, position: usize, table: Value) {
         match self.parameters.list[position].ty.as_pointer() {

@@ -3,7 +3,7 @@
 use rhost_ffi::model::Type;
 
 use super::layer;
-use crate::runtime::lua::{Fault, Result, Value};
+use crate::runtime::lua::{Fault, Registered, Result, Value, Vm};
 use crate::runtime::objects::{Disposal, Object, State, View};
 use crate::runtime::types::Memory;
 
@@ -21,19 +21,15 @@ pub(crate) enum Lifetime {
 
 /// One value has one address, for as long as its token lives.
 pub(crate) fn push_token(value: Value, lifetime: Lifetime) -> Result<Object> {
-    let (vm, tokens) = (value.vm, &layer(value.vm).tokens);
-    if tokens.get().is_none() {
-        let table = vm.push_weak_table("k", 0).and_then(|_| vm.pop_for_ever())?;
-        tokens.get_or_init(|| table);
-    }
-    let known = vm.push_raw(tokens.get().copied(), value)?;
+    let (vm, tokens) = (value.vm, tokens(value.vm)?);
+    let known = vm.push_raw(tokens, value)?;
     let token = match Object::of(known).filter(|known| known.state() != State::Released) {
         // As a look-up, in case the value lives on only in a finalizer.
         Some(known) => known.weak().push(vm)?,
         None => {
             let view = View::new(Memory::allocate(vm, SIZE, SIZE)?, vm.basic_type(&Type::Void));
             let token = vm.push_token(view, Disposal::Free, SIZE, value)?;
-            vm.raw_set(tokens.get().copied(), value, token.value).map(|()| token)?
+            vm.raw_set(tokens, value, token.value).map(|()| token)?
         }
     };
     if lifetime == Lifetime::Permanent {
@@ -51,4 +47,32 @@ pub(crate) fn check_token(value: Value) -> Result<()> {
     let Some(written) = token.filter(|token| token.bytes(SIZE) != [0; SIZE]) else { return Ok(()) };
     written.zero(SIZE);
     Err(Fault::new("C wrote through it, but a table for a void * has no C type: give it memory from rhost.new"))
+}
+
+impl Vm {
+    /// Pushes a copy of a string that C may keep as a key or a context. One string has one, until C changes it.
+    pub fn push_kept_text(self, string: Value) -> Result<()> {
+        let (vm, bytes) = (self, string.as_bytes().unwrap_or_default());
+        let (tokens, is_intact) = (tokens(vm)?, |copy: &Object| {
+            copy.state() != State::Released && copy.view().address.bytes(bytes.len()) == bytes
+        });
+        if let Some(changed) = Object::of(vm.push_raw(tokens, string)?) {
+            if is_intact(&changed) {
+                return Ok(());
+            }
+            changed.anchor()?;
+        }
+        vm.pop();
+        let copy = vm.push_copy_of(bytes, vm.basic_type(&Type::Char), bytes.len())?;
+        // A weak table never drops a string.
+        vm.raw_set(tokens, string, copy.value)
+    }
+}
+
+fn tokens(vm: Vm) -> Result<Registered> {
+    if let Some(table) = layer(vm).tokens.get() {
+        return Ok(*table);
+    }
+    let table = vm.push_weak_table("k", 0).and_then(|_| vm.pop_for_ever())?;
+    Ok(*layer(vm).tokens.get_or_init(|| table))
 }

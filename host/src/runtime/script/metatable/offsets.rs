@@ -30,9 +30,10 @@ pub(super) fn apply(vm: Vm, operator: &str) -> Result<bool> {
             let bytes = end.view.address.address().wrapping_sub(start.view.address.address()) as isize;
             return vm.push((bytes / stride(vm, end).and(stride(vm, start))?) as i64).map(|_| true);
         }
+        // Two structs have no order, as `table.sort` would take it for that of their contents.
         ("__lt" | "__le", Some(left), Some(right))
             if types::is_same(left.view.ty, right.view.ty)
-                && (left.view.ty.as_record().is_none() || left.object().is(right.object())) =>
+                && (left.view.ty.as_record().is_none() || left.view.count().and(right.view.count()).is_some()) =>
         {
             let order = left.view.address.address().cmp(&right.view.address.address());
             return vm.push(if operator == "__lt" { order.is_lt() } else { order.is_le() }).map(|_| true);
