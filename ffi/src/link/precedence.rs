@@ -7,13 +7,14 @@
 //! is seen to clash is also loaded with `RTLD_DEEPBIND`, unless the process has replaced anything on purpose: deep
 //! binding would bypass a preloaded `malloc`, a sanitizer, and the program's copy of `stdout`.
 
+use std::collections::BTreeSet;
 use std::ffi::{CString, c_int};
 use std::ptr::NonNull;
 
 use libloading::os::unix;
 
 use super::dynamic::Dynamic;
-use super::image::{Image, Slot};
+use super::image::{Image, Slot, is_language_runtime};
 use super::library::symbol;
 use super::linker::PROCESS;
 
@@ -67,7 +68,10 @@ pub(super) fn flag(files: &[Dynamic]) -> c_int {
         !is_lua(name.as_bytes())
             && in_process(name).filter_map(Image::containing).any(|home| !home.is_language_runtime())
     };
-    let is_harmful = Image::find(Image::is_program).is_none_or(|program| program.has_copied_variables())
+    // What the system's libraries use has not been read, so any of the program's copies may matter to them.
+    let needed = files.iter().flat_map(|file| &file.needed).filter(|name| !is_language_runtime(name.as_ref()));
+    let has_unread = needed.collect::<BTreeSet<_>>().len() >= files.len();
+    let is_harmful = has_unread && Image::find(Image::is_program).is_none_or(|program| program.has_copied_variables())
         || files.iter().flat_map(Dynamic::definitions).any(|name| ALLOCATOR.contains(&name))
         || ["malloc", "sigaction"].into_iter().chain(symbols().map(|found| found.name.as_str())).any(is_replaced);
     if is_harmful { 0 } else { DEEP_BINDING }

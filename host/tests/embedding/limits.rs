@@ -144,3 +144,24 @@ fn the_types_that_a_script_makes_count_toward_its_memory() {
         return made";
     assert!((500..5000).contains(&host.eval::<i64>(script).unwrap()));
 }
+
+#[test]
+fn the_callbacks_of_many_closed_hosts_stay_safe_to_call() {
+    static KEPT: std::sync::Mutex<Vec<extern "C" fn(i32) -> i32>> = std::sync::Mutex::new(Vec::new());
+    extern "C" fn keep(callback: extern "C" fn(i32) -> i32) -> i32 {
+        KEPT.lock().unwrap().push(callback);
+        callback(1)
+    }
+    let interface = Binding::from_source("%module app\nint keep(int (*callback)(int));").read().unwrap();
+    // More than the ready-made closures, and than the closed ones that are kept whole.
+    for turn in 0..200 {
+        if turn == 199 {
+            std::thread::sleep(std::time::Duration::from_millis(300));
+        }
+        let host = Host::new().unwrap();
+        // SAFETY: the type agrees with the interface.
+        host.bind(unsafe { Binding::from(&interface).symbol("keep", keep as *const std::ffi::c_void) }).unwrap();
+        assert_eq!(host.eval::<i32>("app.keep(function(x) return x + 6 end)").unwrap(), 7);
+    }
+    assert!(KEPT.lock().unwrap().iter().all(|callback| callback(1) == 0));
+}

@@ -48,9 +48,11 @@ impl Output {
     }
 
     fn write_lua_frame(self, frame: &lua_Debug) {
-        // SAFETY: `lua_getinfo` filled these fields with null or C strings that live as long as the frame.
-        let text =
-            |text: *const c_char| if text.is_null() { &[][..] } else { unsafe { CStr::from_ptr(text) }.to_bytes() };
+        let text = |text: *const c_char| match text.is_null() {
+            true => &[][..],
+            // SAFETY: `lua_getinfo` filled these fields with C strings that live as long as the frame.
+            false => unsafe { CStr::from_ptr(text) }.to_bytes(),
+        };
         let source = text(frame.short_src.as_ptr());
         self.write(&[b"\t", source]);
         if frame.currentline > 0 {

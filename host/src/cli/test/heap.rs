@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 use std::ffi::{CStr, c_void};
 use std::ops::{ControlFlow, Range};
-use std::ptr::null_mut;
+use std::ptr::{NonNull, null_mut};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rhost_ffi::link::{Image, is_sanitizer_runtime};
@@ -80,7 +80,9 @@ pub fn watch() -> Result<(), &'static str> {
     unsafe {
         match (hook, install) {
             (Some(hook), _) => hook.cast().write(on_change as extern "C" fn(_, _, _)),
-            (_, install) => _ = install.map(|install| std::mem::transmute::<_, Install>(install)(on_malloc, on_free)),
+            (_, install) => {
+                _ = install.map(|install| std::mem::transmute::<NonNull<c_void>, Install>(install)(on_malloc, on_free))
+            }
         }
     }
     Ok(())

@@ -21,6 +21,9 @@ use crate::runtime::values;
 /// The `...` of each of these is at most one integer or pointer, which is passed on as a last argument.
 const WITH_ONE_MORE: [&str; 7] = ["open", "open64", "openat", "openat64", "fcntl", "fcntl64", "ioctl"];
 
+/// The identity and the C address of each argument that became a string.
+type Strings = Vec<Option<(usize, Memory)>>;
+
 pub(crate) struct Import {
     symbol: &'static str,
     real: Memory,
@@ -30,8 +33,8 @@ pub(crate) struct Import {
     signature: &'static Signature,
     /// An object whose value is the Lua function, and which keeps what that returns.
     keeper: Registered,
-    /// For each running call, the identity and the C address of each argument that became a string.
-    strings: RefCell<Vec<Vec<Option<(usize, Memory)>>>>,
+    /// For each running call.
+    strings: RefCell<Vec<Strings>>,
     code: Cell<Memory>,
     replacement: RefCell<Option<Replacement>>,
 }
