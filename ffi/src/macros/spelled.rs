@@ -139,7 +139,7 @@ impl Reader<'_> {
         let is_made_of = |others: &str| {
             !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || others.contains(c))
         };
-        if (usage == Usage::Word && is_made_of(".")) || text.parse::<i64>().is_ok() && usage == Usage::Word {
+        if usage == Usage::Word && (is_made_of(".") || text.parse::<i64>().is_ok()) {
             return Ok(text);
         }
         let expanded =
