@@ -2,11 +2,9 @@
 
 use std::any::Any;
 use std::cell::{Cell, OnceCell, RefCell};
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::c_void;
 use std::ptr::NonNull;
 use std::rc::Rc;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicIsize, AtomicPtr, Ordering};
 
 use memchr::memmem;
 use rustc_hash::FxHashMap;
@@ -14,28 +12,18 @@ use serde_bytes::ByteBuf;
 
 use super::cache::digest;
 use super::compiler::Compiler;
-use super::elf::{self, Reference};
-use super::family::{Membership, Unit};
+use super::elf;
 use super::journal::Pages;
 use super::recipe::{binding_names, source_key};
 use super::sharing::SWITCH;
-use super::store::Store;
+use super::site::{Loaded, Site};
 use super::unit::Attempt;
 use super::{Error, Options, messages};
 use crate::glue::{PIECE_PREFIX, include_directive, missing_standard_headers};
-use crate::model::{BuiltHelper, Helper, Import, Interface, PieceId, Record};
+use crate::model::{BuiltHelper, Helper, Interface, PieceId, Record};
 
 /// The binding that holds the address by which code names its module.
 const MODULE_BINDING: &str = "rhost_module";
-
-/// An entry of the table in `rhost_helper.h`.
-#[repr(C)]
-struct Binding {
-    name: *const c_char,
-    variable: *const AtomicPtr<c_void>,
-}
-
-type Finder = Box<dyn Fn(&str) -> Option<NonNull<c_void>>>;
 
 /// The pieces of an interface, or of one of its instances.
 pub struct Library {
@@ -46,31 +34,6 @@ pub struct Library {
     subject: String,
     /// By group.
     groups: RefCell<FxHashMap<u32, Attempt<Rc<Loaded>>>>,
-}
-
-/// What an interface and its instances have in common.
-struct Site {
-    helper: Helper,
-    is_cxx: bool,
-    options: Options,
-    compiler: Option<Compiler>,
-    /// A hash of the interface's own code.
-    own_key: String,
-    store: OnceCell<Result<Store, Error>>,
-    symbols: RefCell<Option<Finder>>,
-    bindings: RefCell<FxHashMap<&'static str, *const c_void>>,
-    journal: Option<Arc<Pages>>,
-    kept: Cell<Option<Box<dyn Any>>>,
-    /// The unit with every piece but the instances, if there is one.
-    whole: OnceCell<Result<Rc<Loaded>, Error>>,
-    family: OnceCell<Membership>,
-}
-
-struct Loaded {
-    /// Only the family unloads it.
-    unit: std::sync::Weak<Unit>,
-    /// The imports that this host cannot supply either.
-    missing: Vec<Import>,
 }
 
 impl Library {
@@ -273,79 +236,5 @@ impl Library {
         };
         site.journal.iter().for_each(|journal| journal.note_instance(&key, &descriptor));
         Ok(descriptor)
-    }
-}
-
-impl Site {
-    fn store(&self) -> Result<&Store, Error> {
-        let open = || Store::open(&self.helper, self.is_cxx, &self.options, self.compiler.clone());
-        self.store.get_or_init(open).as_ref().map_err(Clone::clone)
-    }
-
-    fn whole(&self) -> Result<Rc<Loaded>, Error> {
-        let load = || match &self.helper.built {
-            Some(built) => self.open(built),
-            None => self.open(&self.store()?.whole(&self.helper)?),
-        };
-        self.whole.get_or_init(load).clone()
-    }
-
-    fn open(&self, built: &BuiltHelper) -> Result<Rc<Loaded>, Error> {
-        let family = match self.family.get() {
-            Some(family) => family,
-            None => {
-                let headers = self.store.get().and_then(|store| store.as_ref().ok()?.identity());
-                let headers = headers.filter(|_| self.helper.built.is_none());
-                let code = headers.unwrap_or_else(|| digest([&built.library[..]].into_iter()));
-                let family = Membership::new(&format!("{code} {}", self.own_key), &self.options)?;
-                self.family.get_or_init(|| family)
-            }
-        };
-        // SAFETY: whoever made the library accepted the initializers.
-        let unit = unsafe { family.load(built) }?;
-        self.fill_bindings(&unit)?;
-        let missing = unit.missing.iter().filter(|(references, import)| !self.supply(&unit, references, import));
-        let missing = missing.map(|(_, import)| import.clone()).collect();
-        Ok(Rc::new(Loaded { unit: Arc::downgrade(&unit), missing }))
-    }
-
-    /// Whether the application has this import, which the unit then has too.
-    fn supply(&self, unit: &Unit, references: &[Reference], import: &Import) -> bool {
-        // SAFETY: only the symbol's address is used.
-        let Ok(origin) = (unsafe { unit.handle.get::<*mut u8>(elf::ORIGIN_SYMBOL) }) else { return false };
-        let Some(address) = self.symbols.borrow().as_ref().and_then(|find| find(&import.symbol)) else { return false };
-        references.iter().all(|reference| {
-            // SAFETY: the loader left this word for the symbol, in memory that stays writable.
-            let word = unsafe { AtomicIsize::from_ptr(origin.wrapping_offset(reference.offset).cast()) };
-            let value = (address.as_ptr() as isize).wrapping_add(reference.addend);
-            // Hosts share a unit, so another may have given it an address of its own.
-            let exchanged = word.compare_exchange(reference.addend, value, Ordering::AcqRel, Ordering::Acquire);
-            exchanged.err().is_none_or(|present| present == value)
-        })
-    }
-
-    fn fill_bindings(&self, unit: &Unit) -> Result<(), Error> {
-        let bindings = self.bindings.borrow();
-        let mut entry = unit.address(elf::ORIGIN_SYMBOL)?.cast::<Binding>();
-        // SAFETY: the table ends at an entry with no name.
-        while let Some(binding) =
-            Some(unsafe { entry.as_ref() }).filter(|it| !it.name.is_null() && !bindings.is_empty())
-        {
-            // SAFETY: the name is a string literal, and the variable a static pointer.
-            let (name, variable) = unsafe { (CStr::from_ptr(binding.name).to_string_lossy(), &*binding.variable) };
-            let unknown = || Error(format!("the interface's code was compiled by a newer rhost, and needs `{name}`"));
-            let function = bindings.get(&*name).ok_or_else(unknown)?.cast_mut();
-            // Another thread's host may be running this unit, so a variable is written only once.
-            _ = variable.compare_exchange(std::ptr::null_mut(), function, Ordering::AcqRel, Ordering::Acquire);
-            // SAFETY: this entry was not the last.
-            entry = unsafe { entry.add(1) };
-        }
-        Ok(())
-    }
-}
-
-impl Loaded {
-    fn unit(&self) -> Result<Arc<Unit>, Error> {
-        self.unit.upgrade().ok_or_else(|| Error("its code has been unloaded".to_owned()))
     }
 }

@@ -20,6 +20,7 @@ mod precompiling;
 mod progress;
 mod recipe;
 mod sharing;
+mod site;
 mod store;
 #[cfg(test)]
 mod tests;

@@ -1,4 +1,4 @@
-//! A run of the compiler that precompiles the prefix, while units go on being compiled without it.
+//! A run of the compiler that precompiles the prefix, while the first unit is compiled without it.
 
 use std::fs::{self, File};
 use std::os::unix::process::CommandExt;

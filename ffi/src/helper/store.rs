@@ -37,7 +37,7 @@ pub(super) struct Store {
     recipe: Recipe,
     /// Before the cache, as it works in its folder.
     precompiling: RefCell<Option<Precompiling>>,
-    /// Many units are likely, and precompiling is slow, so it starts with the first and nothing waits for it.
+    /// Many units are likely, and precompiling is slow, so it starts beside the first.
     precompiles_aside: bool,
     cache: Cache,
     dependencies: RefCell<Option<Dependencies>>,
@@ -203,7 +203,7 @@ impl Store {
         // Precompiling costs more than it saves if there is only one unit, as for most interfaces with code of their own.
         let is_first = self.dependencies.borrow().is_none();
         if (!is_first || self.precompiles_aside)
-            && let Err(printed) = self.precompile(&workshop)
+            && let Err(printed) = self.precompile(&workshop, !is_first)
         {
             return Ok(Err(self.broken.borrow_mut().insert(messages::broken("compile", &printed)).clone()));
         }
@@ -234,7 +234,7 @@ impl Store {
 
     /// Gives the workshop the precompiled prefix, or sees that it is being made. Should the file be removed meanwhile,
     /// the compiler reads the prefix itself. The error is what the compiler said of a prefix that does not compile.
-    fn precompile(&self, workshop: &Workshop) -> Result<(), String> {
+    fn precompile(&self, workshop: &Workshop, waits: bool) -> Result<(), String> {
         let (compiler, uses_old_standard) = (&self.recipe.compiler, self.uses_old_standard.get());
         let name = format!("precompiled {:?}", (compiler.identity(), uses_old_standard));
         let key = || self.entry_key(&name).filter(|_| self.is_current());
@@ -246,10 +246,10 @@ impl Store {
         let mut running = self.precompiling.take().filter(|running| running.uses_old_standard == uses_old_standard);
         if running.is_none() {
             let job = digest([&self.recipe.key, &name].into_iter().map(String::as_bytes));
-            let lock = if self.precompiles_aside { self.cache.try_lock(&job) } else { self.cache.lock(&job) };
+            let lock = if waits { self.cache.lock(&job) } else { self.cache.try_lock(&job) };
             running = lock.filter(|_| !lend()).and_then(|lock| self.start_precompiling(&job, lock));
         }
-        match running.as_mut().and_then(|running| running.outcome(!self.precompiles_aside)) {
+        match running.as_mut().and_then(|running| running.outcome(waits)) {
             None => *self.precompiling.borrow_mut() = running,
             Some(Ok(file)) => {
                 key().into_iter().for_each(|key| self.cache.keep_precompiled(&key, &file));

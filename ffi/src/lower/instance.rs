@@ -135,7 +135,7 @@ impl Lowering<'_> {
             let is_renamed = class.is_some_and(|class| {
                 types[class].name != name && (is_exact && self.is_cxx() || self.sema.is_undeclared(class))
             });
-            if !is_unread && !(is_renamed && !name.starts_with("__typeof__")) {
+            if !is_unread && (!is_renamed || name.starts_with("__typeof__")) {
                 return ty;
             }
         }

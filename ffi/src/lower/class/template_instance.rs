@@ -20,7 +20,7 @@ const MAX_FUNCTIONS: usize = 400;
 impl Lowering<'_> {
     /// Bases come first, since their members are the header's own classes'; then what has a name; then what is passed.
     pub fn present_instances(&mut self) {
-        if !self.is_cxx() || !(self.unit.is_header || !self.unit.macros.exposed.is_empty()) {
+        if !self.is_cxx() || !self.reads_header() || self.is_for_instance {
             return;
         }
         let earlier = self.complete_records();

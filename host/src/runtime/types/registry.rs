@@ -352,7 +352,10 @@ impl Vm {
         let modules = self.types().modules();
         let found = modules.iter().rev().find_map(|module| Some((*module, *module.interface().type_names.get(name)?)));
         let is_cxx = |module: &&&Module| module.interface().is_cxx && module.interface().helper.is_some();
-        let may_be_instance = |_: &&&Module| name.contains('<') || name.contains("::");
+        let may_be_instance = |module: &&&Module| {
+            let mut inner = module.interface().type_names.keys().filter_map(|known| known.rsplit_once("::"));
+            name.contains(['<', ':']) || inner.any(|(_, own)| own == name)
+        };
         let mut readers = modules.iter().rev().filter(is_cxx).filter(may_be_instance);
         let read = || readers.find_map(|module| module.pieces.type_named(self, module, name).ok());
         found
