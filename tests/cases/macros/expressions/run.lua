@@ -83,5 +83,6 @@ local checked = output "check kit.h --bind libcase.so"
 assert(checked:find("  MAX(a, b)\n", 1, true) and checked:find "BROKEN: it uses `missing`", checked)
 assert(output "doc kit.h":find("NORM(p)", 1, true) and output "doc kit.h --format luals":find "M.NORM = function%(p%)")
 output "compile kit.h -o kit.rhi"
-os.remove "kit.h"
+assert(os.rename("kit.h", "kit.hidden"))
 eq(rhost.bind { iface = "kit.rhi" }.SQUARE(5), 25)
+assert(os.rename("kit.hidden", "kit.h"))
