@@ -118,6 +118,10 @@ fn run_under_valgrind(folder: &Path) {
     if topic(folder) == "ownership" {
         case.start_with(folder, TINY_STEPS);
     }
+    // Reading a header again for each instance is slow under valgrind, so the cache is filled first.
+    if topic(folder) == "cxx" && !case.words("flags").contains(&"--no-cc".to_owned()) {
+        case.expect_pass(case.0.command(RHOST).args(case.arguments()));
+    }
     let checks = ["-q", "--error-exitcode=9", "--leak-check=full", "--errors-for-leak-kinds=definite,indirect"];
     let mut valgrind = case.0.command("valgrind");
     valgrind.args(checks).arg("--show-leak-kinds=definite,indirect");
@@ -161,8 +165,9 @@ fn cases_with_system_packages_pass() {
 #[test]
 #[ignore = "needs valgrind"]
 fn cases_are_clean_under_valgrind() {
-    let is_about_memory =
-        |case: &Path| topic(case) == "ownership" || name(case).starts_with("data-") || name(case).starts_with("cxx-");
+    let is_about_memory = |case: &Path| {
+        matches!(topic(case), "ownership" | "cxx") || name(case).starts_with("data-") || name(case).starts_with("cxx-")
+    };
     check_each(&cases(|case| is_about_memory(case) && !case.join("large").exists()), run_under_valgrind);
 }
 
