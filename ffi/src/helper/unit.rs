@@ -10,10 +10,12 @@ use super::recipe::{PREFIX_FILE, Recipe};
 use super::{Error, elf, sharing};
 use crate::model::{BuiltHelper, Import};
 
+/// The loader compares the path a word at a time, past the end of a short one, and valgrind reports that.
+const BESIDE_ITSELF: &str = "-Wl,-rpath,$ORIGIN/./././././././././././././.";
 /// The interface's own definitions win over any of the same name in the process, and addresses stay writable so that
 /// the application's symbols and other units' variables can be supplied. The object file is kept, to be read.
 const LINK_FLAGS: [&str; 6] =
-    ["-shared", "-pthread", "-save-temps=obj", "-Wl,-Bsymbolic,-z,norelro,--no-demangle", "-Wl,-rpath,$ORIGIN", "-lm"];
+    ["-shared", "-pthread", "-save-temps=obj", "-Wl,-Bsymbolic,-z,norelro,--no-demangle", BESIDE_ITSELF, "-lm"];
 
 /// A library with no soname is recorded by the name that the linker was given. So it is linked under this one, which
 /// is replaced when the unit is loaded, and a unit does not depend on where its libraries were.
