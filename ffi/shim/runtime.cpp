@@ -133,6 +133,9 @@ bool rhost_try(void (*body)(void *), void *context, Caught *caught) {
   }
 }
 
+// Takes over the reference.
+void rhost_exception_rethrow(void *exception) { std::rethrow_exception(std::move(view<std::exception_ptr>(exception))); }
+
 void rhost_exception_release(void *exception) { view<std::exception_ptr>(exception).~exception_ptr(); }
 
 void *rhost_exception_as(void *exception, const char *name, size_t length) {

@@ -17,6 +17,7 @@ pub fn availability() -> Result<(), String> {
     Ok(())
 }
 
+#[derive(Clone, Copy)]
 #[repr(C)]
 struct Caught {
     /// The `std::exception_ptr`, which is the address of the thrown object.
@@ -71,6 +72,7 @@ macro_rules! shim {
 
 shim! {
     fn rhost_try(body: unsafe extern "C-unwind" fn(*mut c_void), context: *mut c_void, caught: *mut Caught) -> bool;
+    fn rhost_exception_rethrow(exception: *mut c_void);
     fn rhost_exception_release(exception: *mut c_void);
     fn rhost_exception_as(exception: *mut c_void, mangled_type: *const c_char, length: usize) -> *mut u8;
     fn rhost_exception_classes(exception: *mut c_void, visit: Visit, parts: *mut c_void);
@@ -89,6 +91,11 @@ shim! {
 pub struct Exception(Box<Caught>);
 
 impl Exception {
+    #[cold]
+    fn new(caught: &Caught) -> Exception {
+        Exception(Box::new(*caught))
+    }
+
     pub fn type_name(&self) -> String {
         let Some(mangled) = text(self.0.mangled_type) else { return "of another language".to_owned() };
         let symbol = cpp_demangle::Symbol::new(mangled.trim_start_matches('*').as_bytes()).ok();
@@ -99,6 +106,17 @@ impl Exception {
     /// `what()`, or the text of a thrown string or number.
     pub fn what(&self) -> Option<String> {
         text(self.0.what)
+    }
+
+    /// Another language's exception cannot be.
+    pub fn can_be_rethrown(&self) -> bool {
+        !self.0.exception.is_null()
+    }
+
+    /// Unwinds to the nearest C++ handler.
+    pub fn rethrow(mut self) {
+        // SAFETY: this reference goes to the shim, and a null one is dropped here.
+        unsafe { rhost_exception_rethrow(std::mem::take(&mut self.0.exception)) }
     }
 
     /// Whether it derives from `std::exception`.
@@ -135,7 +153,7 @@ fn text(pointer: *const c_char) -> Option<String> {
 }
 
 /// Runs `body`, which must not panic, and catches whatever C++ throws.
-#[inline]
+#[inline(always)]
 pub fn catch<F: FnMut()>(mut body: F) -> Result<(), Exception> {
     unsafe extern "C-unwind" fn run<F: FnMut()>(body: *mut c_void) {
         // SAFETY: `catch` passes its own `F`.
@@ -147,7 +165,7 @@ pub fn catch<F: FnMut()>(mut body: F) -> Result<(), Exception> {
         if rhost_try(run::<F>, (&raw mut body).cast(), caught.as_mut_ptr()) {
             Ok(())
         } else {
-            Err(Exception(Box::new(caught.assume_init())))
+            Err(Exception::new(caught.assume_init_ref()))
         }
     }
 }

@@ -9,7 +9,7 @@ use std::mem::MaybeUninit;
 use super::REGISTER_FRAME_WORDS;
 use super::sysv::{INTEGER_REGISTERS, RESULT_WORD};
 
-/// The most stack words that [`call_with_stack`] passes.
+/// The most stack words that a call passes without libffi.
 pub(super) const STACK_WORDS: usize = 8;
 
 /// The registers that hold the words of a result.
@@ -85,10 +85,34 @@ pub(super) unsafe fn call_with_stack(code: *const c_void, words: *const u64) -> 
     unsafe {
         let ([a, b, c, d, e, f], floats) = (words.cast::<[I; 6]>().read(), words.add(INTEGER_REGISTERS));
         let ([s, t, u, v, w, x, y, z], stack) = (floats.cast::<[F; 8]>().read(), words.add(REGISTER_FRAME_WORDS));
-        let function: unsafe extern "C-unwind" fn(I, I, I, I, I, I, F, F, F, F, F, F, F, F, ...) -> Pair<u64, f64> =
-            std::mem::transmute(code);
+        let function: unsafe extern "C-unwind" fn(
+            I,
+            I,
+            I,
+            I,
+            I,
+            I,
+            F,
+            F,
+            F,
+            F,
+            F,
+            F,
+            F,
+            F,
+            I,
+            I,
+            I,
+            I,
+            I,
+            I,
+            I,
+            I,
+            ...
+        ) -> Pair<u64, f64> = std::mem::transmute(code);
         // Word by word, as a wider load would stall on the stores that have just filled the frame.
-        let [g, h, i, j, k, l, m, n]: [u64; STACK_WORDS] = std::array::from_fn(|at| stack.add(at).read_volatile());
+        let [g, h, i, j, k, l, m, n]: [I; STACK_WORDS] =
+            std::array::from_fn(|at| stack.add(at).cast::<I>().read_volatile());
         function(a, b, c, d, e, f, s, t, u, v, w, x, y, z, g, h, i, j, k, l, m, n)
     }
 }

@@ -108,6 +108,8 @@ pub struct Driver {
     pub piece: PieceId,
     /// It must run even when an argument is refused: it then converts those before, and cleans up.
     pub has_freearg: bool,
+    /// It does nothing of its own unless the call throws.
+    pub only_catches: bool,
 }
 
 /// A parameter that a typemap with a C body fills in.

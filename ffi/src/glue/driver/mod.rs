@@ -42,8 +42,11 @@ impl Builder {
             function.result.transfer = Transfer::None;
         }
         let has_freearg = wrapping.matches.iter().any(|found| found.method == "freearg");
+        let only_catches = self.is_cxx && only_catches(wrapping);
         match source {
-            Ok(source) => function.driver = Some(Box::new(Driver { piece: self.add(source), has_freearg })),
+            Ok(source) => {
+                function.driver = Some(Box::new(Driver { piece: self.add(source), has_freearg, only_catches }))
+            }
             Err(problem) => _ = function.unavailable.get_or_insert(problem),
         }
     }
@@ -58,6 +61,38 @@ impl Builder {
         let precedence = typemap.attribute("precedence").and_then(|text| text.trim().parse().ok());
         (self.add(writer.finish(&name)), precedence.unwrap_or(LAST_PRECEDENCE))
     }
+}
+
+/// Whether all the code is handlers: `throws` typemaps, or an `%exception` of the form `try { $action } catch ...`.
+fn only_catches(wrapping: &Wrapping) -> bool {
+    let Wrapping { matches, out, newfree, ret, contracts, exception, .. } = wrapping;
+    let has_steps = matches.iter().any(|found| found.method != "typecheck") || !contracts.is_empty();
+    !has_steps
+        && [out, newfree, ret].iter().all(|typemap| typemap.is_none())
+        && exception.as_ref().is_none_or(|code| is_try_block(&code.text))
+}
+
+fn is_try_block(code: &str) -> bool {
+    /// What follows the braces that `code` starts with. Braces in a literal or comment could mislead it.
+    fn after_block(code: &str) -> Option<&str> {
+        let mut depth = 0;
+        let end = code.match_indices(['{', '}']).find(|(_, mark)| {
+            depth += if *mark == "{" { 1 } else { -1 };
+            depth <= 0
+        })?;
+        code.get(end.0 + 1..)
+    }
+    let has_quoted_brace = code.split('"').skip(1).step_by(2).any(|text| text.contains(['{', '}']));
+    if has_quoted_brace || ["'", "#", "//", "/*", "\\\""].iter().any(|mark| code.contains(mark)) {
+        return false;
+    }
+    let code: String = code.split_whitespace().collect();
+    let inner = code.strip_prefix('{').and_then(|rest| rest.strip_suffix('}')).unwrap_or(&code);
+    let mut rest = ["try{$action}", "try{$action;}"].iter().find_map(|start| inner.strip_prefix(start));
+    while let Some(handler) = rest.filter(|rest| rest.starts_with("catch(")) {
+        rest = after_block(handler);
+    }
+    rest.is_some_and(|rest| matches!(rest, "" | ";")) && inner.matches("$action").count() == 1
 }
 
 fn is_text(scope: &mut dyn Scope, ty: TypeId) -> bool {

@@ -197,7 +197,7 @@ impl Call<'_> {
     fn finish(&mut self) -> Result<()> {
         let (vm, plan, top) = (self.vm, self.plan, self.vm.top());
         let mut finished = if self.parameters.has_transfers { self.link_outputs() } else { Ok(()) };
-        if plan.keeping.is_needed {
+        if plan.keeping.is_needed && !plan.keeping.is_idle(vm) {
             let inputs = (&plan.inputs[..plan.arity.min(MAX_INPUTS)], self.frame);
             let kept =
                 plan.keeping.after_call(self.callable, Some(self.scratch), inputs, self.arguments, vm.value(self.made));

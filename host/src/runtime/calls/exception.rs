@@ -15,8 +15,23 @@ pub(super) fn invoke(
     callable: &'static Callable,
     c_name: &'static str,
     catches: bool,
-    mut call: impl FnMut(),
+    call: impl FnMut(),
 ) -> Result<Result<()>> {
+    match attempt(vm, c_name, catches, call) {
+        (None, callbacks) => Ok(callbacks),
+        // A callback's error came first, and has probably caused the exception.
+        (Some(exception), callbacks) => callbacks.and(Err(raise(vm, callable, exception))),
+    }
+}
+
+/// The same, with the exception as it was caught.
+#[inline(always)]
+pub(super) fn attempt(
+    vm: Vm,
+    c_name: &'static str,
+    catches: bool,
+    mut call: impl FnMut(),
+) -> (Option<Exception>, Result<()>) {
     let ((thrown, errno), callbacks) = vm.run_c(
         c_name,
         #[inline(always)]
@@ -31,15 +46,11 @@ pub(super) fn invoke(
         },
     );
     vm.runtime.errno.set(errno);
-    match thrown {
-        None => Ok(callbacks.map_err(|fault| callable.describe_override_error(vm, fault))),
-        // A callback's error came first, and has probably caused the exception.
-        Some(exception) => callbacks.and(Err(raise(vm, callable, exception))),
-    }
+    (thrown, callbacks)
 }
 
 #[cold]
-fn raise(vm: Vm, callable: &Callable, exception: Exception) -> Fault {
+pub(super) fn raise(vm: Vm, callable: &Callable, exception: Exception) -> Fault {
     let fault = callable.describe_exception(vm, &exception);
     vm.remember_exception(exception);
     fault

@@ -8,7 +8,7 @@ use std::cell::Cell;
 use rhost_ffi::model::{FloatKind, Role, Transfer};
 
 use super::Parameter;
-use crate::runtime::lua::{Immediate, Value, Vm};
+use crate::runtime::lua::{Immediate, Index, Value, Vm};
 use crate::runtime::objects::{Object, Use, lifecycle};
 use crate::runtime::types::{self, Container, Face, Integer, Kind, Memory, Pointer, Text, Ty};
 use crate::runtime::values::scalar;
@@ -99,7 +99,7 @@ impl Step {
 
 impl Input {
     /// Returns whether it took the value. If C is given an object's address, that object's use is put in `lent`.
-    /// Without `HANDLES`, it takes only numbers and C strings.
+    /// Without `HANDLES`, it takes no handle.
     #[inline(always)]
     pub fn load<const HANDLES: bool>(&self, value: Value, frame: Memory, lent: &mut Option<Use>) -> bool {
         let to = frame.at(self.offset);
@@ -107,26 +107,27 @@ impl Input {
             Step::Integer { min, max } => {
                 value.as_integer().filter(|integer| integer >= min && integer <= max).map(|integer| to.write(integer))
             }
+            Step::Pointer { target, is_const, is_nullable, derived } if HANDLES => match Object::of(value) {
+                Some(object) => load_address(object, target, *is_const, derived, lent).map(|address| to.write(address)),
+                None => (*is_nullable && value.is_nil()).then(|| to.write(Memory::NULL)),
+            },
             Step::Double => value.as_number().map(|number| to.write(number)),
+            Step::Text => value.as_bytes().map(|bytes| to.write(bytes.as_ptr())),
+            Step::Struct(ty) if HANDLES => load_struct(value.vm, value.index, ty, to).map(|using| *lent = Some(using)),
+            _ => self.load_other(value.vm, value.index, frame),
+        }
+        .is_some()
+    }
+
+    /// Out of line, and with the value in parts, so that the usual steps keep everything in registers.
+    #[inline(never)]
+    fn load_other(&self, vm: Vm, index: Index, frame: Memory) -> Option<()> {
+        let (value, to) = (vm.value(index), frame.at(self.offset));
+        match &self.step {
             Step::Float => {
                 value.as_number().and_then(scalar::narrow).map(|number| to.write(u64::from(number.to_bits())))
             }
             Step::OtherInteger(integer) => integer.accept(value).map(|accepted| to.write(accepted)),
-            Step::Text => value.as_bytes().map(|bytes| to.write(bytes.as_ptr())),
-            _ if !HANDLES => None,
-            Step::Pointer { target, is_const, is_nullable, derived } => match Object::of(value) {
-                Some(object) => load_address(object, target, *is_const, derived, lent).map(|address| to.write(address)),
-                None => (*is_nullable && value.is_nil()).then(|| to.write(Memory::NULL)),
-            },
-            Step::Struct(ty) => Object::of(value).and_then(
-                #[inline(always)]
-                |object| {
-                    let view = object.handle().view;
-                    *lent = Some(object.try_use().filter(|_| std::ptr::eq(view.ty, *ty) && view.length() > 0)?);
-                    to.copy_small(view.address, ty.size());
-                    Some(())
-                },
-            ),
             Step::String(place) => value.as_bytes().map(|bytes| {
                 frame.at(*place).write([bytes.as_ptr().expose_provenance(), bytes.len(), bytes.len(), 0]);
                 to.write(frame.at(*place));
@@ -134,10 +135,18 @@ impl Input {
             Step::StringView => {
                 value.as_bytes().map(|bytes| to.write([bytes.len(), bytes.as_ptr().expose_provenance()]))
             }
-            Step::None => None,
+            _ => None,
         }
-        .is_some()
     }
+}
+
+#[inline(never)]
+fn load_struct(vm: Vm, index: Index, ty: Ty, to: Memory) -> Option<Use> {
+    let object = Object::of(vm.value(index))?;
+    let view = object.handle().view;
+    let using = object.try_use().filter(|_| std::ptr::eq(view.ty, ty) && view.length() > 0)?;
+    to.copy_small(view.address, ty.size());
+    Some(using)
 }
 
 #[inline(always)]

@@ -30,6 +30,12 @@ pub(super) struct Keeping {
     /// A method gives it by value.
     is_view: bool,
     is_method: bool,
+    /// The one argument that C could write to, if the call can keep nothing else.
+    sole: Option<Index>,
+    /// The last type of that argument that had no pointers.
+    pointerless: Cell<Option<Ty>>,
+    /// Such an argument that held no borrowed element, and the version of the relations then.
+    settled: Cell<Option<(Weak, u64)>>,
 }
 
 struct Listener {
@@ -115,12 +121,49 @@ impl Keeping {
             made: made.filter(|made| made.holds_pointers(vm)),
             is_view: is_method && made.is_some_and(|made| std::ptr::eq(made, result.ty)),
             is_method,
+            ..Keeping::default()
         };
+        if let ([only], None, [], false) =
+            (&keeping.written[..], keeping.made, &keeping.elements[..], keeping.empties_container)
+        {
+            keeping.sole = Some(*only).filter(|only| keeping.listeners.is_empty() || is_method && *only == 1);
+        }
         keeping.is_needed =
             !(keeping.written.is_empty() && keeping.listeners.is_empty() && keeping.elements.is_empty())
                 || keeping.empties_container
                 || keeping.made.is_some();
         keeping
+    }
+
+    /// Whether [`after_call`](Self::after_call) is sure to find nothing to do.
+    #[inline(always)]
+    pub fn is_idle(&self, vm: Vm) -> bool {
+        let Some(handle) = self.sole.and_then(|index| Handle::of(vm.value(index))) else { return false };
+        let is_pointerless = self.pointerless.get().is_some_and(|ty| std::ptr::eq(ty, handle.view.ty));
+        match handle.object().has_relations() || !self.listeners.is_empty() {
+            false => is_pointerless || !self.lends_several,
+            true => is_pointerless && self.is_as_it_was(vm, handle.object().weak(), handle.view.address),
+        }
+    }
+
+    #[inline(never)]
+    fn is_as_it_was(&self, vm: Vm, keeper: Weak, this: Memory) -> bool {
+        let version = vm.relations_version();
+        let is_kept = |listener: &Listener| {
+            let argument = Object::of(vm.value(listener.argument));
+            argument.is_some_and(|argument| listener.last.get() == Some((keeper, this, argument.weak(), version)))
+        };
+        self.settled.get() == Some((keeper, version)) && self.listeners.iter().all(is_kept)
+    }
+
+    fn note_if_settled(&self, vm: Vm) {
+        let handle = self.sole.and_then(|index| Handle::of(vm.value(index)));
+        if let Some(handle) = handle.filter(|handle| !handle.elements(vm).0.holds_pointers(vm)) {
+            let object = handle.object();
+            self.pointerless.set(Some(handle.view.ty));
+            let is_settled = object.has_relations() && !object.has_borrowed_elements();
+            self.settled.set(is_settled.then(|| (object.weak(), vm.relations_version())));
+        }
     }
 
     /// Whether an object may come to point into the temporaries of the call that is about to be made.
@@ -150,6 +193,7 @@ impl Keeping {
         made: Value,
     ) -> Result<()> {
         let vm = made.vm;
+        self.note_if_settled(vm);
         if self.made.is_some() || self.written.iter().any(|index| self.holder(vm, *index).is_some()) {
             let own = Scratch::new(vm);
             let scratch = scratch.unwrap_or(&own);

@@ -113,7 +113,11 @@ impl Plan {
         let has_values = steps().any(|step| matches!(step, Step::Struct(_) | Step::StringView));
         let has_strings = steps().any(|step| matches!(step, Step::String(_)));
         let consumed = parameters.list.iter().find(|parameter| is_consumed_handle(parameter));
-        let has_hooks = callable.function.driver.is_some() || !self.raises.is_empty() || is_open || self.is_traced;
+        let is_driven = callable.function.driver.as_ref().is_some_and(|driver| {
+            let is_ready = |module: &'static Module| module.pieces.address(vm, module, driver.piece).is_ok();
+            !(driver.only_catches && consumed.is_none() && callable.module.is_some_and(is_ready))
+        });
+        let has_hooks = is_driven || !self.raises.is_empty() || is_open || self.is_traced;
         let has_cleanup = parameters.list.iter().any(|it| it.model.cleanup.is_some() || it.model.ends_cleanup);
         self.frame_size = size;
         // Another handle could be the same object, or the one that C stores it in.

@@ -83,10 +83,12 @@ impl Returned {
 impl Converted {
     /// Before the call: sets aside the place for a result that does not come back in registers.
     #[inline(always)]
-    pub fn prepare(self, vm: Vm, frame: Memory) -> Result<Option<Storage>> {
-        Ok(match self {
+    pub fn prepare(&self, vm: Vm, frame: Memory) -> Result<Option<Storage>> {
+        Ok(match *self {
             Converted::Object(ty, pointer) => {
-                Some(Storage::object(vm, ty, 0).inspect(|storage| frame.at(pointer).write(storage.memory()))?)
+                let storage = Storage::object(vm, ty, 0)?;
+                frame.at(pointer).write(storage.memory());
+                Some(storage)
             }
             Converted::String(pointer, place) => {
                 frame.at(pointer).write(frame.at(place));
@@ -96,31 +98,35 @@ impl Converted {
         })
     }
 
+    /// For a result in one of these two registers.
+    #[inline(never)]
+    pub fn push_register(&self, vm: Vm, callable: &'static Callable, word: u64, float: u64) -> Result<()> {
+        let register = if matches!(self, Converted::Other { is_float: true }) { float } else { word };
+        self.push_from(vm, callable, Memory::NULL, Memory::new(&register))
+    }
+
     /// `from` holds the registers that the function returned.
+    #[inline(never)]
+    pub fn push(&self, vm: Vm, callable: &'static Callable, frame: Memory, from: Memory) -> Result<()> {
+        self.push_from(vm, callable, frame, from)
+    }
+
     #[inline(always)]
-    pub fn push(
-        self,
-        vm: Vm,
-        callable: &'static Callable,
-        result: &'static Parameter,
-        frame: Memory,
-        from: Memory,
-        storage: Option<Storage>,
-    ) -> Result<()> {
-        match (self, storage) {
-            (Converted::Object(ty, _), Some(storage)) => vm.push_made(storage, Disposal::of_made(vm, ty)).map(drop),
-            (Converted::String(_, place), _) => {
+    fn push_from(&self, vm: Vm, callable: &'static Callable, frame: Memory, from: Memory) -> Result<()> {
+        let result = &callable.parameters(vm).result;
+        match *self {
+            Converted::String(_, place) => {
                 let string = StdString(frame.at(place));
                 let pushed = vm.push(string.bytes());
                 string.destroy();
                 pushed.map(drop)
             }
-            (Converted::Struct(ty), _) => push_struct(vm, ty, from),
-            (Converted::Owned(pointer), _)
+            Converted::Struct(ty) => push_struct(vm, ty, from),
+            Converted::Owned(pointer)
                 if !from.read::<Memory>().is_null()
                     && let Some(disposal) = result.disposal.get() =>
             {
-                push_owned(vm, View::through(pointer, from.read()), disposal)
+                vm.push_owned(View::through(pointer, from.read()), disposal).map(drop)
             }
             _ => push_other(vm, callable, result, from),
         }
@@ -128,9 +134,11 @@ impl Converted {
     }
 }
 
-#[inline(never)]
-fn push_owned(vm: Vm, view: View, disposal: Disposal) -> Result<()> {
-    vm.push_owned(view, disposal).map(drop)
+/// What [`Converted::prepare`] set aside, now that it has been constructed.
+#[inline(always)]
+pub(super) fn push_object(vm: Vm, callable: &'static Callable, storage: Storage) -> Result<()> {
+    let disposal = Disposal::of_made(vm, storage.view().ty);
+    vm.push_made(storage, disposal).map(drop).map_err(|fault| callable.blame(&callable.parameters(vm).result, fault))
 }
 
 /// A struct that came back in registers is the script's to destroy.

@@ -5,13 +5,14 @@
 //! again at the full level. Nothing has happened by then.
 
 use std::ffi::c_int;
-use std::mem::MaybeUninit;
+use std::mem::{ManuallyDrop, MaybeUninit};
 
 use mlua::ffi::lua_State;
+use rhost_ffi::call::cxx::Exception;
 use rhost_ffi::call::{Convention, REGISTER_FRAME_WORDS};
 
 use super::plan::{FRAME_WORDS, MAX_INPUTS, Plan, Target, virtual_code};
-use super::returned::{Converted, Returned};
+use super::returned::{self, Returned};
 use super::{Call, Callable, exception, glue, intrinsic};
 use crate::runtime::lua::{self, Fault, Immediate, Index, Registered, Result, Vm, describe_briefly, error_text};
 use crate::runtime::objects::{Object, Use};
@@ -114,56 +115,80 @@ fn run<const LEVEL: u8, const ARITY: usize>(vm: Vm, callable: &'static Callable)
         return run_fully(vm, callable);
     }
     let mut words = [MaybeUninit::<u64>::uninit(); FRAME_WORDS];
-    if LEVEL == VALUES {
-        words[..REGISTER_FRAME_WORDS].fill(MaybeUninit::zeroed());
-    }
     let frame = Memory::new(words.as_mut_ptr());
-    let mut lent = Lent::<ARITY>::new();
-    for index in 0..arity {
-        let (input, value, mut using) = (&plan.inputs[index], vm.value(index as Index + 1), None);
-        let is_taken = if LEVEL == BARE {
-            input.load::<false>(value, frame, &mut using)
-        } else {
-            input.load::<true>(value, frame, &mut using)
-        };
-        if !is_taken {
-            drop(lent);
-            return run_fully(vm, callable);
-        } else if LEVEL > BARE {
-            lent.add(using);
-        }
+    if LEVEL == VALUES {
+        frame.write([0u64; REGISTER_FRAME_WORDS]);
     }
+    // A destructor would keep this in memory. Only a panic gets past `clear`, and that merely pins an object.
+    let mut lent = ManuallyDrop::new(Lent::<ARITY>::new());
+    let mut load = always_inlined(
+        #[inline(always)]
+        |index: usize| {
+            let (input, value, mut using) = (&plan.inputs[index], vm.value(index as Index + 1), None);
+            let is_taken = match LEVEL {
+                BARE => input.load::<false>(value, frame, &mut using),
+                _ => input.load::<true>(value, frame, &mut using),
+            };
+            if LEVEL > BARE {
+                lent.add(using);
+            }
+            is_taken
+        },
+    );
+    let is_loaded = match ARITY {
+        ANY => {
+            let mut index = 0;
+            while index < arity && load(index) {
+                index += 1;
+            }
+            index == arity
+        }
+        _ => (ARITY < 1 || load(0)) && (ARITY < 2 || load(1)) && (ARITY < 3 || load(2)),
+    };
     let code = match plan.target {
+        _ if !is_loaded => Memory::NULL,
         Target::Code(code) => code,
         Target::Virtual(slot) if LEVEL > BARE && !vm.calls().directors.is_override_running() => {
             virtual_code(frame.at(plan.inputs[0].offset).read(), slot)
         }
-        _ => {
-            drop(lent);
-            return run_fully(vm, callable);
-        }
+        _ => Memory::NULL,
     };
-    if LEVEL > BARE && plan.consumed != 0 {
+    let is_consuming = LEVEL > BARE && plan.consumed != 0;
+    if code.is_null() || is_consuming {
         lent.clear();
-        if !consume(vm, callable, plan.consumed) {
+        if code.is_null() || !consume(vm, callable, plan.consumed) {
             return run_fully(vm, callable);
         }
     }
+    let results = call_loaded::<LEVEL, ARITY>(vm, callable, plan, code, frame);
+    if LEVEL > BARE && !is_consuming {
+        lent.clear_all();
+    }
+    results
+}
+
+#[inline(always)]
+fn call_loaded<const LEVEL: u8, const ARITY: usize>(
+    vm: Vm,
+    callable: &'static Callable,
+    plan: &'static Plan,
+    code: Memory,
+    frame: Memory,
+) -> Result<c_int> {
     let outputs = if LEVEL == VALUES { &plan.outputs[..] } else { &[] };
     for output in outputs {
         frame.at(output.cell).write(0u64);
         frame.at(output.pointer).write(frame.at(output.cell));
     }
-    let storage = match plan.returned {
+    let storage = match &plan.returned {
         Returned::Converted(converted) if LEVEL == VALUES => converted.prepare(vm, frame)?,
         _ => None,
     };
 
     let mut registers = [0; 2];
     let convention = plan.convention.as_deref().filter(|_| LEVEL == VALUES);
-    let callbacks = exception::invoke(
+    let (thrown, callbacks) = exception::attempt(
         vm,
-        callable,
         plan.name,
         LEVEL > BARE && plan.may_throw,
         // SAFETY: the frame holds arguments converted to the function's own parameter types, and below this level each
@@ -172,34 +197,61 @@ fn run<const LEVEL: u8, const ARITY: usize>(vm: Vm, callable: &'static Callable)
         || unsafe {
             match convention {
                 None => registers = Convention::call_simple::<ARITY>(code.as_ptr(), frame.as_ptr()),
-                Some(convention) => {
-                    convention.call(code.as_ptr(), frame.as_ptr());
-                    registers = [frame.at(convention.result()).read(); 2];
-                }
+                Some(convention) => convention.call(code.as_ptr(), frame.as_ptr()),
             }
         },
-    )?;
+    );
+    if let Some(exception) = thrown {
+        drop(storage);
+        return callbacks.and_then(|()| hand_over(vm, callable, exception));
+    }
 
     // The result may be Lua's to free, even if a callback failed.
-    let [word, float] = registers;
-    let count = match plan.returned {
-        Returned::Nothing => 0,
+    let result = convention.map(|convention| frame.at(convention.result()));
+    let [word, float] = result.map_or(registers, |result| [result.read(); 2]);
+    let count = match &plan.returned {
         Returned::Number(number) => push(vm, number.value(if number.is_float { float } else { word })),
+        Returned::Nothing => 0,
         Returned::Boolean => push(vm, Immediate::Boolean(word as u8 != 0)),
         Returned::Converted(converted) => {
-            let register = if matches!(converted, Converted::Other { is_float: true }) { float } else { word };
-            let from = convention.map_or(Memory::new(&register), |convention| frame.at(convention.result()));
-            converted.push(vm, callable, &plan.parameters.result, frame, from, storage).map(|()| 1)?
+            match (storage, result) {
+                (Some(storage), _) => returned::push_object(vm, callable, storage),
+                (_, Some(from)) => converted.push(vm, callable, frame, from),
+                _ => converted.push_register(vm, callable, word, float),
+            }?;
+            1
         }
     };
-    if LEVEL > BARE && plan.keeping.is_needed {
-        plan.keeping.after_call(callable, None, (&plan.inputs[..arity], frame), arity as Index, vm.peek())?;
+    if LEVEL > BARE && plan.keeping.is_needed && !plan.keeping.is_idle(vm) {
+        keep_after_call(vm, callable, plan, frame)?;
     }
     callbacks?;
     for output in outputs {
         push(vm, scalar::try_read(output.ty, frame.at(output.cell)).unwrap_or(Immediate::Nil));
     }
     Ok(count + outputs.len() as c_int)
+}
+
+/// Only an argument may have the attribute.
+#[inline(always)]
+fn always_inlined<F>(closure: F) -> F {
+    closure
+}
+
+#[inline(never)]
+fn keep_after_call(vm: Vm, callable: &'static Callable, plan: &Plan, frame: Memory) -> Result<()> {
+    plan.keeping.after_call(callable, None, (&plan.inputs[..plan.arity], frame), plan.arity as Index, vm.peek())
+}
+
+/// An `%exception` that only catches has been left out so far. It now runs, and its `$action` throws this again.
+#[cold]
+fn hand_over(vm: Vm, callable: &'static Callable, exception: Exception) -> Result<c_int> {
+    if callable.function.driver.is_none() || !exception.can_be_rethrown() {
+        return Err(exception::raise(vm, callable, exception));
+    }
+    vm.calls().thrown.unhandled.set(Some(exception));
+    let results = run_fully(vm, callable);
+    vm.calls().thrown.unhandled.take().map_or(results, |exception| Err(exception::raise(vm, callable, exception)))
 }
 
 /// The objects that C has been given, which their arguments root.
@@ -230,11 +282,23 @@ impl<const ROOM: usize> Lent<ROOM> {
         uses.filter(|using| using.weak() == object.weak()).count() as u32
     }
 
+    /// When every argument has been added, so that the count of a few is a constant.
+    #[inline(always)]
+    fn clear_all(&mut self) {
+        if ROOM < ANY {
+            self.count = ROOM;
+        }
+        self.clear();
+    }
+
     #[inline(always)]
     fn clear(&mut self) {
-        for using in self.uses.iter_mut().take(std::mem::take(&mut self.count)) {
-            // SAFETY: `add` has written it, and it is no longer counted.
-            unsafe { using.assume_init_drop() };
+        let count = std::mem::take(&mut self.count);
+        for index in 0..if ROOM < ANY { ROOM } else { count } {
+            if index < count {
+                // SAFETY: `add` has written it, and it is no longer counted.
+                drop(unsafe { self.uses[index].assume_init_read() });
+            }
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The last C++ exception, which a script may ask for once it has caught the error.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
 
 use rhost_ffi::call::cxx::Exception;
@@ -12,7 +12,11 @@ use crate::runtime::types::Memory;
 
 /// A Lua object owns it, so that it outlives the handles to it and ends before its library's helper does.
 #[derive(Default)]
-pub(super) struct Thrown(RefCell<Weak<Exception>>);
+pub(super) struct Thrown {
+    last: RefCell<Weak<Exception>>,
+    /// On its way to an `%exception`.
+    pub unhandled: Cell<Option<Exception>>,
+}
 
 impl Thrown {
     /// Of its owner, in the registry.
@@ -34,7 +38,7 @@ impl Vm {
         };
         // With no memory for it, there is none, rather than an earlier one.
         let top = self.top();
-        thrown.0.replace(if keep().is_ok() { seen } else { Weak::new() });
+        thrown.last.replace(if keep().is_ok() { seen } else { Weak::new() });
         self.truncate(top);
     }
 
@@ -42,7 +46,7 @@ impl Vm {
     pub fn push_last_exception(self) -> Result<()> {
         let thrown = &self.calls().thrown;
         let owner = Object::of(self.push_raw(self.push_registry()?, thrown.key())?);
-        let Some((exception, owner)) = thrown.0.borrow().upgrade().zip(owner) else { return self.push_nil() };
+        let Some((exception, owner)) = thrown.last.borrow().upgrade().zip(owner) else { return self.push_nil() };
         let (name, text) = (exception.type_name(), exception.what().filter(|_| !exception.is_standard()));
         let is_text = name == "std::string" || name.ends_with('*');
         match (self.known_part(&exception.parts()), text) {

@@ -113,6 +113,8 @@ impl Crossings {
     }
 }
 
+/// The last fields fill two words exactly. Else they are zeroed by stores that overlap, and reading them stalls.
+#[repr(C)]
 struct ActiveCall {
     name: &'static str,
     vm: Vm,
@@ -126,6 +128,7 @@ struct ActiveCall {
     /// A callback may [`unwind`](Entrance::unwind) to it.
     has_landing: Cell<bool>,
     is_marked: Cell<bool>,
+    _filler: u8,
 }
 
 thread_local! {
@@ -162,6 +165,7 @@ impl ActiveCall {
             is_suspended: Cell::new(false),
             has_landing: Cell::new(false),
             is_marked: Cell::new(false),
+            _filler: 0,
         }
     }
 

@@ -112,20 +112,22 @@ impl Object {
     pub(super) fn record(self) -> &'static Record {
         match self.payload.link() {
             Link::Record(record) => record,
-            _ => self.find_record(),
+            _ => Object::find_record(self.value.vm, self.value.index, self.payload),
         }
     }
 
+    /// It takes the object in parts, which lets its callers keep them in registers.
     #[inline(never)]
-    fn find_record(self) -> &'static Record {
-        match self.payload.root().link() {
+    fn find_record(vm: Vm, index: Index, payload: &'static Payload) -> &'static Record {
+        match payload.root().link() {
             Link::Record(record) => Some(record),
-            Link::Loose => roots::reattach(self),
+            Link::Loose => roots::reattach(Object { value: vm.value(index), payload }),
             Link::Ended(_) | Link::Handle(_) => None,
         }
-        .unwrap_or_else(|| self.vm().objects().records.ended())
+        .unwrap_or_else(|| vm.objects().records.ended())
     }
 
+    #[inline(always)]
     pub fn weak(self) -> Weak {
         Weak(self.record())
     }
@@ -175,7 +177,7 @@ impl Object {
     }
 
     /// Whether anything is recorded of what it keeps or ends with, or the other way round.
-    #[inline]
+    #[inline(always)]
     pub fn has_relations(self) -> bool {
         self.record().has_relations.get()
     }

@@ -3,13 +3,13 @@
 //! An owned object is found by any address inside it. A borrowed one is found only by its start, since C may have freed
 //! it unannounced and put something else across the same bytes.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 
 use smallvec::SmallVec;
 
-use super::Objects;
 use super::record::{Listing, Record};
+use super::{Objects, View};
 use crate::runtime::types::Memory;
 
 /// An address and a record's number. There may be several for one address: a library that counts references may give
@@ -30,6 +30,9 @@ pub(super) struct Index {
     owned: RefCell<BTreeSet<Entry>>,
     queued: RefCell<Vec<u32>>,
     borrowed: RefCell<BTreeSet<Entry>>,
+    /// The latest answers, for as long as they hold. A loop asks the same again and again.
+    last_owned: Cell<Option<(Memory, Option<&'static Record>)>>,
+    last_borrowed: Cell<Option<&'static Record>>,
 }
 
 impl Index {
@@ -50,6 +53,7 @@ impl Index {
     #[inline(never)]
     fn take_out(&self, record: &Record) {
         record.listing.set(Listing::Out);
+        self.last_owned.set(None);
         self.owned.borrow_mut().remove(&Entry::of(record));
     }
 
@@ -57,7 +61,19 @@ impl Index {
         self.borrowed.borrow_mut().insert(Entry::of(record));
     }
 
+    #[inline(always)]
+    pub fn last_borrowed(&self, view: View) -> Option<&'static Record> {
+        self.last_borrowed
+            .get()
+            .filter(|last| last.view().address == view.address && std::ptr::eq(last.view().ty, view.ty))
+    }
+
+    pub fn note_found(&self, borrowed: &'static Record) {
+        self.last_borrowed.set(Some(borrowed));
+    }
+
     pub fn remove_borrowed(&self, record: &Record) {
+        self.last_borrowed.set(None);
         self.borrowed.borrow_mut().remove(&Entry::of(record));
     }
 
@@ -74,8 +90,18 @@ impl Objects {
         if !self.index.queued.borrow().is_empty() {
             self.sort_in();
         }
-        let nearest = self.index.owned.borrow().range(..=Entry(address, u32::MAX)).next_back().copied()?;
-        Some(self.records.get(nearest.1))
+        match self.index.last_owned.get() {
+            Some((asked, answer)) if asked == address => answer,
+            _ => self.search_owned(address),
+        }
+    }
+
+    #[inline(never)]
+    fn search_owned(&'static self, address: Memory) -> Option<&'static Record> {
+        let nearest = self.index.owned.borrow().range(..=Entry(address, u32::MAX)).next_back().copied();
+        let answer = nearest.map(|nearest| self.records.get(nearest.1));
+        self.index.last_owned.set(Some((address, answer)));
+        answer
     }
 
     #[inline]
@@ -86,12 +112,14 @@ impl Objects {
     /// Erases the addresses that are left in unused slots, which a leak checker would take for references.
     pub fn erase_dead_addresses(&'static self) {
         self.records.blank_vacant();
+        self.index.last_owned.set(Some((Memory::NULL, None)));
         for entries in [&self.index.owned, &self.index.borrowed] {
             entries.replace_with(|entries| entries.iter().copied().collect());
         }
     }
 
     fn sort_in(&'static self) {
+        self.index.last_owned.set(None);
         let (mut queued, mut owned) = (self.index.queued.borrow_mut(), self.index.owned.borrow_mut());
         for record in queued.drain(..).map(|id| self.records.get(id)) {
             record.listing.set(if record.is_owned() { Listing::In } else { Listing::Out });

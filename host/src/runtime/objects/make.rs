@@ -4,12 +4,19 @@ use super::record::{Record, Role};
 use super::relations::{Reason, Sighting};
 use super::view::Packed;
 use super::{Disposal, Object, Storage, Use, View, Weak, census, roots};
-use crate::runtime::lua::{Result, Value, Vm};
+use crate::runtime::lua::{Fault, Result, Value, Vm};
 use crate::runtime::types::{self, Memory, Pointer, Ty};
 
 /// Whether pointers to these types at one address are to one object, and not to a struct and its first member.
 fn is_same_object(vm: Vm, a: Ty, b: Ty) -> bool {
     std::ptr::eq(a, b) || types::distance(vm, a, b).or_else(|| types::distance(vm, b, a)).is_some()
+}
+
+/// Destroys an object for which no handle could be made. That fault says more than one from the destructor would.
+#[cold]
+fn discard(vm: Vm, address: Memory, disposal: Disposal, fault: Fault) -> Fault {
+    let _ = disposal.run(vm, address);
+    fault
 }
 
 impl Vm {
@@ -41,10 +48,14 @@ impl Vm {
 
     #[inline]
     fn borrowed_at(self, view: View) -> Option<&'static Record> {
+        if let Some(last) = self.objects().index.last_borrowed(view) {
+            return Some(last);
+        }
         let found = self.objects().borrowed_within(view.address, 1);
         let is_exact = |record: &&Record| std::ptr::eq(record.view().ty, view.ty);
         let related = || found.iter().copied().find(|record| is_same_object(self, record.view().ty, view.ty));
-        found.iter().copied().find(is_exact).or_else(related)
+        let exact = found.iter().copied().find(is_exact);
+        exact.inspect(|record| self.objects().index.note_found(record)).or_else(related)
     }
 
     /// Lua does not consult `__eq` about one userdata, and the class's operator may say no.
@@ -128,8 +139,10 @@ impl Vm {
     /// `cost` is what it takes outside Lua.
     #[inline(always)]
     fn push_new_owned(self, view: View, disposal: Disposal, role: Role, cost: usize) -> Result<Object> {
-        // The fault at hand says more than one from the destructor would.
-        let object = roots::push_new(self, view, None).inspect_err(|_| _ = disposal.run(self, view.address))?;
+        let object = match roots::push_new(self, view, None) {
+            Ok(object) => object,
+            Err(fault) => return Err(discard(self, view.address, disposal, fault)),
+        };
         object.record().role.set(role);
         census::become_owned(self, object.record(), disposal);
         census::pace_collector(self, cost).map(|()| object)
@@ -141,9 +154,16 @@ impl Vm {
         let (view, size) = (storage.view(), storage.size());
         let role = if storage.is_internal { Role::Internal } else { Role::Plain };
         storage.keep();
-        let object = self.push_new_owned(view, disposal, role, size).inspect_err(|_| self.refund(size))?;
-        census::note_charged(self, object.record());
-        Ok(object)
+        match self.push_new_owned(view, disposal, role, size) {
+            Ok(object) => {
+                census::note_charged(self, object.record());
+                Ok(object)
+            }
+            Err(fault) => {
+                self.refund(size);
+                Err(fault)
+            }
+        }
     }
 
     /// An owned copy of some bytes that rhost keeps on a script's behalf, followed by a wide NUL.

@@ -33,7 +33,7 @@ pub(crate) fn free_object(ty: Ty, address: Memory) {
 
 impl Storage {
     /// For one value, and at least `size` bytes.
-    #[inline]
+    #[inline(always)]
     pub fn object(vm: Vm, ty: Ty, size: usize) -> Result<Storage> {
         let layout = ty.layout(vm)?;
         let size = size.max(layout.size as usize);
@@ -75,6 +75,7 @@ impl Storage {
         self
     }
 
+    #[inline(always)]
     pub fn view(&self) -> View {
         self.view
     }
@@ -83,11 +84,13 @@ impl Storage {
         self.view.address
     }
 
+    #[inline(always)]
     pub fn size(&self) -> usize {
         self.view.room().unwrap_or(0)
     }
 
     /// The memory has an owner now.
+    #[inline(always)]
     pub fn keep(self) {
         std::mem::forget(self);
     }

@@ -254,6 +254,12 @@ impl Object {
         stored(usize::MAX).into_iter().filter(|edge| !is_present(edge)).try_for_each(|edge| relations.remove(vm, edge))
     }
 
+    /// Whether [`release_departed`](Self::release_departed) has anything to look at.
+    pub fn has_borrowed_elements(self) -> bool {
+        let edges = self.vm().objects().relations.to(self.vm(), self.record());
+        edges.into_iter().any(|edge| edge.reason == Reason::Inside)
+    }
+
     /// After C++ may have changed this object: releases the objects that lay in its storage, and no longer do.
     pub fn release_departed(self, cause: Cause) -> Result<()> {
         let (vm, record) = (self.vm(), self.record());

@@ -9,10 +9,10 @@ use rhost_ffi::call::cxx;
 use rhost_ffi::model::{Driver, FloatKind, Role, Transfer, Type};
 
 use crate::runtime::calls::Call;
-use crate::runtime::lua::{self, Fault, Result, Stack};
+use crate::runtime::lua::{self, Fault, Result, Stack, Vm};
 use crate::runtime::objects::Handle;
 use crate::runtime::types::{Kind, Memory, Ty};
-use crate::runtime::values::Scratch;
+use crate::runtime::values::{Scratch, scalar};
 
 type Code = unsafe extern "C-unwind" fn(*mut lua_State, *mut c_void, given: c_int, refused: c_uint) -> c_int;
 type Steps = unsafe extern "C-unwind" fn(*mut lua_State, *mut c_void) -> c_int;
@@ -77,7 +77,7 @@ fn run_driver(call: &mut Call, driver: &Driver, refused: c_uint) -> Result<c_int
 
 /// An object that a typemap takes a pointer from cannot be released while the call runs, any more than another.
 fn borrow_custom_arguments(call: &Call) -> Result<()> {
-    for parameter in &call.callable.parameters(call.vm).list {
+    for parameter in &call.parameters.list {
         let is_custom = matches!(parameter.model.role, Role::Custom(_)) && parameter.model.transfer == Transfer::None;
         let handle = parameter.argument.filter(|_| is_custom).and_then(|index| Handle::of(call.vm.value(index)));
         if let Some(handle) = handle {
@@ -104,16 +104,17 @@ impl Running<'_, '_> {
         self.call.scratch
     }
 
+    #[inline(always)]
     fn holding(&self, slot: c_uint) -> Holding {
         let (call, slot) = (&*self.call, slot as usize);
-        let parameters = call.callable.parameters(call.vm);
+        let parameters = call.parameters;
         let Some(parameter) = parameters.list.get(slot) else {
             let (place, ty) = (call.result_place(), parameters.result.ty);
             return if ty.is_passed_by_address() { Holding::Reserved(place) } else { Holding::Value(place, ty) };
         };
-        let declared = call.callable.module.map(|module| module.interface().types.resolve(parameter.model.ty));
+        let declared = || call.callable.module.map(|module| module.interface().types.resolve(parameter.model.ty));
         match parameter.ty.kind {
-            Kind::Float(FloatKind::Double) if declared == Some(&Type::Float(FloatKind::Float)) => {
+            Kind::Float(FloatKind::Double) if declared() == Some(&Type::Float(FloatKind::Float)) => {
                 Holding::Promoted(call.slot(slot))
             }
             _ if parameter.ty.is_passed_by_address() => Holding::Address(call.slot(slot)),
@@ -123,12 +124,16 @@ impl Running<'_, '_> {
 
     fn invoke(&mut self) -> Result<()> {
         let call = &mut *self.call;
-        for (slot, parameter) in call.callable.parameters(call.vm).list.iter().enumerate() {
+        if let Some(exception) = call.vm.calls().thrown.unhandled.take() {
+            exception.rethrow();
+        }
+        for (slot, parameter) in call.parameters.list.iter().enumerate() {
+            if !call.slot(slot).read::<Memory>().is_null() {
+                continue;
+            }
             let is_reference = parameter.ty.as_pointer().is_some_and(|pointer| pointer.is_reference());
             let is_object = slot == 0 && call.callable.function.is_method;
-            if (is_reference || is_object || parameter.ty.is_passed_by_address())
-                && call.slot(slot).read::<Memory>().is_null()
-            {
+            if is_reference || is_object || parameter.ty.is_passed_by_address() {
                 return Err(call.callable.blame(parameter, Fault::new("its typemap gave no object")));
             }
         }
@@ -146,10 +151,19 @@ impl Running<'_, '_> {
     }
 }
 
+#[inline(always)]
+fn copy_value(to: Memory, from: Memory, size: usize) {
+    match size {
+        4 => to.write(from.read::<u32>()),
+        8 => to.write(from.read::<u64>()),
+        _ => to.copy_from(from, size),
+    }
+}
+
 extern "C" fn read(running: &Running, slot: c_uint, value: *mut c_void) {
     let value = Memory::new(value);
     match running.holding(slot) {
-        Holding::Value(from, ty) => value.copy_from(from, ty.size()),
+        Holding::Value(from, ty) => copy_value(value, from, ty.size()),
         Holding::Promoted(from) => value.write(from.read::<f64>() as f32),
         Holding::Address(from) => value.write(from.read::<Memory>()),
         Holding::Reserved(place) => value.write(place),
@@ -162,7 +176,7 @@ extern "C" fn write(running: &Running, slot: c_uint, value: *const c_void) {
         Holding::Value(to, ty) => match ty.as_integer() {
             // A word of the frame holds an integer extended.
             Some(integer) => to.write(integer.load(value)),
-            None => to.copy_from(value, ty.size()),
+            None => copy_value(to, value, ty.size()),
         },
         Holding::Promoted(to) => to.write(f64::from(value.read::<f32>())),
         Holding::Address(to) => to.write(value.read::<Memory>()),
@@ -181,8 +195,14 @@ unsafe extern "C-unwind" fn invoke(state: *mut lua_State, running: &mut Running)
 
 unsafe extern "C-unwind" fn push_result(state: *mut lua_State, running: &mut Running) -> c_int {
     let runtime = running.call.vm.runtime;
-    let push = |vm| {
-        if running.call.callable.parameters(vm).result.ty.is_passed_by_address() {
+    let push = |vm: Vm| {
+        let result = &running.call.parameters.result;
+        if result.model.role == Role::Value
+            && let Some(number) = scalar::try_read(result.ty, running.call.result_place())
+        {
+            return vm.push(number).map(|_| 1);
+        }
+        if result.ty.is_passed_by_address() {
             running.require_object()?;
         }
         running.call.push_result()
