@@ -4,7 +4,7 @@ use std::cell::{Cell, OnceCell};
 use std::ffi::c_int;
 
 use mlua::ffi::lua_State;
-use rhost_ffi::call::Convention;
+use rhost_ffi::call::{Convention, REGISTER_FRAME_WORDS};
 use rhost_ffi::model::{Callee, Function, Param, Role, Variadic};
 
 use super::Parameters;
@@ -155,6 +155,12 @@ impl Callable {
         let invoke = |call: &mut dyn FnMut()| {
             if plan.may_throw { vm.call_cxx(&self.function.name, call) } else { vm.run_c(&self.function.name, call).1 }
         };
+        if convention.is_simple() && convention.result_pointer().is_none() && plan.parameters.list.len() == 1 {
+            let mut frame = [Memory::NULL; REGISTER_FRAME_WORDS];
+            frame[0] = address;
+            // SAFETY: the frame holds the one pointer that the function takes, to an object that is being released.
+            return invoke(&mut || _ = unsafe { Convention::call_simple::<1>(code.as_ptr(), frame.as_ptr().cast()) });
+        }
         let scratch = Scratch::new(vm);
         let frame = scratch.reserve(convention.frame_size(), 16)?;
         frame.at(convention.offset(0)).write(address);
@@ -163,11 +169,8 @@ impl Callable {
         }
         if let Some(pointer) = convention.result_pointer() {
             frame.at(pointer).write(scratch.allocate(plan.parameters.result.ty, 1)?);
-        } else if convention.is_simple() && plan.parameters.list.len() == 1 {
-            // SAFETY: the frame holds the one pointer that the function takes, to an object that is being released.
-            return invoke(&mut || _ = unsafe { Convention::call_simple::<1>(code.as_ptr(), frame.as_ptr()) });
         }
-        // SAFETY: the same.
+        // SAFETY: the frame holds that pointer, and the constants that follow it.
         invoke(&mut || unsafe { convention.call(code.as_ptr(), frame.as_ptr()) })
     }
 }

@@ -18,7 +18,7 @@ pub(super) fn invoke(
     call: impl FnMut(),
 ) -> Result<Result<()>> {
     match attempt(vm, c_name, catches, call) {
-        (None, callbacks) => Ok(callbacks),
+        (None, callbacks) => Ok(callbacks.map_err(|fault| callable.describe_override_error(vm, fault))),
         // A callback's error came first, and has probably caused the exception.
         (Some(exception), callbacks) => callbacks.and(Err(raise(vm, callable, exception))),
     }
@@ -83,7 +83,7 @@ pub(super) fn invoke_with_landing(
 impl Callable {
     /// In SWIG an override's error is a C++ exception, which a function may declare like any other.
     #[cold]
-    fn describe_override_error(&self, vm: Vm, fault: Fault) -> Fault {
+    pub(super) fn describe_override_error(&self, vm: Vm, fault: Fault) -> Fault {
         let is_declared = self.function.catches.iter().any(|catch| catch.mangled_name == "N4Swig17DirectorExceptionE");
         let pushed = (is_declared && self.is_lenient()).then(|| vm.push("object exception:Swig::DirectorException"));
         pushed.and_then(Result::ok).map_or(fault, Fault::raised)

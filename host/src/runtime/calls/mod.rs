@@ -35,6 +35,7 @@ mod overload;
 mod parameters;
 mod plan;
 mod printf;
+mod raises;
 mod results;
 mod returned;
 mod run;

@@ -9,11 +9,12 @@ use rhost_ffi::model::{Callee, Direction, Intrinsic, Raises, Role};
 use super::input::{Input, Step, is_consumed_handle};
 use super::intrinsic::Numbers;
 use super::keeping::Keeping;
+use super::raises::Condition;
 use super::returned::Returned;
 use super::run::{self, Level};
 use super::variadic::ConventionCache;
 use super::{Callable, Parameters};
-use crate::runtime::lua::{Index, Registered, Result, Vm};
+use crate::runtime::lua::{Index, Result, Vm};
 use crate::runtime::types::{Kind, Memory, Module, Ty};
 use crate::runtime::values::scalar;
 
@@ -50,6 +51,7 @@ pub(super) struct Plan {
     /// With the spare bytes that follow the arguments.
     pub frame_size: usize,
     pub keeping: Keeping,
+    pub raises: Vec<Condition>,
     pub parameters: &'static Parameters,
 
     // Below the full level.
@@ -63,8 +65,6 @@ pub(super) struct Plan {
 
     // At the full level.
     pub variadic: ConventionCache,
-    /// A Lua function for each `%raises`, which returns true and the message if its condition holds.
-    pub raises: Vec<Registered>,
     /// The code of its driver, once that has been needed.
     pub driver: Cell<Memory>,
     pub is_traced: bool,
@@ -117,7 +117,7 @@ impl Plan {
             let is_ready = |module: &'static Module| module.pieces.address(vm, module, driver.piece).is_ok();
             !(driver.only_catches && consumed.is_none() && callable.module.is_some_and(is_ready))
         });
-        let has_hooks = is_driven || !self.raises.is_empty() || is_open || self.is_traced;
+        let has_hooks = is_driven || is_open || self.is_traced;
         let has_cleanup = parameters.list.iter().any(|it| it.model.cleanup.is_some() || it.model.ends_cleanup);
         self.frame_size = size;
         // Another handle could be the same object, or the one that C stores it in.
@@ -128,6 +128,7 @@ impl Plan {
         let Some(returned) = returned.filter(|_| is_enough && fits) else { return Level::Full };
         let result = &parameters.result.ty.kind;
         let is_scalar = matches!(result, Kind::Void | Kind::Integer(_) | Kind::Float(_) | Kind::Pointer(_));
+        let has_sequel = self.keeping.is_needed || !self.raises.is_empty();
         let level = match self.target {
             _ if !convention.is_simple()
                 || !is_scalar
@@ -137,9 +138,7 @@ impl Plan {
             {
                 Level::Values
             }
-            Target::Code(_) if !self.may_throw && handles == 0 && !has_strings && !self.keeping.is_needed => {
-                Level::Bare
-            }
+            Target::Code(_) if !self.may_throw && handles == 0 && !has_strings && !has_sequel => Level::Bare,
             _ => Level::Handles,
         };
         (self.returned, self.outputs) = (returned, outputs.into());
@@ -180,7 +179,7 @@ impl Callable {
     #[cold]
     fn make_plan(&'static self, vm: Vm) -> Result<&'static Plan> {
         let (target, convention) = self.locate(vm).map_err(|reason| self.unavailable(&reason))?;
-        let compile = |raises: &Raises| self.module.map(|module| compile_raises(vm, module, raises));
+        let compile = |raises: &Raises| self.module.map(|module| Condition::new(vm, module, raises));
         let parameters = self.parameters(vm);
         let mut plan = Plan {
             target,
@@ -277,18 +276,4 @@ impl Callable {
         shapes.extend_from_slice(extra);
         Convention::new(&shapes, &parameters.result.ty.shape()?, named).map(Rc::new)
     }
-}
-
-fn compile_raises(vm: Vm, module: &'static Module, raises: &Raises) -> Result<Registered> {
-    let message = raises.message.as_deref().unwrap_or("nil");
-    // Only a comment needs a line of its own, which would put the blame for a mistake on the next.
-    let end = |code: &str| if code.contains("--") { "\n" } else { "" };
-    let (condition, place) = (&raises.condition, raises.place);
-    let code = format!(
-        "local result = ... if ({condition}{}) then return true, ({message}{}) end",
-        end(condition),
-        end(message)
-    );
-    module.load(vm, &code, place).map_err(|fault| format!("a %raises does not compile: {}", fault.text(vm)))?;
-    vm.pop_for_ever()
 }

@@ -13,8 +13,8 @@ use rhost_ffi::call::{Convention, REGISTER_FRAME_WORDS};
 
 use super::plan::{FRAME_WORDS, MAX_INPUTS, Plan, Target, virtual_code};
 use super::returned::{self, Returned};
-use super::{Call, Callable, exception, glue, intrinsic};
-use crate::runtime::lua::{self, Fault, Immediate, Index, Registered, Result, Vm, describe_briefly, error_text};
+use super::{Call, Callable, exception, glue, intrinsic, raises};
+use crate::runtime::lua::{self, Immediate, Index, Result, Vm, describe_briefly};
 use crate::runtime::objects::{Object, Use};
 use crate::runtime::types::Memory;
 use crate::runtime::values::{Scratch, scalar};
@@ -225,11 +225,15 @@ fn call_loaded<const LEVEL: u8, const ARITY: usize>(
     if LEVEL > BARE && plan.keeping.is_needed && !plan.keeping.is_idle(vm) {
         keep_after_call(vm, callable, plan, frame)?;
     }
-    callbacks?;
+    callbacks.map_err(|fault| callable.describe_override_error(vm, fault))?;
     for output in outputs {
         push(vm, scalar::try_read(output.ty, frame.at(output.cell)).unwrap_or(Immediate::Nil));
     }
-    Ok(count + outputs.len() as c_int)
+    let results = count + outputs.len() as c_int;
+    if LEVEL > BARE && !plan.raises.is_empty() {
+        raises::check(vm, callable, &plan.raises, results)?;
+    }
+    Ok(results)
 }
 
 /// Only an argument may have the attribute.
@@ -352,7 +356,9 @@ fn run_target(vm: Vm, callable: &'static Callable, plan: &'static Plan, target: 
     if plan.is_traced {
         trace_results(vm, callable, results);
     }
-    plan.raises.iter().try_for_each(|raises| check_raises(vm, callable, *raises, results))?;
+    if !plan.raises.is_empty() {
+        raises::check(vm, callable, &plan.raises, results)?;
+    }
     Ok(results)
 }
 
@@ -370,21 +376,4 @@ fn trace_results(vm: Vm, callable: &Callable, results: c_int) {
 /// The top `count` values.
 pub(super) fn list(vm: Vm, count: Index) -> String {
     (vm.top() - count + 1..=vm.top()).map(|index| describe_briefly(vm.value(index))).collect::<Vec<_>>().join(", ")
-}
-
-fn check_raises(vm: Vm, callable: &Callable, raises: Registered, results: c_int) -> Result<()> {
-    let (errno, top) = (vm.runtime.errno.get(), vm.top());
-    vm.call_with(raises, &[vm.value(if results == 0 { 0 } else { top - results + 1 })], 2)?;
-    let (has_failed, message) = (vm.value(top + 1).is_truthy(), vm.value(top + 2));
-    if !has_failed {
-        vm.truncate(top);
-        return Ok(());
-    }
-    let text = match (message.as_bytes(), message.as_number()) {
-        (Some(bytes), _) => String::from_utf8_lossy(bytes).into_owned(),
-        (_, Some(number)) => number.to_string(),
-        _ if message.is_nil() => error_text(errno),
-        _ => return Err(Fault::raised(message.index)),
-    };
-    Err(Fault::new(format!("{}: {text}", callable.name)))
 }
