@@ -68,7 +68,7 @@ pub(super) struct Members {
     recent: NameCache<Accessor>,
     known: RefCell<FxHashMap<*const CType, ByName>>,
     /// By the address of one of rhost's own names, which most classes lack.
-    special: RefCell<FxHashMap<(*const CType, *const u8), Option<Method>>>,
+    special: RefCell<FxHashMap<(*const CType, *const u8), &'static Accessor>>,
     /// The names under which a script has put a function in a class's table, with that table.
     assigned: RefCell<FxHashMap<(*const RecordType, String), Registered>>,
     generation: Cell<u32>,
@@ -106,19 +106,43 @@ pub(super) fn find_function(ty: Ty, key: Value) -> Result<Option<Registered>> {
 }
 
 /// The method with one of rhost's own names, such as an operator's.
-#[inline]
+#[inline(always)]
 pub(super) fn method(vm: Vm, ty: Ty, name: &'static str) -> Result<Option<Method>> {
+    let accessor = match vm.script().members.recent.get_own(vm, ty, name.as_bytes()) {
+        Some(accessor) => accessor,
+        None => find_special(vm, ty, name)?,
+    };
+    Ok(if let Accessor::Method(method) = accessor { Some(*method) } else { None })
+}
+
+#[inline(never)]
+fn find_special(vm: Vm, ty: Ty, name: &'static str) -> Result<&'static Accessor> {
     let (members, key) = (&vm.script().members, (std::ptr::from_ref(ty), name.as_ptr()));
     members.refresh(vm);
     let known = members.special.borrow().get(&key).copied();
-    known.map_or_else(
-        || {
-            let method = if let Some(Accessor::Method(method)) = by_name(vm, ty, name)? { Some(*method) } else { None };
-            members.special.borrow_mut().insert(key, method);
-            Ok(method)
-        },
-        Ok,
-    )
+    let accessor = match known {
+        Some(accessor) => accessor,
+        None => by_name(vm, ty, name)?.unwrap_or(&Accessor::Unavailable("")),
+    };
+    members.special.borrow_mut().insert(key, accessor);
+    members.recent.set_own(vm, ty, name.as_bytes(), accessor);
+    Ok(accessor)
+}
+
+/// The names under which the cache has the methods that `x[1]` and `x[1] = v` come to with no further check.
+static SUBSCRIPTS: [[u8; 1]; 2] = [*b"r", *b"w"];
+
+#[inline(always)]
+pub(super) fn recent_subscript(vm: Vm, ty: Ty, writes: bool) -> Option<&'static Method> {
+    let found = vm.script().members.recent.get_own(vm, ty, &SUBSCRIPTS[usize::from(writes)])?;
+    if let Accessor::Method(method) = found { Some(method) } else { None }
+}
+
+/// Only a method that the class itself has under `name` is noted.
+pub(super) fn note_subscript(vm: Vm, ty: Ty, name: &'static str, writes: bool) -> Result<()> {
+    let accessor = find_special(vm, ty, name)?;
+    vm.script().members.recent.set_own(vm, ty, &SUBSCRIPTS[usize::from(writes)], accessor);
+    Ok(())
 }
 
 /// Pushes a method that the compiler will judge, if the class may have members that rhost has not read.

@@ -5,7 +5,7 @@
 
 use std::cell::Cell;
 
-use crate::runtime::lua::{Result, Value};
+use crate::runtime::lua::{Result, Value, Vm};
 
 const ENTRIES: usize = 512;
 /// Lua's own limit for interning.
@@ -43,11 +43,27 @@ impl<T> NameCache<T> {
 
     #[inline(always)]
     pub fn get<H>(&self, holder: &H, key: Value) -> Option<&'static T> {
-        let (holder, name) = (std::ptr::from_ref(holder).addr(), key.as_bytes()?.as_ptr().addr());
+        self.get_own(key.vm, holder, key.as_bytes()?)
+    }
+
+    /// For one of rhost's own names, which are static.
+    #[inline(always)]
+    pub fn get_own<H>(&self, vm: Vm, holder: &H, name: &[u8]) -> Option<&'static T> {
+        let (holder, name) = (std::ptr::from_ref(holder).addr(), name.as_ptr().addr());
         let entry = self.place(holder, name).get();
         entry
             .meaning
-            .filter(|_| entry.holder == holder && entry.name == name && entry.generation == key.vm.types().generation())
+            .filter(|_| entry.holder == holder && entry.name == name && entry.generation == vm.types().generation())
+    }
+
+    pub fn set_own<H>(&self, vm: Vm, holder: &H, name: &'static [u8], meaning: &'static T) {
+        let (holder, name) = (std::ptr::from_ref(holder).addr(), name.as_ptr().addr());
+        self.place(holder, name).set(Entry {
+            holder,
+            name,
+            generation: vm.types().generation(),
+            meaning: Some(meaning),
+        });
     }
 
     /// For a name that the interface has, as the cache keeps it alive.

@@ -61,9 +61,25 @@ pub(super) fn index(vm: Vm) -> Result<c_int> {
     match number {
         // SAFETY: a C function may push sixteen values.
         Some(value) => unsafe { vm.push_unchecked(value) },
+        None if let Some(get) = recent_subscript(view, key, false) => return index_by_method(vm, get),
         None => index_slowly(vm)?,
     }
     Ok(1)
+}
+
+#[inline(never)]
+fn index_by_method(vm: Vm, get: &Method) -> Result<c_int> {
+    get.evaluate_in_place(vm, 2).map(|()| 1)
+}
+
+#[inline(never)]
+fn assign_by_method(vm: Vm, set: &Method) -> Result<c_int> {
+    set.call_in_place(vm, 3).map(|_| 0)
+}
+
+#[inline(always)]
+fn recent_subscript(view: &View, key: Value, writes: bool) -> Option<&'static Method> {
+    key.as_integer().filter(|_| view.count().is_none()).and_then(|_| members::recent_subscript(key.vm, view.ty, writes))
 }
 
 #[inline(never)]
@@ -86,6 +102,10 @@ fn index_slowly(vm: Vm) -> Result<()> {
         if is_name { method(vm, handle, "__getitem") } else { forwarded_method(vm, handle, "__getitem") }?
         && (!is_name || takes_names(vm, get))
     {
+        let is_cxxs = |get: &Overloads| get.candidates.iter().any(|it| it.function.name.ends_with("operator[]"));
+        if key.as_integer().is_some() && record_of(handle).is_some() && !get.overloads.is_some_and(is_cxxs) {
+            members::note_subscript(vm, handle.view.ty, "__getitem", false)?;
+        }
         return elements::check_bounds(vm, this(vm)?, get, key).and_then(|()| get.evaluate_in_place(vm, 2));
     }
     if elements::read(vm, handle, key)? {
@@ -193,7 +213,7 @@ fn read_member(vm: Vm, outer: Handle, owner: Index, accessor: &Accessor, key: Va
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn method(vm: Vm, handle: Handle, name: &'static str) -> Result<Option<Method>> {
     let has_class = record_of(handle).is_some_and(|record| record.class().is_some());
     if has_class { members::method(vm, handle.view.ty, name) } else { Ok(None) }
@@ -261,7 +281,11 @@ pub(super) fn assign(vm: Vm) -> Result<c_int> {
         && place
             .zip(value.as_immediate())
             .is_some_and(|((ty, offset), value)| scalar::try_write(ty, value, view.address.at(offset)));
-    if is_done { Ok(0) } else { assign_slowly(vm).map(|()| 0) }
+    match recent_subscript(view, key, true) {
+        _ if is_done => Ok(0),
+        Some(set) => assign_by_method(vm, set),
+        None => assign_slowly(vm).map(|()| 0),
+    }
 }
 
 #[inline(never)]
@@ -276,9 +300,13 @@ fn assign_slowly(vm: Vm) -> Result<()> {
         let name = || format!("{}.{}", handle.view.ty.name(), key.as_str().unwrap_or_default());
         return write_member(vm, owner, accessor, key).map_err(|fault| fault.context(name()));
     }
-    if let Some(set) = method(vm, handle, "__newindex")?
-        .map_or_else(|| forwarded_method(vm, handle, "__setitem"), |own| Ok(Some(own)))?
-    {
+    if let Some(set) = method(vm, handle, "__newindex")? {
+        return set.call_in_place(vm, 3).map(drop);
+    }
+    if let Some(set) = forwarded_method(vm, handle, "__setitem")? {
+        if key.as_integer().is_some() && record_of(handle).is_some() {
+            members::note_subscript(vm, handle.view.ty, "__setitem", true)?;
+        }
         return set.call_in_place(vm, 3).map(drop);
     }
     handle.check()?;

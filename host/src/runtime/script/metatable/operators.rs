@@ -39,6 +39,10 @@ fn find(vm: Vm, name: &'static str, count: Index) -> Result<Option<Method>> {
 
 /// The operands are the first `count` values.
 fn apply(vm: Vm, name: &'static str, count: Index) -> Result<c_int> {
+    let first = Handle::of(vm.value(1)).filter(|_| count == 2);
+    if let Some(operator) = first.map_or(Ok(None), |first| method(vm, first, name))? {
+        return operator.evaluate_in_place(vm, 2).map(|()| 1);
+    }
     let Some(operator) = find(vm, name, count)? else {
         if enumerator::apply(vm, name)? || super::offsets::apply(vm, name)? {
             return Ok(1);
