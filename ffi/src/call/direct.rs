@@ -81,35 +81,15 @@ pub(super) unsafe fn call_with<R, const USED: usize>(code: *const c_void, words:
 pub(super) unsafe fn call_with_stack(code: *const c_void, words: *const u64) -> Pair<u64, f64> {
     type I = MaybeUninit<u64>;
     type F = MaybeUninit<f64>;
+    #[rustfmt::skip]
+    type Callee = unsafe extern "C-unwind" fn(
+        I, I, I, I, I, I, F, F, F, F, F, F, F, F, I, I, I, I, I, I, I, I, ...
+    ) -> Pair<u64, f64>;
     // SAFETY: the frame has these words. Integers past the sixth go on the stack, in order.
     unsafe {
         let ([a, b, c, d, e, f], floats) = (words.cast::<[I; 6]>().read(), words.add(INTEGER_REGISTERS));
         let ([s, t, u, v, w, x, y, z], stack) = (floats.cast::<[F; 8]>().read(), words.add(REGISTER_FRAME_WORDS));
-        let function: unsafe extern "C-unwind" fn(
-            I,
-            I,
-            I,
-            I,
-            I,
-            I,
-            F,
-            F,
-            F,
-            F,
-            F,
-            F,
-            F,
-            F,
-            I,
-            I,
-            I,
-            I,
-            I,
-            I,
-            I,
-            I,
-            ...
-        ) -> Pair<u64, f64> = std::mem::transmute(code);
+        let function: Callee = std::mem::transmute(code);
         // Word by word, as a wider load would stall on the stores that have just filled the frame.
         let [g, h, i, j, k, l, m, n]: [I; STACK_WORDS] =
             std::array::from_fn(|at| stack.add(at).cast::<I>().read_volatile());

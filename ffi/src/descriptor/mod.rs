@@ -21,7 +21,7 @@ use crate::model::Interface;
 use crate::syntax::preprocess::multiarch;
 
 /// The version of the format that this release writes. It reads this one and all earlier ones.
-pub const VERSION: u64 = 1;
+pub const VERSION: u64 = 2;
 
 const MAGIC: &str = "rhost interface";
 

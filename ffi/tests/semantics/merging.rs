@@ -177,8 +177,8 @@ fn an_interface_may_redeclare_a_standard_template() {
         let element = semantics.types.intern(Type::Integer(IntegerKind::UnsignedLong));
         assert_eq!(semantics.types[record.id].standard, Some(Standard::Vector(element)));
         assert_eq!(semantics.types.spell(push.written.params[0].ty), "const size_t &");
-        assert_eq!(line(semantics, &all[0]).unwrap(), "std::vector<unsigned long>: 24 bytes");
-        assert_eq!(line(semantics, &all[2]).unwrap(), "_ZNKSt6vectorImSaImEE4sizeEv: unsigned long (void)");
+        assert_eq!(line(semantics, all[0]).unwrap(), "std::vector<unsigned long>: 24 bytes");
+        assert_eq!(line(semantics, all[2]).unwrap(), "_ZNKSt6vectorImSaImEE4sizeEv: unsigned long (void)");
     });
 }
 

@@ -45,7 +45,8 @@ fn run_in_stock_lua(folder: &Path) {
     for version in VERSIONS {
         if let Some(reason) = obstacle(folder, version) {
             // Past the harness, which would hide it.
-            writeln!(std::io::stderr(), "{} is not run in lua{version}: {reason}", name(folder)).unwrap();
+            let line = format!("{} is not run in lua{version}: {reason}\n", name(folder));
+            std::io::stderr().write_all(line.as_bytes()).unwrap();
             continue;
         }
         let mut lua = lua(&case.0, version, version);

@@ -60,7 +60,7 @@ impl Vm {
     }
 
     /// `rawset(table, key, nil)`, which never allocates.
-    pub fn raw_clear(self, table: impl Push + Copy, key: impl Push) -> Result<()> {
+    pub fn raw_clear(self, table: impl Push, key: impl Push) -> Result<()> {
         if self.has_raw(table, key)? {
             self.push(table)?;
             self.push(key)?;

@@ -234,10 +234,14 @@ impl Vm {
             return owner.push_main_value().map(|_| self.collapse(owner.value.index));
         }
         // Where each of two classes passes as the other, and in SWIG always, the declared one says which is meant.
-        let keeps_declared = !types::is_same(whole.ty, pointer.target)
-            && !whole.ty.is_void()
-            && (pointer.target.is_lenient() || types::distance(self, pointer.target, whole.ty).is_some());
-        if !keeps_declared
+        let keeps_declared = || {
+            !types::is_same(whole.ty, pointer.target)
+                && !whole.ty.is_void()
+                && (pointer.target.is_lenient() || types::distance(self, pointer.target, whole.ty).is_some())
+        };
+        let may_be_base = address == whole.address || whole.ty.as_record().is_some_and(|it| !it.bases(self).is_empty());
+        if may_be_base
+            && !keeps_declared()
             && types::distance(self, whole.ty, pointer.target).is_some()
             && types::upcast(self, whole.ty, pointer.target, whole.address)? == address
         {

@@ -84,9 +84,12 @@ pub(super) struct Edge {
     serial: u64,
 }
 
+/// The source's number, the reason and the target's number.
+type EdgeKey = (u32, Reason, u32);
+
 #[derive(Default)]
 pub(super) struct Relations {
-    outgoing: RefCell<BTreeMap<(u32, Reason, u32), (Sighting, u64)>>,
+    outgoing: RefCell<BTreeMap<EdgeKey, (Sighting, u64)>>,
     /// By target, then source.
     incoming: RefCell<BTreeSet<(u32, u32, Reason)>>,
     /// Goes up with every change.

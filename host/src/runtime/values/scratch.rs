@@ -244,7 +244,10 @@ impl Scratch {
         self.with_details(|Details { path, .. }| match path.len() {
             _ if path.contains(&identity) => Err(Fault::new("the table contains itself: a cycle has no C form")),
             MAX_DEPTH => Err(Fault::new(format!("tables are nested more than {MAX_DEPTH} deep"))),
-            _ => Ok(path.push(identity)),
+            _ => {
+                path.push(identity);
+                Ok(())
+            }
         })?;
         let converted = convert();
         self.with_details(|details| details.path.pop());

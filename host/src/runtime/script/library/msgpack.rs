@@ -151,7 +151,7 @@ pub(in crate::runtime) fn push_packed(vm: Vm, packed: &Packed, depth: usize) -> 
                     return Err(Fault::expected("a key that a table can have", key));
                 }
                 push_packed(vm, value, depth + 1)?;
-                vm.pop_into(table, key).map(|()| _ = vm.pop())
+                vm.pop_into(table, key).map(|()| vm.pop())
             });
         }
         Packed::Ext(kind, _) => {

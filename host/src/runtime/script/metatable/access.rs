@@ -85,6 +85,9 @@ fn recent_subscript(view: &View, key: Value, writes: bool) -> Option<&'static Me
 #[inline(never)]
 fn index_slowly(vm: Vm) -> Result<()> {
     let (handle, key) = (this(vm)?, vm.value(2));
+    if let Some(field @ Accessor::Field(_)) = recent_member(&handle.view, key) {
+        return read_member(vm, handle, 1, field, key);
+    }
     if let Some(map) = elements::plain_map(vm, &handle.view) {
         return elements::read_plain_map(vm, handle, map, key);
     }
@@ -291,13 +294,16 @@ pub(super) fn assign(vm: Vm) -> Result<c_int> {
 #[inline(never)]
 fn assign_slowly(vm: Vm) -> Result<()> {
     let (handle, key) = (this(vm)?, vm.value(2));
+    let name = || format!("{}.{}", handle.view.ty.name(), key.as_str().unwrap_or_default());
+    if let Some(field @ Accessor::Field(_)) = recent_member(&handle.view, key) {
+        return write_member(vm, 1, field, key).map_err(|fault| fault.context(name()));
+    }
     if elements::plain_map(vm, &handle.view).is_some() {
         return handle.check().and_then(|()| elements::write(vm, handle, key, vm.value(3))).map(drop);
     }
     if let Some((owner, accessor)) = find_member(vm, handle, key, true)?
         && !(matches!(accessor, Accessor::Method(_)) && elements::takes_any_key(vm, handle)?)
     {
-        let name = || format!("{}.{}", handle.view.ty.name(), key.as_str().unwrap_or_default());
         return write_member(vm, owner, accessor, key).map_err(|fault| fault.context(name()));
     }
     if let Some(set) = method(vm, handle, "__newindex")? {
