@@ -65,6 +65,13 @@ impl Case {
         for source in ["lib.c", "lib.cpp"].into_iter().filter(|source| folder.join(source).exists()) {
             scratch.build(source, "libcase.so");
         }
+        // Several tests run each of these, and compiling is most of their time.
+        if matches!(topic(folder), "libraries" | "templates" | "cxx") {
+            let cache = Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache");
+            std::fs::create_dir_all(&cache)
+                .and_then(|()| std::os::unix::fs::symlink(cache, scratch.path(".cache")))
+                .unwrap();
+        }
         Self(scratch)
     }
 
