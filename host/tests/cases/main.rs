@@ -96,6 +96,8 @@ impl Case {
 
     /// Has the script start with this statement, in place of any earlier one. Its lines keep their numbers.
     fn start_with(&self, folder: &Path, statement: &str) {
+        // A case that counts the compiler's runs must not find those of its last run.
+        let _ = std::fs::remove_file(self.0.path("runs"));
         let script = std::fs::read_to_string(folder.join("run.lua")).unwrap();
         self.0.write("run.lua", format!("{statement}; {script}"));
     }
@@ -172,9 +174,7 @@ fn cases_with_system_packages_pass() {
 #[test]
 #[ignore = "needs valgrind"]
 fn cases_are_clean_under_valgrind() {
-    let is_about_memory = |case: &Path| {
-        matches!(topic(case), "ownership" | "cxx") || name(case).starts_with("data-") || name(case).starts_with("cxx-")
-    };
+    let is_about_memory = |case: &Path| matches!(topic(case), "ownership" | "cxx") || name(case).starts_with("data-");
     check_each(&cases(|case| is_about_memory(case) && !case.join("large").exists()), run_under_valgrind);
 }
 

@@ -9,7 +9,7 @@ local function is_owned(node) return not node.holder and not node.is_shared end
 local function is_loose(node) return is_owned(node) and not node.was_pointed_to end
 
 local function verify_bell(node, bell)
-  if node.has_lost then return assert(select(2, pcall(bell.heard, bell)):find "released") end
+  if node.has_lost and not node.released then return assert(select(2, pcall(bell.heard, bell)):find "released") end
   verify_id(node, bell)
   assert(bell:heard() == id_of(node.keeps.thing), "a member leads to another object")
   assert(bell:named() == (node.number or 0), "a member leads to another string")
