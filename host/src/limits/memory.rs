@@ -13,6 +13,12 @@ struct Budget {
     ceiling: Cell<usize>,
 }
 
+/// The state's own data, which mlua drops after it has closed the state.
+struct Kept(#[expect(dead_code, reason = "it is only kept")] Rc<Budget>);
+
+// SAFETY: it moves only with its Lua state, which only one thread uses at a time.
+unsafe impl Send for Kept {}
+
 /// Its address is the registry key of a pointer to the [`Budget`].
 static KEY: u8 = 0;
 
@@ -24,7 +30,7 @@ pub(crate) fn limit_memory(lua: &Lua, bytes: usize) -> mlua::Result<()> {
     // To mlua, zero is no limit.
     let budget = Rc::new(Budget { lua: lua.weak(), ceiling: Cell::new(bytes.max(1)) });
     let pointer = mlua::LightUserData(Rc::as_ptr(&budget).cast_mut().cast());
-    lua.set_app_data(Rc::clone(&budget));
+    lua.set_app_data(Kept(Rc::clone(&budget)));
     // SAFETY: the one argument is on the stack, and the closure has nothing to drop.
     unsafe { lua.exec_raw::<()>(pointer, |state| ffi::lua_rawsetp(state, ffi::LUA_REGISTRYINDEX, key())) }?;
     lua.set_memory_limit(budget.ceiling.get()).map(drop)

@@ -160,11 +160,19 @@ fn run<const LEVEL: u8, const ARITY: usize>(vm: Vm, callable: &'static Callable)
             return run_fully(vm, callable);
         }
     }
-    let results = call_loaded::<LEVEL, ARITY>(vm, callable, plan, code, frame);
-    if LEVEL > BARE && !is_consuming {
-        lent.clear_all();
+    // Taken apart at once, as a `Result` that waits is copied through memory, which stalls the processor.
+    match call_loaded::<LEVEL, ARITY>(vm, callable, plan, code, frame) {
+        Ok(results) => {
+            if LEVEL > BARE && !is_consuming {
+                lent.clear_all();
+            }
+            Ok(results)
+        }
+        Err(fault) => {
+            lent.clear();
+            Err(fault)
+        }
     }
-    results
 }
 
 #[inline(always)]
