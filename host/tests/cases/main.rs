@@ -174,7 +174,9 @@ fn cases_with_system_packages_pass() {
 #[test]
 #[ignore = "needs valgrind"]
 fn cases_are_clean_under_valgrind() {
-    let is_about_memory = |case: &Path| matches!(topic(case), "ownership" | "cxx") || name(case).starts_with("data-");
+    let is_about_memory = |case: &Path| {
+        matches!(topic(case), "ownership" | "cxx") || name(case).starts_with("data-") || name(case).starts_with("cxx-")
+    };
     check_each(&cases(|case| is_about_memory(case) && !case.join("large").exists()), run_under_valgrind);
 }
 
