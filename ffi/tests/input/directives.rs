@@ -57,8 +57,7 @@ fn comments_are_filed_under_tokens_and_macros() {
     );
     assert_eq!(run.output.docs_at(1).len(), 1);
     let macros: Vec<_> = run.output.macro_docs.iter().map(|&(name, doc)| (run.session.text(name), text(doc))).collect();
-    // The predefined macros come first.
-    assert_eq!(macros[macros.len() - 2..], [("M", "Macro.".into()), ("N", "Trails.".into())]);
+    assert_eq!(macros, [("M", "Macro.".into()), ("N", "Trails.".into())]);
 }
 
 #[test]

@@ -18,6 +18,7 @@
 #define __GCC_IEC_559_COMPLEX 2
 
 /* Fixed, so that reading a header twice gives the same result. */
+
 #define __DATE__ "Jan  1 1970"
 #define __TIME__ "00:00:00"
 #define __TIMESTAMP__ "Thu Jan  1 00:00:00 1970"
