@@ -10,6 +10,7 @@
 //! | `expected.txt` | What the script must print. |
 //! | `needs` | System packages that the case needs. Only an ignored test runs it. |
 //! | `swig` | The case must pass under SWIG too. Holds linker flags, if any. |
+//! | `valgrind` | Why a library's case runs under valgrind too, as those about ownership and C++ all do. |
 //! | `valgrind.supp` | Suppressions, for a case that runs under valgrind and leaks on purpose. |
 //! | `large` | Why the case is too slow for valgrind, and for a collection at every allocation. |
 //!
@@ -42,6 +43,10 @@ fn topic(case: &Path) -> &str {
     name(case.parent().unwrap())
 }
 
+fn shares_cache(case: &Path) -> bool {
+    matches!(topic(case), "libraries" | "templates" | "cxx")
+}
+
 /// Applies `RHOST_CASE`.
 fn is_selected(path: &Path) -> bool {
     std::env::var("RHOST_CASE").ok().is_none_or(|text| format!("{}/{}", topic(path), name(path)).contains(&text))
@@ -66,7 +71,7 @@ impl Case {
             scratch.build(source, "libcase.so");
         }
         // Several tests run each of these, and compiling is most of their time.
-        if matches!(topic(folder), "libraries" | "templates" | "cxx") {
+        if shares_cache(folder) {
             let cache = Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache");
             std::fs::create_dir_all(&cache)
                 .and_then(|()| std::os::unix::fs::symlink(cache, scratch.path(".cache")))
@@ -128,7 +133,7 @@ fn run_under_valgrind(folder: &Path) {
         case.start_with(folder, TINY_STEPS);
     }
     // Reading a header again for each instance is slow under valgrind, so the cache is filled first.
-    if topic(folder) == "cxx" && !case.words("flags").contains(&"--no-cc".to_owned()) {
+    if shares_cache(folder) && !case.words("flags").contains(&"--no-cc".to_owned()) {
         case.expect_pass(case.0.command(RHOST).args(case.arguments()));
     }
     let checks = ["-q", "--error-exitcode=9", "--leak-check=full", "--errors-for-leak-kinds=definite,indirect"];
@@ -172,10 +177,12 @@ fn cases_with_system_packages_pass() {
 }
 
 #[test]
-#[ignore = "needs valgrind"]
+#[ignore = "needs valgrind, and the packages that each case names"]
 fn cases_are_clean_under_valgrind() {
     let is_about_memory = |case: &Path| {
-        matches!(topic(case), "ownership" | "cxx") || name(case).starts_with("data-") || name(case).starts_with("cxx-")
+        matches!(topic(case), "ownership" | "cxx")
+            || ["data-", "cxx-", "modern-"].iter().any(|prefix| name(case).starts_with(prefix))
+            || case.join("valgrind").exists()
     };
     check_each(&cases(|case| is_about_memory(case) && !case.join("large").exists()), run_under_valgrind);
 }
