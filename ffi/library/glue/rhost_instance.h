@@ -124,24 +124,22 @@ struct rhost_entries {
   void *run, *make, *drop;
 };
 
-template <class Instance, class R, class... A>
+template <long Position, class Instance, class R, class... A>
 typename std::enable_if<std::is_class<R>::value || std::is_union<R>::value, rhost_entries>::type
 rhost_describe(R (*run)(A...)) {
   struct boxed {
     static R *make(A... arguments) { return ::new R(Instance::run(static_cast<A &&>(arguments)...)); }
     static void drop(R *object) { ::delete object; }
   };
-  rhost_note<-1, sizeof(R), alignof(R), R>();
+  rhost_note<-1 - Position, sizeof(R), alignof(R), R>();
   return {(void *)run, (void *)boxed::make, (void *)boxed::drop};
 }
 
-template <class Instance, class R, class... A>
+template <long Position, class Instance, class R, class... A>
 typename std::enable_if<!std::is_class<R>::value && !std::is_union<R>::value, rhost_entries>::type
 rhost_describe(R (*run)(A...)) {
-  rhost_note<-1, 0, 0, R>();
+  rhost_note<-1 - Position, 0, 0, R>();
   return {(void *)run, nullptr, nullptr};
 }
-
-rhost_entries rhost_instantiate();
 
 }

@@ -7,7 +7,7 @@
 use std::fmt::Write;
 
 use super::PIECE_PREFIX;
-use crate::model::Usage;
+use crate::model::{Usage, WalkPart};
 
 /// Where the compiler is told that an instance stands.
 pub const INSTANCE_FILE: &str = "<instance>";
@@ -15,6 +15,11 @@ pub const INSTANCE_FILE: &str = "<instance>";
 pub const INSTANCE_MARK: &str = "#include \"rhost_instance.h\"\n";
 /// The function whose prototype gives the type of a C instance.
 pub const C_PROBE: &str = "rhost_result_type";
+
+/// In C++: the instance; the same with a result made by `new`; and that result's `delete`.
+pub const PIECES_PER_INSTANCE: usize = 3;
+/// What encloses the type of a range in that of its cursor.
+const CURSOR: [&str; 2] = ["rhost_cursor<", " >"];
 
 /// A call that is to be compiled. Types are source text that rhost has spelled, never a script's own words.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -102,6 +107,11 @@ impl Request {
             Usage::Value(name) => format!("{name}{types}"),
             Usage::Operator(symbol) if rest.is_empty() => format!("{symbol} {first}"),
             Usage::Operator(symbol) => format!("{first} {symbol} {}", rest.join(", ")),
+            Usage::Walk { part: WalkPart::Start, .. } => format!("rhost_walk({first})"),
+            Usage::Walk { part: WalkPart::Step, .. } => format!("{first}.step()"),
+            Usage::Walk { part: WalkPart::Element, has_keys: false } => format!("{first}.element()"),
+            Usage::Walk { part: WalkPart::Element, has_keys: true } => format!("{first}.mapped()"),
+            Usage::Walk { part: WalkPart::Key, .. } => format!("{first}.key()"),
             // From the last, so that `$1` is not found in `$10`.
             Usage::Code(code) => {
                 let numbered = arguments.iter().enumerate().rev();
@@ -110,8 +120,37 @@ impl Request {
         }
     }
 
-    fn has_object(&self) -> bool {
-        matches!(self.usage, Usage::Method(_) | Usage::Field(_))
+    pub fn has_object(&self) -> bool {
+        match self.usage {
+            Usage::Walk { part, .. } => part != WalkPart::Start,
+            _ => matches!(self.usage, Usage::Method(_) | Usage::Field(_)),
+        }
+    }
+
+    /// The name that the result must have, where the compiler's own for it would not lead back to the same source.
+    pub fn result_name(&self) -> Option<String> {
+        match (&self.usage, &self.arguments[..]) {
+            (Usage::Walk { part: WalkPart::Start, .. }, [Argument::Object(range)]) => Some(CURSOR.join(range)),
+            _ => None,
+        }
+    }
+
+    /// The requests that have one source, and this one's position among them.
+    pub fn companions(&self) -> (Vec<Request>, usize) {
+        let (Usage::Walk { part, has_keys }, [Argument::Object(class)]) = (&self.usage, &self.arguments[..]) else {
+            return (vec![self.clone()], 0);
+        };
+        let range = class.strip_prefix(CURSOR[0]).and_then(|rest| rest.strip_suffix(CURSOR[1])).unwrap_or(class);
+        let request = |part| Request {
+            usage: Usage::Walk { part, has_keys: *has_keys },
+            arguments: vec![Argument::Exact(match part {
+                WalkPart::Start => Argument::Object(range.to_owned()).parameter(),
+                _ => Argument::Object(CURSOR.join(range)).parameter(),
+            })],
+            ..self.clone()
+        };
+        let parts = [WalkPart::Start, WalkPart::Step, WalkPart::Element].into_iter();
+        (parts.chain(has_keys.then_some(WalkPart::Key)).map(request).collect(), *part as usize)
     }
 
     fn readings(&self) -> Vec<Reading> {
@@ -161,10 +200,14 @@ impl Request {
         format!("std::decay_t<decltype({})>", self.expression(&arguments.collect::<Vec<_>>()))
     }
 
-    /// Three pieces in one text: the instance; the same with a result made by `new`; and that result's `delete`.
-    ///
-    /// The types are arguments of an explicit instantiation, which alone may name a private type.
+    /// The pieces of all its [`companions`](Self::companions).
     pub fn cxx_source(&self) -> String {
+        let head = format!("#define RHOST_KEEPS_REFERENCES {}\n{INSTANCE_MARK}", self.keeps_references);
+        self.companions().0.iter().enumerate().fold(head, |source, (at, request)| source + &request.cxx_pieces(at))
+    }
+
+    /// The types are arguments of an explicit instantiation, which alone may name a private type.
+    fn cxx_pieces(&self, position: usize) -> String {
         let list = |item: &dyn Fn(usize) -> String| (0..self.arguments.len()).map(item).collect::<String>();
         let (mut tests, mut branches) = (String::new(), String::new());
         let (readings, argument) = (self.readings(), |at| format!("rhost_{at}"));
@@ -181,21 +224,18 @@ impl Request {
             _ = writeln!(branches, "if constexpr (decltype({test}<0{types}>(0))::value) RHOST_RETURN({used}); else");
         }
         let params = (0..self.arguments.len()).map(|at| format!("A{at} rhost_{at}")).collect::<Vec<_>>().join(", ");
+        let (class, describe) = (format!("rhost_instance{position}"), format!("rhost_describe{position}"));
         let mut source = format!(
-            "#define RHOST_KEEPS_REFERENCES {}\n{INSTANCE_MARK}#line 1 \"{INSTANCE_FILE}\"\nnamespace {{\ntemplate <int{}> struct rhost_instance {{\n{tests}\
+            "#line 1 \"{INSTANCE_FILE}\"\nnamespace {{\nrhost_entries {describe}();\ntemplate <int{}> struct {class} {{\n{tests}\
              static decltype(auto) run({params}) {{\n{branches}RHOST_RETURN({});\n}}\n\
-             friend rhost_entries rhost_instantiate() {{ return rhost_describe<rhost_instance>(run); }}\n}};\n\
-             template struct rhost_instance<0{}>;\n}}\n",
-            self.keeps_references,
+             friend rhost_entries {describe}() {{ return rhost_describe<{position}, {class}>(run); }}\n}};\n\
+             template struct {class}<0{}>;\n}}\n",
             list(&|at| format!(", class A{at}")),
             self.read(&Reading::default(), argument, "A"),
             list(&|at| format!(", {}", self.arguments[at].parameter())),
         );
-        for (piece, entry) in ["run", "make", "drop"].into_iter().enumerate() {
-            _ = writeln!(
-                source,
-                "RHOST_EXPORT void *{PIECE_PREFIX}{piece}(void) {{ return rhost_instantiate().{entry}; }}"
-            );
+        for (piece, entry) in (position * PIECES_PER_INSTANCE..).zip(["run", "make", "drop"]) {
+            _ = writeln!(source, "RHOST_EXPORT void *{PIECE_PREFIX}{piece}(void) {{ return {describe}().{entry}; }}");
         }
         source
     }

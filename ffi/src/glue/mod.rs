@@ -23,7 +23,7 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use instance::{Argument, C_PROBE, INSTANCE_FILE, INSTANCE_MARK, Request};
+pub use instance::{Argument, C_PROBE, INSTANCE_FILE, INSTANCE_MARK, PIECES_PER_INSTANCE, Request};
 pub use request::*;
 pub use writer::{PIECE_PREFIX, PIECE_SEPARATOR};
 
@@ -61,6 +61,7 @@ pub struct Builder {
     plans: Vec<PiecePlan>,
     /// What the next piece's plan starts from.
     pub plan: Planning,
+    pub has_literal_operators: bool,
     bodies: bodies::Bodies,
     descriptors: Descriptors,
 }
@@ -174,6 +175,7 @@ impl Builder {
             defines,
             plans: self.plans,
             headers: self.includes,
+            has_literal_operators: self.has_literal_operators,
             ..Helper::default()
         });
     }

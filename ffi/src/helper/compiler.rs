@@ -55,9 +55,13 @@ impl Compiler {
         if self.program.contains('/') {
             return std::path::absolute(&self.program).ok();
         }
-        let folders = env::var_os("PATH").unwrap_or_else(|| "/usr/bin:/bin".into());
-        let is_program = |path: &PathBuf| path.metadata().is_ok_and(|file| file.is_file() && file.mode() & 0o111 != 0);
-        std::path::absolute(env::split_paths(&folders).map(|folder| folder.join(&self.program)).find(is_program)?).ok()
+        find_program(&self.program)
+    }
+
+    /// The default linker spends most of a small link in reading libstdc++'s symbols, and gold a third as long.
+    pub fn quick_linker(&self) -> Option<&'static str> {
+        let is_ours_to_choose = self.is_cxx && self.link_flags.is_empty();
+        (is_ours_to_choose && find_program("ld.gold").is_some()).then_some("-fuse-ld=gold")
     }
 
     pub fn command(&self) -> Command {
@@ -88,6 +92,12 @@ impl Compiler {
             _ => Err(refusal(format!("failed with {} {}", output.status, printed.trim()).trim_end().to_owned())),
         }
     }
+}
+
+fn find_program(name: &str) -> Option<PathBuf> {
+    let folders = env::var_os("PATH").unwrap_or_else(|| "/usr/bin:/bin".into());
+    let is_program = |path: &PathBuf| path.metadata().is_ok_and(|file| file.is_file() && file.mode() & 0o111 != 0);
+    std::path::absolute(env::split_paths(&folders).map(|folder| folder.join(name)).find(is_program)?).ok()
 }
 
 fn words(variable: &str) -> Result<Vec<String>, Error> {

@@ -15,6 +15,7 @@ mod elf;
 mod family;
 mod journal;
 mod library;
+mod literals;
 mod messages;
 mod precompiling;
 mod progress;

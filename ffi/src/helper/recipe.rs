@@ -53,6 +53,8 @@ const C_FLAGS: [&str; 5] = [
 ];
 /// A script waits for this, and `-O2` takes half as long again on templates.
 const CXX_FLAGS: [&str; 1] = ["-O1"];
+/// Where each token of a macro came from is a tenth of a precompiled header.
+const GCC_CXX_FLAGS: [&str; 1] = ["-ftrack-macro-expansion=0"];
 /// Another unit may read or write a `static` variable that this one does not. Collecting garbage only costs time.
 const GCC_FLAGS: [&str; 3] =
     ["-fno-ipa-reference", "-fno-ipa-reference-addressable", "--param=ggc-min-heapsize=524288"];
@@ -66,6 +68,7 @@ pub(super) struct Recipe {
     prefix: String,
     /// gcc checks no access at all after a header that was precompiled without. Only a `.i` file's code may need that.
     pub prefix_access: Access,
+    pub has_literal_operators: bool,
     standard: Option<String>,
     defines: Vec<String>,
     pub libraries: Vec<PathBuf>,
@@ -97,7 +100,19 @@ impl Recipe {
         let key = digest(texts.map(str::as_bytes).chain(contents.iter().map(Vec::as_slice)));
 
         let (standard, defines) = (helper.standard.clone(), helper.defines.clone());
-        Ok(Recipe { compiler, prefix, prefix_access, standard, defines, libraries, include_folders, anchors, key })
+        let has_literal_operators = helper.has_literal_operators;
+        Ok(Recipe {
+            compiler,
+            prefix,
+            prefix_access,
+            has_literal_operators,
+            standard,
+            defines,
+            libraries,
+            include_folders,
+            anchors,
+            key,
+        })
     }
 
     /// Puts the prefix and rhost's own headers in a folder to build in.
@@ -121,7 +136,8 @@ impl Recipe {
         command.args(&compiler.flags).arg("-fno-lto").args(cfg!(target_arch = "x86_64").then_some("-masm=att"));
         match compiler.is_clang() {
             true => command.args(CLANG_FLAGS),
-            false => command.args(GCC_FLAGS).args(GCC_C_FLAGS.iter().filter(|_| !compiler.is_cxx)),
+            false if compiler.is_cxx => command.args(GCC_FLAGS).args(GCC_CXX_FLAGS),
+            false => command.args(GCC_FLAGS).args(GCC_C_FLAGS),
         };
         for folder in std::iter::once(folder).chain(self.include_folders.iter().map(PathBuf::as_path)) {
             command.arg("-I").arg(folder);

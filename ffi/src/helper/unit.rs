@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::recipe::{PREFIX_FILE, Recipe};
-use super::{Error, elf, sharing};
+use super::{Error, elf, literals, sharing};
 use crate::model::{BuiltHelper, Import};
 
 /// The loader compares the path a word at a time, past the end of a short one, and valgrind reports that.
@@ -16,6 +16,10 @@ const BESIDE_ITSELF: &str = "-Wl,-rpath,$ORIGIN/./././././././././././././.";
 /// the application's symbols and other units' variables can be supplied. The object file is kept, to be read.
 const LINK_FLAGS: [&str; 6] =
     ["-shared", "-pthread", "-save-temps=obj", "-Wl,-Bsymbolic,-z,norelro,--no-demangle", BESIDE_ITSELF, "-lm"];
+
+/// gcc spends most of its time on a precompiled header in waiting for memory from `malloc`, which huge pages cut.
+const MALLOC_SETTINGS: (&str, &str) =
+    ("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=33554432:glibc.malloc.mxfast=0");
 
 /// A library with no soname is recorded by the name that the linker was given. So it is linked under this one, which
 /// is replaced when the unit is loaded, and a unit does not depend on where its libraries were.
@@ -71,8 +75,23 @@ impl Workshop<'_> {
         let mut command = self.recipe.command(self.folder, self.uses_old_standard.get());
         command.args(["-x", if self.recipe.compiler.is_cxx { "c++-header" } else { "c-header" }]);
         command.args(self.access_flag(self.recipe.prefix_access));
-        command.arg(self.folder.join(PREFIX_FILE)).arg("-o").arg(self.precompiled_path());
+        command.envs(std::env::var_os(MALLOC_SETTINGS.0).is_none().then_some(MALLOC_SETTINGS));
+        let prefix = self.lean_prefix().unwrap_or_else(|| self.folder.join(PREFIX_FILE));
+        command.arg(prefix).arg("-o").arg(self.precompiled_path());
         command
+    }
+
+    /// A file that stands for the prefix, and makes each unit cheaper to compile.
+    fn lean_prefix(&self) -> Option<PathBuf> {
+        // An interface's own code may have literals.
+        if !self.recipe.has_literal_operators || self.recipe.prefix_access == Access::Unchecked {
+            return None;
+        }
+        let (path, mut command) =
+            (self.folder.join("lean.h"), self.recipe.command(self.folder, self.uses_old_standard.get()));
+        command.args(["-E", "-dD", "-x", "c++-header"]).arg(self.folder.join(PREFIX_FILE)).arg("-o").arg(&path);
+        self.recipe.compiler.run(&mut command).ok()?.ok()?;
+        fs::write(&path, literals::without_unused(&fs::read(&path).ok()?)?).ok().map(|()| path)
     }
 
     fn access_flag(&self, access: Access) -> Option<&'static str> {
@@ -128,11 +147,18 @@ impl Workshop<'_> {
         let shared = sharing::rewrite(&fs::read(self.folder.join("unit.s"))?);
         fs::write(self.folder.join("shared.s"), &shared.assembly)?;
         let names = link_libraries(self.folder, LIBRARY_MARK, &self.recipe.libraries)?;
-        let mut command = compiler.command();
-        command.current_dir(self.folder).args(["-o", "unit.so", "shared.s", "-L.", "-Wl,--no-as-needed"]);
-        command.args(names.iter().map(|name| format!("-l:{name}"))).args(LINK_FLAGS);
-        command.args(compiler.flags.iter().all(|flag| !flag.starts_with("-g")).then_some("-Wl,--strip-debug"));
-        let linked = compiler.run(command.args(&compiler.link_flags))?;
+        let link = |linker: Option<&str>| {
+            let mut command = compiler.command();
+            command.current_dir(self.folder).args(["-o", "unit.so", "shared.s", "-L.", "-Wl,--no-as-needed"]);
+            command.args(names.iter().map(|name| format!("-l:{name}"))).args(LINK_FLAGS).args(linker);
+            command.args(compiler.flags.iter().all(|flag| !flag.starts_with("-g")).then_some("-Wl,--strip-debug"));
+            compiler.run(command.args(&compiler.link_flags))
+        };
+        // The default linker has the last word: gold is no longer kept up with what libraries may hold.
+        let linked = match compiler.quick_linker().map(|quick| link(Some(quick))) {
+            Some(Ok(Ok(()))) => Ok(()),
+            _ => link(None)?,
+        };
 
         // Its name depends on the compiler's version.
         let mut files = fs::read_dir(self.folder)?.flatten().map(|entry| entry.path());

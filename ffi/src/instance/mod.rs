@@ -12,10 +12,10 @@ pub use crate::glue::{Argument, Request};
 pub use crate::lower::INSTANCE_NAME;
 
 use crate::descriptor;
-use crate::glue::C_PROBE;
+use crate::glue::{C_PROBE, PIECES_PER_INSTANCE};
 use crate::helper::{Error, Library};
 use crate::lower::{Compiled, Headers};
-use crate::model::{Export, FunctionId, Helper, Interface, PieceId, PiecePlan, TypeId, Usage};
+use crate::model::{Export, FunctionId, Helper, Interface, PieceId, PiecePlan, TypeId};
 use crate::semantics::words;
 
 /// What an instance's result is called when it is what a Lua function returned: the address of an [`Answer`].
@@ -119,8 +119,9 @@ fn described(request: &Request, name: &str, source: String, result: String) -> C
     Compiled {
         name: name.to_owned(),
         source,
+        pieces: 0..1,
         params: request.arguments.iter().map(Argument::parameter).collect(),
-        is_method: matches!(request.usage, Usage::Method(_) | Usage::Field(_)),
+        is_method: request.has_object(),
         objects: (0..)
             .zip(&request.arguments)
             .filter(|(_, it)| !matches!(it, Argument::Exact(_) | Argument::Function))
@@ -146,9 +147,12 @@ fn compile_cxx(library: &Library, request: &Request, name: &str) -> Result<Compi
         plans: vec![PiecePlan { group: 1, is_instance: true }],
         ..Helper::default()
     };
-    let notes = notes::read(&library.for_instance(alone, name).bytes_with(PieceId(0))?);
-    let result = notes.result.clone().ok_or_else(|| Error("the compiler does not say what type it has".to_owned()))?;
+    let position = request.companions().1;
+    let notes = notes::read(&library.for_instance(alone, name).bytes_with(PieceId(0))?, position);
+    let result = request.result_name().or(notes.result.clone());
+    let result = result.ok_or_else(|| Error("the compiler does not say what type it has".to_owned()))?;
     let mut compiled = Compiled {
+        pieces: position * PIECES_PER_INSTANCE..(position + 1) * PIECES_PER_INSTANCE,
         layout: notes.layout,
         result_expression: request.result_type(),
         ..described(request, name, source, result)

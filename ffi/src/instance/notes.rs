@@ -4,8 +4,6 @@ use memchr::memmem;
 
 use crate::model::Layout;
 
-const RESULT_SLOT: i64 = -1;
-
 #[derive(Debug, Default, PartialEq)]
 pub(super) struct Notes {
     pub result: Option<String>,
@@ -15,16 +13,17 @@ pub(super) struct Notes {
     callbacks: Vec<(usize, String)>,
 }
 
-pub(super) fn read(library: &[u8]) -> Notes {
+/// For the instance at `position` in the library. Results count down from slot -1, and arguments up from 0.
+pub(super) fn read(library: &[u8], position: usize) -> Notes {
     let mut notes = Notes::default();
     for start in memmem::find_iter(library, "rhost_note() [") {
         let text = String::from_utf8_lossy(library[start..].split(|byte| *byte == 0).next().unwrap_or_default());
         match parse(&text) {
-            Some((RESULT_SLOT, layout, ty)) => {
+            Some((slot, layout, ty)) if slot == -1 - position as i64 => {
                 (notes.result, notes.layout) = (Some(ty), Some(layout).filter(|it| it.align > 0))
             }
-            Some((slot, _, ty)) => notes.callbacks.push((slot as usize, ty)),
-            None => {}
+            Some((slot @ 0.., _, ty)) => notes.callbacks.push((slot as usize, ty)),
+            _ => {}
         }
     }
     notes
@@ -74,6 +73,6 @@ mod tests {
             b"void rhost_note() [Slot = -1L, Size = 8UL, Align = 4UL, T = (anonymous namespace)::Box<int [2]>]\0";
         let layout = Some(Layout { size: 8, align: 4 });
         let expected = Notes { result: Some("Box<int [2]>".to_owned()), layout, callbacks: Vec::new() };
-        assert_eq!([&read(gcc), &read(clang)], [&expected; 2]);
+        assert_eq!([&read(gcc, 0), &read(clang, 0)], [&expected; 2]);
     }
 }

@@ -7,7 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::function::{Implementation, Receiver, Shape};
 use super::lowering::{Context, Lowering};
 use super::select::{Kind, Subject};
-use crate::model::{DefaultValue, Export, Function, FunctionId, Generic, Member, Param, Type, TypeId, Usage, Variadic};
+use crate::model::{
+    DefaultValue, Export, Function, FunctionId, Generic, Member, Param, Remark, Type, TypeId, Usage, Variadic,
+};
 use crate::semantics::{Callable, Declared, FunctionKind, FunctionRef, words};
 use crate::syntax::ast::{self, Access};
 
@@ -122,9 +124,14 @@ impl Lowering<'_> {
     pub(super) fn export_by_operator_name(&mut self, subject: &Subject, shape: &Shape) {
         let Implementation::Entity { entity, .. } = shape.implementation else { return };
         let symbol = subject.name.strip_prefix("operator").filter(|rest| !rest.starts_with(char::is_alphanumeric));
-        let is_callable =
-            symbol.is_some_and(|it| !it.contains('"') && !matches!(words(it).next(), Some("new" | "delete")));
+        let is_callable = symbol.is_some_and(|it| !matches!(words(it).next(), Some("new" | "delete")));
         if self.in_header && is_callable && !self.is_ignored(subject) && self.generics.operators.insert(entity) {
+            if subject.name.contains('"') {
+                self.glue.has_literal_operators = true;
+                let message = "it is for C++'s literals, which Lua does not have".to_owned();
+                let remark = Remark { place: self.place(subject.location), message };
+                return self.export(subject, subject.name.to_owned(), Export::Unavailable(remark));
+            }
             let ids = self.build(subject, shape, subject.name);
             self.note_named_operator(subject, entity, &ids);
             self.export_functions(subject, shape, subject.name.to_owned(), ids);

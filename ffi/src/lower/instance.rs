@@ -21,8 +21,9 @@ pub const INSTANCE_NAME: &str = "instance";
 pub struct Compiled {
     /// For people to read.
     pub name: String,
-    /// It defines piece 0, and in C++ the two for a result that is made by `new`.
     pub source: String,
+    /// Those of the source that are this function's: itself, and in C++ the two for a result that is made by `new`.
+    pub pieces: std::ops::Range<usize>,
     pub params: Vec<String>,
     pub is_method: bool,
     /// The parameters that a result may point at.
@@ -150,7 +151,8 @@ impl Lowering<'_> {
     }
 
     fn instance_function(&mut self, compiled: &Compiled) -> Result<(), String> {
-        self.glue.adopt(compiled.source.clone(), if self.is_cxx() { 3 } else { 1 });
+        self.glue.adopt(compiled.source.clone(), compiled.pieces.end);
+        let piece = |at: usize| Callee::Direct(Address::piece(PieceId((compiled.pieces.start + at) as u32)));
         let params = compiled.params.iter().map(|text| Parameter {
             name: None,
             ty: self.instance_type(text, true),
@@ -186,13 +188,12 @@ impl Lowering<'_> {
         let context = Context::global();
         let subject = Subject::new(&context, INSTANCE_NAME, Kind::Function, Location::NONE);
         let id = self.build(&subject, &shape, INSTANCE_NAME)[0];
-        self.function_mut(id).callee = Callee::Direct(Address::piece(PieceId(u32::from(is_boxed))));
+        self.function_mut(id).callee = piece(is_boxed.into());
         if is_boxed {
             let object = Param { ty: result, transfer: Transfer::Consumed, ..Param::default() };
-            let callee = Callee::Direct(Address::piece(PieceId(2)));
             let delete = self.add_function(Function {
                 name: "delete".to_owned(),
-                callee,
+                callee: piece(2),
                 params: vec![object],
                 ..Function::default()
             });

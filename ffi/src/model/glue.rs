@@ -35,6 +35,8 @@ pub struct Helper {
     pub units: BTreeMap<String, BuiltHelper>,
     /// Likewise the instances, each as a descriptor under the hash of what was asked for.
     pub instances: BTreeMap<String, ByteBuf>,
+    /// The headers define an `operator""`.
+    pub has_literal_operators: bool,
 }
 
 impl Helper {

@@ -38,6 +38,17 @@ pub enum Usage {
     Operator(String),
     /// An expression, or in C a statement, in which `$0`, `$1` and so on are the arguments.
     Code(String),
+    /// One of the functions of a range-`for`. None is used without the others, so they are compiled together.
+    Walk { part: WalkPart, has_keys: bool },
+}
+
+/// The first takes the range and gives a cursor, which the others take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum WalkPart {
+    Start,
+    Step,
+    Element,
+    Key,
 }
 
 impl Default for Usage {

@@ -1,7 +1,7 @@
 //! Which of a header's classes a range-`for` can walk, and whether that needs the compiler.
 
 use crate::lower::lowering::Lowering;
-use crate::model::{Callee, Function, FunctionId, Generic, Member, Param, Range, RecordId, Type, Usage};
+use crate::model::{Callee, Function, FunctionId, Generic, Member, Param, Range, RecordId, Type, Usage, WalkPart};
 use crate::semantics::Found;
 
 impl Lowering<'_> {
@@ -85,7 +85,8 @@ impl Lowering<'_> {
 
     /// These serve every class, as each is compiled for its argument's type.
     fn compiled_range(&mut self, is_map: bool) -> Range {
-        let mut function = |name: &str, usage: Usage| {
+        let mut function = |name: &str, part: WalkPart| {
+            let usage = Usage::Walk { part, has_keys: is_map };
             self.add_function(Function {
                 name: format!("pairs: {name}"),
                 params: vec![Param::default()],
@@ -94,10 +95,12 @@ impl Lowering<'_> {
                 ..Function::default()
             })
         };
-        let start = function("begin", Usage::Call("rhost_walk".to_owned()));
-        let mut method = |name: &str| function(name, Usage::Method(name.to_owned()));
-        let (step, key) = (method("step"), is_map.then(|| method("key")));
-        Range::Compiled { start, step, key, element: method(if is_map { "mapped" } else { "element" }) }
+        Range::Compiled {
+            start: function("begin", WalkPart::Start),
+            step: function("step", WalkPart::Step),
+            key: is_map.then(|| function("key", WalkPart::Key)),
+            element: function("element", WalkPart::Element),
+        }
     }
 
     /// C++20 writes `<`, `<=` and `==` in terms of `operator<=>`.
