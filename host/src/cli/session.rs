@@ -6,8 +6,10 @@ use std::ffi::c_void;
 use std::io::Write;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
+use std::sync::{Arc, Mutex};
 
 use mlua::{Function, Lua, Table, Value, ffi};
+use rhost_ffi::model;
 
 use super::options::Bindings;
 use super::preload::{self, Restart};
@@ -120,6 +122,11 @@ fn describe(lua: &Lua, value: &mlua::Value) -> Option<String> {
 
 impl Drop for Session {
     fn drop(&mut self) {
+        /// The process is about to end, and freeing a large header piece by piece would only delay that.
+        static LEFT_TO_EXIT: Mutex<Vec<Arc<model::Interface>>> = Mutex::new(Vec::new());
+        if let Ok(mut left) = LEFT_TO_EXIT.lock() {
+            *left = host::interfaces(self.host.lua());
+        }
         sanitizer::keep_libraries_loaded();
         // SAFETY: both allocators end in Rust's, with one alignment.
         unsafe { ffi::lua_setallocf(self.host.lua().state(), self.allocator.0, self.allocator.1) };
