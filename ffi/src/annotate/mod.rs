@@ -3,6 +3,7 @@
 //! A wrong `owned` frees twice, and a missing one only leaks. So a guess stands only where names, types and comments
 //! agree, and is otherwise written as a comment. No text of the header's reaches the draft but its identifiers.
 
+mod callbacks;
 mod destructors;
 mod errors;
 mod evidence;
@@ -32,10 +33,11 @@ pub fn draft(interface: &Interface, header: &str) -> String {
     let library = Library::new(interface);
     let destructors = destructors::Destructors::find(&library);
     let each = |guess: &dyn Fn(&evidence::Subject) -> Vec<Guess>| library.functions.iter().flat_map(guess).collect();
-    let sections: [(&str, Vec<Guess>); 4] = [
+    let sections: [(&str, Vec<Guess>); 5] = [
         ("Destructors", destructors.guesses(&library)),
         ("What the script owns", each(&|subject| owners::guess(&library, &destructors, subject))),
         ("Outputs and lengths", each(&|subject| parameters::guess(&library, subject))),
+        ("Callbacks", callbacks::guesses(&library)),
         ("Errors", errors::guesses(&library)),
     ];
     let mut text = format!(

@@ -26,6 +26,8 @@ char *store_describe(Store *store) __attribute__((malloc));
 void store_put(Store *store, const void *, size_t);
 void store_diff(const void *old, size_t old_len, const char *old_path);
 void store_scale(double *x);
+typedef void (*Sink)(void *context, const char *text, int length);
+void store_dump(Store *store, Sink sink, Sink errors);
 void parser_init(Parser *parser);
 void parser_cleanup(Parser *parser);
 "#;
@@ -53,6 +55,7 @@ fn only_well_founded_guesses_stand() {
         "%param(2, length=$3) store_put",
         "%param(old, length=old_len) store_diff",
         "// %param(x, out) store_scale",
+        "// %param(2, length=$3) Sink",
         r#"%raises("result ~= 0", "store.store_status_text(result)") store_open"#,
     ];
     assert_eq!(directives, expected, "{draft}");
