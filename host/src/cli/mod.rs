@@ -46,6 +46,14 @@ pub fn main() -> ExitCode {
     if is_worker {
         arguments.remove(1);
     }
+    if let Some(script) = arguments
+        .get(1)
+        .and_then(|first| first.to_str())
+        .filter(|first| first.ends_with(".lua") && !first.starts_with('-'))
+    {
+        print_diagnostics(&format!("rhost: `{script}` is not a command; to run it, write `rhost run {script}`"));
+        return ExitCode::from(UNUSABLE);
+    }
     let CommandLine { mut command, verbose } = CommandLine::parse_from(arguments);
     if is_worker || !matches!(command, Command::Test(_)) {
         // SAFETY: sets a disposition. Rust ignores SIGPIPE, so `rhost run endless.lua | head` would never end.

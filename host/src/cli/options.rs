@@ -33,7 +33,7 @@ pub enum Command {
         #[command(flatten)]
         bindings: Bindings,
         /// What the script gets in `arg` and `...`
-        #[arg(last = true, value_name = "ARG")]
+        #[arg(last = true, value_name = "ARG", help_heading = None)]
         arguments: Vec<OsString>,
     },
     /// Evaluate Lua line by line

@@ -18,6 +18,11 @@ fn arguments_are_set_as_by_lua() {
 }
 
 #[test]
+fn a_script_with_no_command_gets_a_hint() {
+    Scratch::new().rhost("main.lua --bind z").code(2).stderr_has(&["rhost run main.lua"]);
+}
+
+#[test]
 fn a_dash_reads_stdin() {
     let finished = run_with_input(Scratch::new().command(RHOST).args(["run", "-", "--", "x"]), "print(arg[0], ...)");
     assert_eq!(finished.success().stdout, "-\tx\n");
