@@ -1,5 +1,7 @@
 //! Constants: macros, enumerators and `%constant`.
 
+use std::collections::btree_map::Entry;
+
 use super::function::{Implementation, Shape};
 use super::lowering::{Context, Lowering};
 use super::select::{Kind, Subject, without_spaces};
@@ -50,11 +52,16 @@ impl Lowering<'_> {
             }
             let export = self.function_alias(&context, &value).or_else(|| {
                 let value = self.macro_value(&context, &value)?;
-                let is_restated = matches!(self.interface.exports.get(&lua_name), Some(Export::Constant(known)) if known.value == value);
-                let constant = Constant { value, place: self.place(location), doc, ..Constant::default() };
-                (!is_restated).then_some(Export::Constant(constant))
+                Some(Export::Constant(Constant { value, place: self.place(location), doc, ..Constant::default() }))
             });
-            self.interface.exports.extend(export.map(|export| (lua_name, export)));
+            let Some(export) = export else { continue };
+            match self.interface.exports.entry(lua_name) {
+                Entry::Vacant(entry) => _ = entry.insert(export),
+                Entry::Occupied(mut entry) => match (entry.get(), &export) {
+                    (Export::Constant(known), Export::Constant(restated)) if known.value == restated.value => {}
+                    _ => _ = entry.insert(export),
+                },
+            }
         }
     }
 
@@ -114,7 +121,7 @@ impl Lowering<'_> {
                 ..Subject::new(context, &item_name, Kind::Enumerator, enumerator.location)
             };
             let Some(own_name) = self.lua_name(&item) else { continue };
-            let lua_name = format!("{lua_prefix}{own_name}");
+            let lua_name = [lua_prefix.as_str(), &own_name].concat();
             let mut export = match &enumerator.value {
                 // SWIG gives these as characters. A header's values are the compiler's.
                 Ok(Value::Integer(code)) if enumerator.is_character && !self.in_header => {

@@ -32,7 +32,10 @@ pub fn is_own(sources: &SourceMap, file: &SourceFile) -> bool {
 }
 
 fn is_installed(path: &Path) -> bool {
-    SYSTEM_FOLDERS.iter().any(|folder| path.starts_with(folder))
+    let is_in = |folder: &&str| {
+        path.as_os_str().as_encoded_bytes().strip_prefix(folder.as_bytes()).is_some_and(|rest| rest.starts_with(b"/"))
+    };
+    SYSTEM_FOLDERS.iter().any(is_in)
 }
 
 fn folder_name(path: &Path) -> &str {

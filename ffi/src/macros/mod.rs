@@ -89,7 +89,7 @@ impl<'a> Reader<'a> {
         self.table.expand(&mut self.session, text)
     }
 
-    fn parse(&mut self, tokens: &[Token]) -> Option<MacroBody> {
+    fn parse(&mut self, tokens: &[Token]) -> Result<MacroBody, Option<u32>> {
         let (interface, names) = (self.interface, &self.names);
         let is_type = |name: &str| {
             !names.contains_key(name) && (interface.type_names.contains_key(name) || types::is_standard(name))

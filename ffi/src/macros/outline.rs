@@ -94,12 +94,13 @@ impl Reader<'_> {
         };
         let tokens: Vec<Token> = (0..tokens.len()).filter(|&at| !is_joined(at)).map(|at| tokens[at]).collect();
         match self.parse(&tokens) {
-            Some(body) if !outline.params.iter().any(|it| it.usage == Usage::Word) => {
+            Ok(body) if !outline.params.iter().any(|it| it.usage == Usage::Word) => {
                 self.survey(&mut outline, &tokens, &body)?
             }
-            Some(_) => {}
-            None => {
-                self.check_statement(&tokens, kind)?;
+            Ok(_) => {}
+            Err(passed_limit) => {
+                let too_deep = passed_limit.map(|limit| format!("it is nested more than {limit} levels deep"));
+                self.check_statement(&tokens, kind).map_err(|reason| too_deep.unwrap_or(reason))?;
                 outline.needs_compiler = outline.params.iter().all(|it| !matches!(it.usage, Usage::Word | Usage::Type));
             }
         }

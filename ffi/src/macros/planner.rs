@@ -69,7 +69,7 @@ impl Reader<'_> {
 
     fn plan_with(&mut self, outline: &Outline, arguments: &[Argument], is_assigned: bool) -> Result<Plan, Refusal> {
         let spelled = self.spell_out(outline, arguments, is_assigned)?;
-        let body = self.parse(&spelled.tokens);
+        let body = self.parse(&spelled.tokens).ok();
         let is_test = matches!(&body, Some(MacroBody::Values(values)) if values.len() == 1 && is_test(&values[0]));
         let mut planner = Planner::new(self, &spelled, &outline.name);
         let results = match &body {

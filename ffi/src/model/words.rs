@@ -26,7 +26,7 @@ pub fn is_lua_keyword(name: &str) -> bool {
         "and", "break", "do", "else", "elseif", "end", "false", "for", "function", "goto", "if", "in", "local", "nil",
         "not", "or", "repeat", "return", "then", "true", "until", "while",
     ];
-    KEYWORDS.binary_search(&name).is_ok()
+    name.len() <= "function".len() && KEYWORDS.contains(&name)
 }
 
 /// What a declaration is called if its own name is a Lua keyword.

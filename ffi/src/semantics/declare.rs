@@ -99,6 +99,10 @@ impl Semantics<'_> {
 
     fn declare_all(&mut self, site: Site, declaration: &Declaration, out: &mut Vec<Declared>) {
         let Declaration { specifiers, base, declarators, .. } = declaration;
+        if out.is_empty() && self.context.is_exposed {
+            // A header's lists are all kept until it ends, and most have one entry.
+            out.reserve_exact(declarators.len());
+        }
         if let Some(class) = self.class_of(site.scope).filter(|_| specifiers.is_friend) {
             self.info_mut(class).has_friends = true;
         }

@@ -114,7 +114,7 @@ fn abridge(mut chain: Vec<String>) -> Vec<String> {
 /// The source line, with the word or character at the position marked.
 fn snippet(position: Position<'_>) -> Snippet<'_, annotate_snippets::Annotation<'_>> {
     let line = position.line_text();
-    let column = (position.column as usize - 1).min(line.len());
+    let column = (position.column() - 1).min(line.len());
     let start = (0..=column).rfind(|&index| line.is_char_boundary(index)).unwrap_or(0);
     let mut rest = line[start..].chars();
     let is_word = |c: char| c.is_alphanumeric() || c == '_';

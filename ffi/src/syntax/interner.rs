@@ -58,8 +58,9 @@ impl Interner {
     }
 
     /// The spelling of `symbol`.
+    #[inline]
     pub fn text(&self, symbol: Symbol) -> &str {
-        &self.text[self.bounds[symbol.index()]..self.bounds[symbol.index() + 1]]
+        &self.text[self.range(symbol)]
     }
 
     /// How many symbols there are.
@@ -67,6 +68,11 @@ impl Interner {
         self.bounds.len() - 1
     }
 
+    fn range(&self, symbol: Symbol) -> std::ops::Range<usize> {
+        self.bounds[symbol.index()]..self.bounds[symbol.index() + 1]
+    }
+
+    #[inline]
     fn probe(&self, text: &str, hash: u32) -> Result<Symbol, usize> {
         let mask = self.slots.len() - 1;
         let mut index = hash as usize & mask;
@@ -75,7 +81,7 @@ impl Interner {
             if slot.symbol == VACANT.symbol {
                 return Err(index);
             }
-            if slot.hash == hash && self.text(Symbol(slot.symbol)) == text {
+            if slot.hash == hash && self.text.as_bytes()[self.range(Symbol(slot.symbol))] == *text.as_bytes() {
                 return Ok(Symbol(slot.symbol));
             }
             index = (index + 1) & mask;

@@ -50,6 +50,7 @@ impl Session {
     }
 
     /// The spelling of `symbol`.
+    #[inline]
     pub fn text(&self, symbol: Symbol) -> &str {
         self.interner.text(symbol)
     }

@@ -69,8 +69,11 @@ pub struct SourceFile {
     /// The options of that directive, as in `%import(module="base")`, without quotes.
     pub options: Vec<(String, String)>,
     start: u32,
-    line_starts: OnceLock<Vec<u32>>,
+    /// How many line breaks come before each block of [`LINE_BLOCK`] bytes.
+    breaks_before: OnceLock<Vec<u32>>,
 }
+
+const LINE_BLOCK: usize = 256;
 
 impl SourceFile {
     /// A text with no path that nothing included.
@@ -84,7 +87,7 @@ impl SourceFile {
             included_from: Location::NONE,
             options: Vec::new(),
             start: 0,
-            line_starts: OnceLock::new(),
+            breaks_before: OnceLock::new(),
         }
     }
 
@@ -93,14 +96,18 @@ impl SourceFile {
         Location { offset: self.start, expansion: 0 }
     }
 
-    /// The number of the line that holds byte `offset`, from 1, and the offset at which that line starts.
-    fn line_at(&self, offset: usize) -> (usize, usize) {
-        let starts = self.line_starts.get_or_init(|| {
-            let breaks = memchr::memchr_iter(b'\n', self.text.as_bytes());
-            std::iter::once(0).chain(breaks.map(|index| index as u32 + 1)).collect()
+    /// The number of the line that holds byte `offset`, from 1.
+    fn line_at(&self, offset: usize) -> u32 {
+        let bytes = self.text.as_bytes();
+        let breaks_in = |bytes| memchr::memchr_iter(b'\n', bytes).count() as u32;
+        let breaks_before = self.breaks_before.get_or_init(|| {
+            let totals = bytes.chunks_exact(LINE_BLOCK).scan(0, |total, block| {
+                *total += breaks_in(block);
+                Some(*total)
+            });
+            std::iter::once(0).chain(totals).collect()
         });
-        let line = starts.partition_point(|&start| start as usize <= offset);
-        (line, starts[line - 1] as usize)
+        1 + breaks_before[offset / LINE_BLOCK] + breaks_in(&bytes[offset - offset % LINE_BLOCK..offset])
     }
 }
 
@@ -111,21 +118,28 @@ pub struct Position<'a> {
     pub file: &'a SourceFile,
     /// The line, from 1.
     pub line: u32,
-    /// The column in bytes, from 1.
-    pub column: u32,
-    line_start: usize,
+    offset: usize,
 }
 
 impl<'a> Position<'a> {
+    /// The column in bytes, from 1.
+    pub fn column(&self) -> usize {
+        self.offset - self.line_start() + 1
+    }
+
     /// The whole line, without its line break.
     pub fn line_text(&self) -> &'a str {
-        self.file.text[self.line_start..].split('\n').next().unwrap_or_default()
+        self.file.text[self.line_start()..].split('\n').next().unwrap_or_default()
+    }
+
+    fn line_start(&self) -> usize {
+        memchr::memrchr(b'\n', &self.file.text.as_bytes()[..self.offset]).map_or(0, |index| index + 1)
     }
 }
 
 impl fmt::Display for Position<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}:{}:{}", self.file.name, self.line, self.column)
+        write!(formatter, "{}:{}:{}", self.file.name, self.line, self.column())
     }
 }
 
@@ -186,10 +200,14 @@ impl SourceMap {
 
     /// The file, line and column at which a token is written: for one from a macro, in that macro's body.
     pub fn written_position(&self, location: Location) -> Option<Position<'_>> {
+        let (file, offset) = self.written_offset(location)?;
+        Some(Position { file, line: file.line_at(offset), offset })
+    }
+
+    /// The file in which a token is written, and its offset in that text.
+    pub(super) fn written_offset(&self, location: Location) -> Option<(&SourceFile, usize)> {
         let file = self.file(self.file_at(location.offset)?);
-        let offset = ((location.offset - file.start) as usize).min(file.text.len());
-        let (line, line_start) = file.line_at(offset);
-        Some(Position { file, line: line as u32, column: (offset - line_start) as u32 + 1, line_start })
+        Some((file, ((location.offset - file.start) as usize).min(file.text.len())))
     }
 
     /// The macros that produced a token, innermost first, each with the place where it was used.

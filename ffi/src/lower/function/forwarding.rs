@@ -34,7 +34,7 @@ impl Lowering<'_> {
         let types: Vec<String> = self.sema.named_types().map(|(name, _)| name.to_owned()).collect();
         let functions: Vec<String> = self.interface.functions.iter().map(|function| function.name.clone()).collect();
         let is_type = |name: &str| types.iter().any(|it| it == name) && !functions.iter().any(|it| it == name);
-        match parse_macro_body(self.sema.session, &tokens, &is_type)? {
+        match parse_macro_body(self.sema.session, &tokens, &is_type).ok()? {
             MacroBody::Values(mut values) if values.len() == 1 => Some((names, values.pop()?)),
             _ => None,
         }

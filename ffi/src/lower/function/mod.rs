@@ -324,7 +324,8 @@ impl Lowering<'_> {
         has_defaults: bool,
     ) -> (FunctionId, Option<usize>) {
         let place = self.place(subject.location);
-        let mut function = Function { name: shape.name.clone(), place, ..Function::default() };
+        let params = Vec::with_capacity(count + usize::from(subject.context.class.is_some()));
+        let mut function = Function { name: shape.name.clone(), place, params, ..Function::default() };
         function.doc = self.documentation(subject, shape.doc.as_deref());
         function.autodoc = self.feature_text(subject, "autodoc");
         let id = self.add_function(Function::default());

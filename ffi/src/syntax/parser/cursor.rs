@@ -1,11 +1,13 @@
 //! The parser's state: its place in the tokens, backtracking, depth limits and the names seen so far.
 
+use std::cell::OnceCell;
 use std::mem;
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Dialect, Failed, Parse};
+use crate::syntax::ast::Doc;
 use crate::syntax::{Location, Preprocessed, Session, Symbol, Token, TokenKind, sym};
 
 /// How deep rules may recurse. A level of parentheses, a record or a namespace each take one or two.
@@ -18,6 +20,8 @@ pub(super) struct Parser<'a> {
     pub session: &'a mut Session,
     /// The side tables for `tokens`, when they are a whole input.
     pub input: Option<&'a Preprocessed>,
+    /// The comments of `input` that name their subject, by that name.
+    pub named_docs: OnceCell<FxHashMap<Symbol, Doc>>,
     pub tokens: &'a [Token],
     pub position: usize,
     /// `tokens[position]`, or what is left of it once the first `>` of `>>` is taken.
@@ -37,6 +41,8 @@ pub(super) struct Parser<'a> {
     pub has_given_up: bool,
     /// How many tries are open. Within one, a failure is not reported.
     pub tries: u32,
+    /// A limit of depth that was passed, if only in a try. What fails afterwards most likely does so for that reason.
+    pub passed_limit: Option<u32>,
     failed_tries: FxHashSet<(usize, Try)>,
     depth: u32,
     /// The tallest tree made so far in the innermost `nested` call.
@@ -84,6 +90,7 @@ impl<'a> Parser<'a> {
         Parser {
             session,
             input: None,
+            named_docs: OnceCell::new(),
             tokens,
             position: 0,
             token: token_at(tokens, 0),
@@ -95,6 +102,7 @@ impl<'a> Parser<'a> {
             faults: 0,
             has_given_up: false,
             tries: 0,
+            passed_limit: None,
             failed_tries: FxHashSet::default(),
             depth: 0,
             height: 0,
@@ -319,6 +327,7 @@ impl<'a> Parser<'a> {
         parser.tries = 1;
         let result = rule(&mut parser).ok().filter(|_| parser.token.kind == TokenKind::End);
         self.meanings = parser.meanings;
+        self.passed_limit = self.passed_limit.or(parser.passed_limit);
         result
     }
 

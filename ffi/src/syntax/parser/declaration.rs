@@ -42,8 +42,9 @@ impl Parser<'_> {
             }
             specified.ty = self.implicit_type(context)?;
         }
-        let mut declarators = Vec::new();
         let is_bare = self.at(sym::SEMICOLON) || self.lacks_semicolon_after_body(&specified);
+        // Most have one, and a first `push` would make room for four.
+        let mut declarators = Vec::with_capacity(usize::from(!is_bare));
         let mut has_more = !is_bare;
         while has_more {
             let declarator = self.init_declarator(&specified, context).map_err(|_| self.blame_macro(first))?;

@@ -1,8 +1,10 @@
 //! Which comment belongs to which declaration.
 
+use rustc_hash::FxHashMap;
+
 use super::Parser;
 use crate::syntax::ast::Doc;
-use crate::syntax::{DocComment, Session, Token, TokenKind, sym};
+use crate::syntax::{DocComment, Session, Symbol, Token, TokenKind, sym};
 
 /// A comment with one of these commands is about something other than the next declaration.
 const STRUCTURAL_COMMANDS: &[&str] =
@@ -24,15 +26,25 @@ impl Parser<'_> {
         adjacent.and_then(|comment| self.doc(*comment)).filter(fits).or_else(|| self.distant_doc())
     }
 
-    /// Of several comments for one name, as overloads have, none is known to be the right one.
     fn distant_doc(&self) -> Option<Doc> {
-        let named = Some(&self.input?.macro_docs).filter(|named| !named.is_empty())?;
+        let named = Some(self.named_docs.get_or_init(|| self.index_named_docs())).filter(|named| !named.is_empty())?;
         let ends_name =
             |token: &Token| [sym::LEFT_PAREN, sym::LEFT_BRACKET, sym::EQUAL].iter().any(|&end| token.is(end));
         let name = self.declaration_start().take_while(|token| !ends_name(token)).last()?;
-        let mut comments = named.iter().filter(|(subject, _)| name.kind == TokenKind::Identifier && name.is(*subject));
-        let (_, comment) = comments.next().filter(|_| comments.next().is_none())?;
-        self.doc(*comment).filter(|text| Session::named_in_doc(text).is_some())
+        named.get(&name.symbol).filter(|_| name.kind == TokenKind::Identifier).cloned()
+    }
+
+    /// Of several comments for one name, as overloads have, none is known to be the right one.
+    fn index_named_docs(&self) -> FxHashMap<Symbol, Doc> {
+        let mut sole = FxHashMap::default();
+        for &(name, comment) in self.input.iter().flat_map(|input| &input.macro_docs) {
+            sole.entry(name).and_modify(|known| *known = None).or_insert(Some(comment));
+        }
+        let naming = |comment: Option<DocComment>| {
+            let text = self.doc(comment.filter(|&comment| self.session.may_have_command(comment))?)?;
+            Session::named_in_doc(&text).is_some().then_some(text)
+        };
+        sole.into_iter().filter_map(|(name, comment)| Some((name, naming(comment)?))).collect()
     }
 
     /// The tokens from here to the declaration's end or body.
@@ -52,10 +64,8 @@ impl Parser<'_> {
 
     pub fn doc(&self, comment: DocComment) -> Option<Doc> {
         let text = self.session.doc_text(comment);
-        let command = |line: &str| {
-            let word = line.split_whitespace().next().and_then(|word| word.strip_prefix(['@', '\\']));
-            word.is_some_and(|word| STRUCTURAL_COMMANDS.contains(&word))
-        };
-        (!text.trim().is_empty() && !text.lines().any(command)).then(|| text.into())
+        let is_structural =
+            |line: &str| line.split(char::is_whitespace).next().is_some_and(|word| STRUCTURAL_COMMANDS.contains(&word));
+        (!text.is_empty() && !Session::commands_in_doc(&text).any(is_structural)).then(|| text.into())
     }
 }

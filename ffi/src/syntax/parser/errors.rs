@@ -14,6 +14,10 @@ pub(super) struct Failed;
 
 pub(super) type Parse<T> = Result<T, Failed>;
 
+pub(super) fn too_deep(location: Location, limit: u32) -> Diagnostic {
+    Diagnostic::error("too-deep", location, format!("this is nested more than {limit} levels deep"))
+}
+
 impl Parser<'_> {
     /// Reports a fault. The diagnostic is made only if it will be shown.
     #[cold]
@@ -94,9 +98,8 @@ impl Parser<'_> {
     }
 
     pub fn too_deep(&mut self, limit: u32) -> Failed {
-        self.fail(|parser| {
-            Diagnostic::error("too-deep", parser.location(), format!("this is nested more than {limit} levels deep"))
-        })
+        self.passed_limit = Some(limit);
+        self.fail(|parser| too_deep(parser.location(), limit))
     }
 
     /// Refuses `what` in C. That is said once, as every later error would have the same cause.

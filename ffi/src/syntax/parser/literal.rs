@@ -80,7 +80,11 @@ type Decoded = Result<Option<ExpressionKind>, &'static str>;
 const NOT_A_NUMBER: &str = "is not a number";
 
 fn number(text: &str, is_cxx: bool) -> Decoded {
-    let text = text.replace('\'', "").to_ascii_lowercase();
+    if text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return integer(text, 10, "").map(|literal| Some(ExpressionKind::Integer(literal)));
+    }
+    let mut text = text.to_ascii_lowercase();
+    text.retain(|character| character != '\'');
     let (radix, body) = match text.as_bytes() {
         [b'0', b'x', ..] => (16, &text[2..]),
         [b'0', b'b', ..] => (2, &text[2..]),

@@ -13,8 +13,13 @@ pub enum MacroBody {
     Effects(Expression),
 }
 
-/// `is_type` tells the names of types from the others. Absent if the tokens are anything else.
-pub fn parse_macro_body(session: &mut Session, tokens: &[Token], is_type: &dyn Fn(&str) -> bool) -> Option<MacroBody> {
+/// `is_type` tells the names of types from the others. If the tokens are anything else, the error has the limit of
+/// depth that they passed, if they did.
+pub fn parse_macro_body(
+    session: &mut Session,
+    tokens: &[Token],
+    is_type: &dyn Fn(&str) -> bool,
+) -> Result<MacroBody, Option<u32>> {
     let mut parser = Parser::new(session, &[], Dialect::Header);
     for name in tokens.iter().filter(|token| token.kind == TokenKind::Identifier).map(|token| token.symbol) {
         match parser.text(name) {
@@ -29,6 +34,7 @@ pub fn parse_macro_body(session: &mut Session, tokens: &[Token], is_type: &dyn F
     ty.map(MacroBody::Type)
         .or_else(|| parser.attempt_on(tokens, |parser| parser.macro_values()).map(MacroBody::Values))
         .or_else(|| parser.attempt_on(tokens, |parser| parser.effects()).map(MacroBody::Effects))
+        .ok_or(parser.passed_limit)
 }
 
 impl Parser<'_> {

@@ -88,9 +88,10 @@ fn parse_text<T>(
     let tokens = preprocess::tokenize(session, text, location);
     let mut parser = Parser::new(session, &tokens, Dialect::Interface);
     let result = rule(&mut parser).and_then(|value| parser.expect_end().map(|()| value));
+    let too_deep = parser.passed_limit.map(|limit| errors::too_deep(location, limit));
     let error = session.diagnostics.drain(reported..).find(|found| found.severity == super::Severity::Error);
     match (result, error) {
-        (_, Some(error)) => Err(error),
+        (_, Some(error)) => Err(too_deep.unwrap_or(error)),
         (Ok(value), None) => Ok(value),
         (Err(Failed), None) => Err(Diagnostic::error("syntax", location, format!("cannot read `{text}`"))),
     }

@@ -36,15 +36,15 @@ impl Preprocessor<'_> {
 
 impl Session {
     fn doc_subject(&mut self, comment: DocComment) -> Option<Symbol> {
-        let text = self.doc_text(comment);
+        let text = self.may_have_command(comment).then(|| self.doc_text(comment))?;
         // A member's name alone would also fit other classes' members.
         Self::named_in_doc(&text).filter(|name| !name.contains(':')).map(|name| self.interner.intern(name))
     }
 
     /// What a comment's `\fn`, `\var` or `\def` says that it describes, with any scopes. Not an operator.
     pub(crate) fn named_in_doc(text: &str) -> Option<&str> {
-        let declaration = text.lines().find_map(|line| {
-            let (command, rest) = line.trim_start().strip_prefix(['@', '\\'])?.split_once([' ', '\t'])?;
+        let declaration = Self::commands_in_doc(text).find_map(|line| {
+            let (command, rest) = line.split_once([' ', '\t'])?;
             match command {
                 "def" => rest.split_whitespace().next(),
                 "fn" | "var" => Some(rest),
@@ -56,17 +56,33 @@ impl Session {
         (!name.is_empty() && !head.contains("operator") && !declaration.contains("(*")).then_some(name)
     }
 
+    /// The lines of a comment's text that start with `@` or a backslash, each without that.
+    pub(crate) fn commands_in_doc(text: &str) -> impl Iterator<Item = &str> {
+        let lines = if has_command_mark(text) { text } else { "" }.lines();
+        lines.filter_map(|line| line.trim_start().strip_prefix(['@', '\\']))
+    }
+
+    /// False for most comments, and much cheaper than their text.
+    pub(crate) fn may_have_command(&self, comment: DocComment) -> bool {
+        has_command_mark(self.written_comment(comment))
+    }
+
     /// The text of a comment, without its comment marks and leading stars.
     pub fn doc_text(&self, comment: DocComment) -> String {
-        let Some(position) = self.sources.written_position(comment.location) else { return String::new() };
-        let start = (comment.location.offset - position.file.start().offset) as usize;
-        let text = position.file.text.get(start..start + comment.length).unwrap_or_default();
-        match has_doxygen_mark(text.as_bytes()) {
-            true => strip_marks(text, without_doxygen_opener),
-            false if position.file.built_in => String::new(),
-            false => strip_marks(text, without_plain_opener),
-        }
+        let text = self.written_comment(comment);
+        strip_marks(text, if has_doxygen_mark(text.as_bytes()) { without_doxygen_opener } else { without_plain_opener })
     }
+
+    /// Empty for a plain comment of the built-in library, which is not for users.
+    fn written_comment(&self, comment: DocComment) -> &str {
+        let Some((file, start)) = self.sources.written_offset(comment.location) else { return "" };
+        let text = file.text.get(start..start + comment.length).unwrap_or_default();
+        if file.built_in && !has_doxygen_mark(text.as_bytes()) { "" } else { text }
+    }
+}
+
+fn has_command_mark(text: &str) -> bool {
+    memchr::memchr2(b'@', b'\\', text.as_bytes()).is_some()
 }
 
 fn without_doxygen_opener(text: &str) -> &str {
@@ -84,9 +100,13 @@ fn is_frame(line: &&str) -> bool {
 }
 
 fn strip_marks(comment: &str, after_opener: fn(&str) -> &str) -> String {
-    let lines: Vec<&str> = match comment.strip_suffix("*/").filter(|_| comment.starts_with("/*")) {
+    let mut lines: Vec<&str> = match comment.strip_suffix("*/").filter(|_| comment.starts_with("/*")) {
         Some(block) => {
-            let mut lines = after_opener(block).trim_end_matches('*').lines();
+            let inside = after_opener(block).trim_end_matches('*');
+            if memchr::memchr(b'\n', inside.as_bytes()).is_none() {
+                return if is_frame(&inside.trim_end()) { "" } else { inside.trim() }.to_owned();
+            }
+            let mut lines = inside.lines();
             let first = lines.next();
             // SQLite starts each line with two stars.
             let margin = if comment.contains("\n** ") { "**" } else { "*" };
@@ -96,8 +116,11 @@ fn strip_marks(comment: &str, after_opener: fn(&str) -> &str) -> String {
     };
     let indent_of = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();
     let indent = lines.iter().skip(1).filter(|line| !line.trim().is_empty()).map(|line| indent_of(line)).min();
-    let dedented = lines.iter().map(|line| line[indent_of(line).min(indent.unwrap_or(0))..].trim_end());
-    let mut kept: Vec<_> = dedented.skip_while(is_frame).collect();
-    while kept.pop_if(|line| is_frame(line)).is_some() {}
-    kept.join("\n").trim().to_owned()
+    for line in &mut lines {
+        *line = line[indent_of(line).min(indent.unwrap_or(0))..].trim_end();
+    }
+    while lines.pop_if(|line| is_frame(line)).is_some() {}
+    let Some(first) = lines.iter().position(|line| !is_frame(line)) else { return String::new() };
+    lines[first] = lines[first].trim_start();
+    lines[first..].join("\n")
 }

@@ -11,6 +11,8 @@ use super::macros::{MacroId, Macros};
 use super::state::Preprocessor;
 use crate::syntax::{Diagnostic, Location, Token, TokenKind, sym};
 
+pub const TOO_MUCH_TEXT: &str = "macros expand to too much text";
+
 pub struct Expander {
     pending: Vec<Token>,
     /// The macros being read, each with the height of `pending` under its replacement.
@@ -64,6 +66,7 @@ impl Expander {
     }
 
     /// Takes the next pending token above `floor`, first enabling the macros that have been read to their end.
+    #[inline]
     pub fn pop(&mut self, floor: usize, macros: &mut Macros) -> Option<Token> {
         while let Some((id, _)) = self.active.pop_if(|(_, height)| *height >= self.pending.len()) {
             macros.set_disabled(id, false);
@@ -146,7 +149,7 @@ impl Preprocessor<'_> {
     pub(super) fn charge(&mut self, tokens: usize, location: Location) -> bool {
         self.expander.budget = self.expander.budget.saturating_sub(tokens);
         if self.expander.budget == 0 {
-            self.exhaust(location, "macros expand to too much text".into());
+            self.exhaust(location, TOO_MUCH_TEXT.into());
         }
         self.expander.budget > 0
     }

@@ -89,7 +89,11 @@ impl Lexer {
                     scan::quoted_end(bytes, offset, false).unwrap_or_else(|| scan::line_end(bytes, offset))
                 }
                 (b'\\', _) => scan::splice_end(bytes, offset).unwrap_or(offset + 1),
-                _ => offset + 1,
+                // The byte before a quote may change its meaning.
+                _ => match scan::plain_text_end(bytes, offset + 1) {
+                    end if end > offset + 1 && matches!(byte_at(bytes, end), b'"' | b'\'') => end - 1,
+                    end => end,
+                },
             };
         }
         self.offset = offset;
@@ -109,12 +113,13 @@ impl Lexer {
         self.start.advanced(self.offset)
     }
 
+    #[inline]
     fn skip_space(&mut self, across_lines: bool) {
         loop {
             let bytes = self.text.as_bytes();
             match byte_at(bytes, self.offset) {
                 b' ' | b'\t' | b'\r' | 0x0b | 0x0c | 0x1a => {
-                    self.offset += 1;
+                    self.offset += 1 + bytes[self.offset + 1..].iter().take_while(|&&byte| byte == b' ').count();
                     self.spacing |= Token::SPACE;
                 }
                 b'\n' if across_lines => {
@@ -131,6 +136,7 @@ impl Lexer {
         }
     }
 
+    #[inline(never)]
     fn skip_comment(&mut self) {
         let (bytes, start) = (self.text.as_bytes(), self.offset);
         let is_line = bytes[start + 1] == b'/';
@@ -194,12 +200,20 @@ impl Lexer {
     fn token(&mut self, interner: &mut Interner, long_strings: bool) -> Token {
         let location = self.location();
         let start = self.offset;
-        let (mut kind, mut symbol) = self.scan(interner, long_strings);
+        let (mut kind, mut symbol) = self.plain_word(interner).unwrap_or_else(|| self.scan(interner, long_strings));
         if byte_at(self.bytes(), self.offset) == b'\\' && self.may_continue(kind) {
             (kind, symbol) = self.rescan_spliced(start, interner);
         }
         self.previous = Token { kind, flags: std::mem::take(&mut self.spacing), symbol, location };
         self.previous
+    }
+
+    /// The usual token, which needs none of what [`Self::scan`] sets up: a word that is no literal's prefix.
+    fn plain_word(&mut self, interner: &mut Interner) -> Option<(TokenKind, Symbol)> {
+        let (bytes, start) = (self.text.as_bytes(), self.offset);
+        bytes.get(start).filter(|&&first| first.is_ascii_alphabetic() || first == b'_')?;
+        self.offset = Some(scan::word_end(bytes, start)).filter(|&end| !matches!(byte_at(bytes, end), b'"' | b'\''))?;
+        Some((TokenKind::Identifier, interner.intern(&self.text[start..self.offset])))
     }
 
     fn may_continue(&self, kind: TokenKind) -> bool {

@@ -123,7 +123,7 @@ impl Preprocessed {
     /// The Doxygen comments that lie just before the token with index `position`.
     pub fn docs_at(&self, position: usize) -> &[DocComment] {
         let rest = &self.docs[self.docs.partition_point(|doc| doc.position < position)..];
-        &rest[..rest.partition_point(|doc| doc.position == position)]
+        &rest[..rest.iter().take_while(|doc| doc.position == position).count()]
     }
 
     /// Whether `name` was a macro at the end of the input.

@@ -17,6 +17,23 @@ pub fn is_word(byte: u8) -> bool {
     WORD_BYTES[usize::from(byte)]
 }
 
+/// The first byte from `offset` on that may end the line, or start something that hides its end.
+pub fn plain_text_end(bytes: &[u8], mut offset: usize) -> usize {
+    static IS_SPECIAL: [bool; 256] = {
+        let mut table = [false; 256];
+        let mut byte = 0;
+        while byte < 256 {
+            table[byte] = matches!(byte as u8, b'\n' | b'/' | b'%' | b'"' | b'\'' | b'\\');
+            byte += 1;
+        }
+        table
+    };
+    while bytes.get(offset).is_some_and(|&byte| !IS_SPECIAL[usize::from(byte)]) {
+        offset += 1;
+    }
+    offset
+}
+
 /// The byte at `offset`, or zero past the end.
 pub fn byte_at(bytes: &[u8], offset: usize) -> u8 {
     bytes.get(offset).copied().unwrap_or(0)

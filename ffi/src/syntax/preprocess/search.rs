@@ -204,9 +204,16 @@ impl Search {
 }
 
 fn read(path: &Path, size: u64) -> io::Result<Arc<str>> {
-    let mut bytes = Vec::with_capacity(size.min(limits::FILE_SIZE) as usize + 1);
+    let mut bytes = Vec::new();
     if size <= limits::FILE_SIZE {
-        File::open(path)?.take(limits::FILE_SIZE + 1).read_to_end(&mut bytes)?;
+        let mut file = File::open(path)?;
+        // One system call, unless the file is not of the size that it had.
+        bytes.resize(size as usize + 1, 0);
+        let count = file.read(&mut bytes)?;
+        bytes.truncate(count);
+        if count as u64 != size {
+            file.take(limits::FILE_SIZE + 1).read_to_end(&mut bytes)?;
+        }
     }
     checked_text(&bytes, size.max(bytes.len() as u64))
 }

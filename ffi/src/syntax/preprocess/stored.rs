@@ -1,5 +1,6 @@
 //! Macros after their header has been read: written out as text, and read back when a script uses one.
 
+use super::expand::TOO_MUCH_TEXT;
 use super::macros::Macros;
 use super::state::{Mode, Preprocessor};
 use super::{Input, lexer};
@@ -93,6 +94,12 @@ impl MacroTable {
         preprocessor.expander.pop(0, &mut preprocessor.macros);
         self.0 = preprocessor.macros;
         super::constants::remove_pragmas(&mut tokens);
-        session.diagnostics.drain(reported..).next().map_or(Ok(tokens), |fault| Err(fault.message))
+        match session.diagnostics.drain(reported..).next() {
+            Some(fault) if fault.message == TOO_MUCH_TEXT => {
+                Err(format!("expanding it takes more than {EXPANSION} tokens"))
+            }
+            Some(fault) => Err(fault.message),
+            None => Ok(tokens),
+        }
     }
 }
