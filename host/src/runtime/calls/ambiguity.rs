@@ -29,7 +29,9 @@ fn lost_enumerator(vm: Vm, taken: &Parameter, rivals: impl Iterator<Item = &'sta
     let enumeration = ty.as_integer()?.enumeration?;
     let (enumerator, _) = enumeration.enumerators.iter().find(|(_, value)| *value == number)?;
     let (name, table) = (&enumeration.name, enumeration.name.rsplit("::").next()?);
-    Some(format!("takes {number} as a number; for the overload that takes a {name}, write {table}.{enumerator}"))
+    Some(format!(
+        "takes {number} as a number; for the overload that takes a {name}, write {table}.{enumerator} or rhost.cast(\"{name}\", n)"
+    ))
 }
 
 /// Whether two functions of a header differ only in their namespaces, which the module has flattened.

@@ -1,8 +1,10 @@
 //! Finding the pointers in a value, private ones too, and the storage that it manages. Nothing found is followed.
 
+use rhost_ffi::model::ContainerKind;
+
 use super::{StdString, Vector};
 use crate::runtime::lua::Vm;
-use crate::runtime::types::{self, Container, Kind, Memory, Pointer, Ty};
+use crate::runtime::types::{self, Collection, Container, Kind, Memory, Pointer, Ty, Vocabulary};
 
 const WORD: usize = size_of::<Memory>();
 /// How many elements of each array or vector, and words of a class with no known fields, [`Extent::Ends`] takes.
@@ -24,7 +26,8 @@ pub(crate) enum Site {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Extent {
     All,
-    /// Only the first and last few elements of anything long, so that the cost is bounded.
+    /// Only the first and last few elements of anything long, and no container that is made of nodes, so that the cost
+    /// is bounded.
     Ends,
 }
 
@@ -38,6 +41,8 @@ pub(crate) struct Inner {
     pub site: Site,
     /// No script can see it.
     pub is_hidden: bool,
+    /// It is in the key of a map or set, which would lose its order if it changed.
+    pub is_key: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -45,7 +50,14 @@ struct Context {
     site: Site,
     is_hidden: bool,
     is_doubtful: bool,
+    is_key: bool,
     depth: usize,
+}
+
+impl Context {
+    fn at(site: Site) -> Context {
+        Context { site, is_hidden: false, is_doubtful: false, is_key: false, depth: 0 }
+    }
 }
 
 struct Walk<'a> {
@@ -63,14 +75,14 @@ pub(crate) fn pointers_in(
     extent: Extent,
     visit: &mut dyn FnMut(Inner),
 ) {
-    let context = Context { site, is_hidden: false, is_doubtful: false, depth: 0 };
+    let context = Context::at(site);
     Walk { vm, extent, on_pointer: Some(visit), on_storage: None }.elements(ty, start, count, context);
 }
 
-/// The start and size of each block of objects that these values own: vectors' elements, and `unique_ptr`s' targets.
+/// The start and size of each block of objects that these values own: containers' elements, and `unique_ptr`s' targets.
 pub(crate) fn storage_of(vm: Vm, (ty, start, count): (Ty, Memory, usize)) -> Vec<(Memory, usize)> {
     let mut blocks = Vec::new();
-    let context = Context { site: Site::Direct, is_hidden: false, is_doubtful: false, depth: 0 };
+    let context = Context::at(Site::Direct);
     let visit = &mut |start, size| blocks.push((start, size));
     Walk { vm, extent: Extent::All, on_pointer: None, on_storage: Some(visit) }.elements(ty, start, count, context);
     blocks
@@ -104,9 +116,9 @@ impl Walk<'_> {
     }
 
     fn pointer(&mut self, slot: Memory, pointer: Option<&'static Pointer>, context: Context) {
-        let (Context { site, is_hidden, .. }, pointer) = (context, pointer.filter(|_| !context.is_doubtful));
+        let (Context { site, is_hidden, is_key, .. }, pointer) = (context, pointer.filter(|_| !context.is_doubtful));
         if let Some(visit) = &mut self.on_pointer {
-            visit(Inner { slot, value: slot.read_possible_pointer(), pointer, site, is_hidden });
+            visit(Inner { slot, value: slot.read_possible_pointer(), pointer, site, is_hidden, is_key });
         }
     }
 
@@ -114,6 +126,21 @@ impl Walk<'_> {
         if let Some(visit) = self.on_storage.as_mut().filter(|_| !start.is_null()) {
             visit(start, size);
         }
+    }
+
+    fn nodes(&mut self, collection: Collection, this: Memory, context: Context) {
+        let is_wanted = self.extent == Extent::All
+            && collection.contents().any(|ty| self.is_wanted(ty) || self.on_storage.is_some());
+        let Some((offset, layout)) = collection.entry_layout().filter(|_| is_wanted && !context.is_doubtful) else {
+            return;
+        };
+        let as_key = Context { is_key: true, ..context };
+        collection.visit_nodes(this, &mut |entry| {
+            self.storage(entry, layout.size as usize);
+            collection.key.into_iter().for_each(|key| self.elements(key, entry, 1, as_key));
+            let is_key = collection.kind == ContainerKind::Set;
+            self.elements(collection.element, entry.at(offset), 1, if is_key { as_key } else { context });
+        });
     }
 
     fn value(&mut self, ty: Ty, at: Memory, context: Context) {
@@ -126,6 +153,14 @@ impl Walk<'_> {
         };
         let site = if context.site == Site::Direct { Site::Managed } else { context.site };
         let managed = Context { site, depth: context.depth + 1, ..context };
+        match ty.vocabulary(vm) {
+            Some(Vocabulary::Collection(collection)) => return self.nodes(collection, at, managed),
+            // These are unions inside, but say which member is there.
+            Some(holder @ (Vocabulary::Optional(_) | Vocabulary::Variant(_))) if !context.is_doubtful => {
+                holder.held(vm, at).into_iter().for_each(|held| self.elements(held, at, 1, context));
+            }
+            _ => {}
+        }
         match record.container(vm) {
             Some(Container::Wrapper(inner)) => self.elements(inner, at, 1, context),
             Some(Container::StringView) => self.pointer(at.at(WORD), None, context),

@@ -11,7 +11,7 @@ use super::pointers::contents_of;
 use super::record::Record;
 use super::relations::{Edge, Lost, Reason, Sighting};
 use super::release::Destruction;
-use super::{Cause, Extent, Inner, Object, Site, State, Use, Weak, pointers_in, release, storage_of};
+use super::{Cause, Extent, Handle, Inner, Object, Site, State, Use, Weak, census, pointers_in, release, storage_of};
 use crate::runtime::lua::{Fault, Result, Vm};
 use crate::runtime::types::{Memory, Ty};
 
@@ -74,6 +74,7 @@ fn search(vm: Vm, holder: &Record) -> Vec<Inner> {
             pointer: None,
             site: Site::Direct,
             is_hidden: false,
+            is_key: false,
         };
         found.extend(slots.map(word));
     }
@@ -138,7 +139,7 @@ impl Object {
         resolve: &mut dyn FnMut(&Inner) -> Result<Option<Target>>,
     ) -> Result<()> {
         let (vm, relations) = (self.vm(), &self.vm().objects().relations);
-        // An element of a vector is a part of the vector as far as keeping goes.
+        // An element of a container is a part of it as far as keeping goes.
         if self.view().is_part
             && let Some(edge) = relations.find(vm, self.record(), Reason::Inside)
         {
@@ -254,6 +255,16 @@ impl Object {
         stored(usize::MAX).into_iter().filter(|edge| !is_present(edge)).try_for_each(|edge| relations.remove(vm, edge))
     }
 
+    /// For a borrowed element of `container`.
+    pub fn lie_in_container(self, container: Handle) -> Result<()> {
+        let (ty, start, count) = values_of(self.vm(), container.object().record());
+        // Otherwise its holder is known only as a base, and no search would find the element.
+        match start.offset_of(container.view.address, count * ty.size()) {
+            Some(_) => self.lie_inside(container.object()),
+            None => self.depend_on(&[container.object()]),
+        }
+    }
+
     /// Whether [`release_departed`](Self::release_departed) has anything to look at.
     pub fn has_borrowed_elements(self) -> bool {
         let edges = self.vm().objects().relations.to(self.vm(), self.record());
@@ -276,7 +287,9 @@ impl Object {
         };
         let departed =
             inside.iter().filter(|inner| inner.0.state.get() == State::Borrowed && !is_there(inner.0.view().address));
-        departed.map(|inner| release::release(vm, inner.0, cause)).fold(Ok(()), Result::and)
+        let released = departed.map(|inner| release::release(vm, inner.0, cause)).fold(Ok(()), Result::and);
+        // A handle that the script has dropped would cost this search at every call until it is collected.
+        released.and(if blocks.len() > CREDIT { census::pace_collector(vm, size_of_val(&blocks[..])) } else { Ok(()) })
     }
 
     /// For a null pointer at `slot`: nil, or a released handle that says what happened to its target.
@@ -330,7 +343,7 @@ pub(super) fn clear_pointers(vm: Vm, incoming: &[Edge], Destruction { cause, is_
                 }
             }
             Reason::Stored(_) if holder.is_owned() => {
-                let found = search(vm, holder).into_iter().filter(|inner| leads_in(inner.value));
+                let found = search(vm, holder).into_iter().filter(|inner| leads_in(inner.value) && !inner.is_key);
                 found.map(|inner| (inner.slot, inner.site == Site::Direct)).collect()
             }
             _ => Vec::new(),

@@ -95,7 +95,9 @@ pub(super) fn find(ty: Ty, key: Value) -> Result<Option<&'static Accessor>> {
         return Ok(Some(accessor));
     }
     let found = key.as_str().map_or(Ok(None), |name| by_name(key.vm, ty, name))?;
-    found.map_or(Ok(()), |accessor| key.vm.script().members.recent.set(ty, key, accessor)).map(|()| found)
+    // Each read of such a field is noted, which a read through the cache would not do.
+    let lasting = found.filter(|it| !matches!(it, Accessor::Field(field) if key.vm.is_contested(field.ty)));
+    lasting.map_or(Ok(()), |accessor| key.vm.script().members.recent.set(ty, key, accessor)).map(|()| found)
 }
 
 /// A C function that is named after the type. It comes after all that a class has.

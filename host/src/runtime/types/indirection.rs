@@ -27,12 +27,13 @@ impl super::CType {
         }
     }
 
-    /// Whether a value may own objects that a script can have handles to: a vector's elements, a `unique_ptr`'s target.
-    pub fn holds_objects(&self, vm: Vm) -> bool {
+    /// Whether a value may own objects that a script can have handles to: a container's elements, a `unique_ptr`'s target.
+    pub fn holds_objects(&'static self, vm: Vm) -> bool {
         match &self.kind {
             Kind::Array(array) => array.element.holds_objects(vm),
             Kind::Record(record) => match record.container(vm) {
-                Some(Container::Vector(element)) => element.as_record().is_some() && !element.is_string_class(),
+                _ if let Some(collection) = self.as_collection(vm) => collection.contents().any(Self::is_object),
+                Some(Container::Vector(element)) => element.is_object(),
                 Some(Container::UniquePtr(_)) => true,
                 Some(Container::Wrapper(inner)) => inner.holds_objects(vm),
                 Some(_) => false,
@@ -40,6 +41,11 @@ impl super::CType {
             },
             _ => false,
         }
+    }
+
+    /// Whether a script may have a handle into an element of this type.
+    pub fn is_object(&self) -> bool {
+        self.as_record().is_some() && !self.is_string_class()
     }
 }
 

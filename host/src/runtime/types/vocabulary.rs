@@ -1,6 +1,6 @@
 //! The standard library's types that stand for Lua values, beyond those that are a [`Container`](super::Container).
 
-use rhost_ffi::model::{self, Address, Class, ContainerKind, FunctionId, TypeId};
+use rhost_ffi::model::{self, Address, Class, ContainerKind, FunctionId, Layout, TypeId};
 
 use super::{CType, Module, Qualified, Source, Ty};
 use crate::runtime::lua::Vm;
@@ -38,7 +38,7 @@ pub(crate) struct Tuple {
     elements: &'static [(TypeId, u64)],
 }
 
-/// A container that only compiled code can look into.
+/// A container that only compiled code can search or change.
 #[derive(Clone, Copy)]
 pub(crate) struct Collection {
     pub ty: Ty,
@@ -47,6 +47,21 @@ pub(crate) struct Collection {
     pub key: Option<Ty>,
     pub element: Ty,
     pub operate: &'static Address,
+}
+
+impl Collection {
+    /// The offset of an element after its key, and the layout of the two. Nothing if a layout is not known yet.
+    pub fn entry_layout(self) -> Option<(usize, Layout)> {
+        let element = self.element.layout.get()?;
+        let key = self.key.map_or(Some(Layout { size: 0, align: 1 }), |key| key.layout.get())?;
+        let offset = key.size.next_multiple_of(element.align.max(1));
+        Some((offset as usize, Layout { size: offset + element.size, align: key.align.max(element.align).max(1) }))
+    }
+
+    /// The types of its keys and its elements.
+    pub fn contents(self) -> impl Iterator<Item = Ty> {
+        self.key.into_iter().chain([self.element])
+    }
 }
 
 impl Variant {
@@ -77,6 +92,11 @@ impl CType {
     pub fn vocabulary(&'static self, vm: Vm) -> Option<Vocabulary> {
         let model = self.class()?.vocabulary.as_ref()?;
         Some(import(vm, self, self.as_record()?.source().module, model))
+    }
+
+    #[inline]
+    pub fn as_collection(&'static self, vm: Vm) -> Option<Collection> {
+        if let Vocabulary::Collection(collection) = self.vocabulary(vm)? { Some(collection) } else { None }
     }
 
     /// The first answer that this class or one of its public bases gives, with the class that gave it.

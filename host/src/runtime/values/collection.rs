@@ -2,11 +2,12 @@
 
 use rhost_ffi::model::ContainerKind;
 
-use super::scratch::Entry as Cleanup;
 use super::{Scratch, sequence_length};
 use crate::runtime::lua::{Fault, Index, Result, Value, Vm, describe_briefly};
-use crate::runtime::objects::{Cause, Entry, Handle, Object, Vector, View, lifecycle};
+use crate::runtime::objects::{Cause, Doomed, Entry, Handle, Object, Site, Vector, View, lifecycle};
 use crate::runtime::types::{self, Collection, Container, Kind, Memory, Qualified, Text, Ty, Vocabulary};
+
+const ERASED: Cause = Cause(&"its removal from its map");
 
 /// The first element and the count, of anything whose elements lie side by side.
 pub(crate) fn contiguous(vm: Vm, view: &View) -> Result<Option<(View, usize)>> {
@@ -118,19 +119,6 @@ impl Scratch {
         self.relocate_moves(element, ty.size(), place);
         Ok(place)
     }
-
-    /// The objects that the converted pointers lead to, which `holder` must keep although it cannot show where they are.
-    fn keep_as_elements(&self, holder: Object) -> Result<()> {
-        let mut kept: Vec<_> =
-            self.with_details(|details| details.targets.values().map(|(held, _)| held.weak()).collect());
-        kept.extend(
-            self.entries
-                .borrow()
-                .iter()
-                .filter_map(|it| if let Cleanup::Source(held) = it { Some(held.weak()) } else { None }),
-        );
-        kept.into_iter().try_for_each(|weak| self.vm.tidily(|| holder.keep_element(weak.push(self.vm)?)))
-    }
 }
 
 /// A map's element, for a Lua key. A value that is no such key is an error.
@@ -148,22 +136,34 @@ pub(crate) fn store_element(
     element: Value,
 ) -> Result<()> {
     let (scratch, _using) = (Scratch::lasting(vm), holder.start_use());
-    match (find_element(vm, map, this, key)?, map.key) {
-        (Some(_), Some(ty)) if element.is_nil() => map.erase(vm, this, scratch.temporary(ty, key.index)?),
-        _ if element.is_nil() => Ok(()),
-        (Some(place), _) if !map.element.holds_pointers(vm) => {
-            super::store(vm, map.element, element.index, place, holder)
+    let (Some(key_type), found) = (map.key, find_element(vm, map, this, key)?) else { return Ok(()) };
+    let key_of = |place: Memory| place.shifted(-(map.entry_layout().map_or(0, |(offset, _)| offset) as isize));
+    match found {
+        None if element.is_nil() => return Ok(()),
+        Some(place) if element.is_nil() => {
+            let key = scratch.temporary(key_type, key.index)?;
+            let doomed =
+                [Doomed::elements(vm, (map.element, place, 1))?, Doomed::elements(vm, (key_type, key_of(place), 1))?];
+            map.erase(vm, this, key)?;
+            doomed.into_iter().try_for_each(|doomed| doomed.release(vm, ERASED))?;
         }
-        (Some(place), _) => {
-            let value = scratch.temporary(map.element, element.index)?;
+        Some(place) if !map.element.holds_pointers(vm) => super::store(vm, map.element, element.index, place, holder)?,
+        Some(place) => {
+            let (value, values) = (scratch.temporary(map.element, element.index)?, (map.element, place, 1));
+            let doomed = Doomed::storage_of(vm, values)?;
             scratch.complete_moves(Cause::MOVED)?;
-            lifecycle::move_assign(vm, map.element, place, value).and_then(|()| scratch.keep_as_elements(holder))
+            lifecycle::move_assign(vm, map.element, place, value)?;
+            doomed.except_in(vm, values).release(vm, Cause::ASSIGNED)?;
+            scratch.commit(holder, values, Site::Managed)?;
         }
-        (None, _) => {
-            scratch.insert(map, this, Some(key.index), element.index)?;
-            scratch.complete_moves(Cause::MOVED).and_then(|()| scratch.keep_as_elements(holder))
+        None => {
+            let place = scratch.insert(map, this, Some(key.index), element.index)?;
+            scratch.complete_moves(Cause::MOVED)?;
+            scratch.commit(holder, (key_type, key_of(place), 1), Site::Managed)?;
+            return scratch.commit(holder, (map.element, place, 1), Site::Managed);
         }
     }
+    holder.let_go_of_removed(1)
 }
 
 /// Fills an empty table. A `multimap` may have a key twice, so it is a list of `{key, value}`.

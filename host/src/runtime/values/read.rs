@@ -12,6 +12,9 @@ use crate::runtime::types::{Container, Field, Kind, Memory, Pointer, Ty};
 /// Copies a value out: a struct becomes an owned handle, and an array a table.
 pub(crate) fn push(vm: Vm, ty: Ty, from: Memory) -> Result<()> {
     match &ty.kind {
+        Kind::Integer(integer) if integer.enumeration.is_some() => {
+            vm.note_enumerator_given(ty, integer.load(from)).and_then(|()| integer.push(vm, integer.load(from)))
+        }
         Kind::Integer(integer) => integer.push(vm, integer.load(from)),
         Kind::Float(kind) => vm.push(Immediate::Float(scalar::load_float(*kind, from))).map(drop),
         Kind::Int128 { is_signed } => vm.push(Immediate::Integer(scalar::load_int128(*is_signed, from)?)).map(drop),

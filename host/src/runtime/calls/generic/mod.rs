@@ -135,8 +135,22 @@ pub(super) fn call(vm: Vm, callable: &'static Callable) -> Result<c_int> {
     let results = instance.call(vm)?;
     if instance.function.name == PASSED_BACK {
         reply::take_back(vm)?;
+    } else if results == 1 && callable.function.is_method {
+        tie_to_container(vm, instance)?;
     }
     Ok(results)
+}
+
+/// A standard container's method that gives a reference, as `at` and `front` do, gives an element that may be erased.
+fn tie_to_container(vm: Vm, instance: &'static Callable) -> Result<()> {
+    let (Some(container), Some(result)) = (Handle::of(vm.value(1)), Handle::of(vm.peek())) else { return Ok(()) };
+    let is_element = container.view.ty.as_collection(vm).is_some_and(|it| std::ptr::eq(it.element, result.view.ty));
+    let is_reference = instance.parameters(vm).result.ty.as_pointer().is_some_and(|it| it.is_reference());
+    if is_element && is_reference && result.view.ty.is_object() {
+        result.object().lie_in_container(container)
+    } else {
+        Ok(())
+    }
 }
 
 #[cold]

@@ -3,6 +3,7 @@
 mod bit_vector;
 mod collection;
 mod held;
+mod nodes;
 mod shared;
 mod string;
 mod vector;

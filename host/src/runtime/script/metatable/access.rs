@@ -205,6 +205,7 @@ fn read_member(vm: Vm, outer: Handle, owner: Index, accessor: &Accessor, key: Va
     match accessor {
         Accessor::Field(field) => Handle::live(vm.value(owner))
             .and_then(|handle| values::push_field(vm, handle, field))
+            .and_then(|()| vm.peek().as_integer().map_or(Ok(()), |value| vm.note_enumerator_given(field.ty, value)))
             .map_err(|fault| fault.context(name())),
         Accessor::Method(method) if owner == 1 => vm.push(method.function).map(drop),
         Accessor::Method(method) => {

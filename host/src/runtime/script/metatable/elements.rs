@@ -17,8 +17,7 @@ use crate::runtime::values::{self, rank, scalar};
 
 /// The standard container that an object is or derives from.
 pub(super) fn collection_in(vm: Vm, view: &View) -> Result<Option<(Collection, View)>> {
-    let own = |ty: Ty, _| if let Some(Vocabulary::Collection(it)) = ty.vocabulary(vm) { Some(it) } else { None };
-    let found = view.ty.find_in_lineage(vm, &own).filter(|_| view.count().is_none());
+    let found = view.ty.find_in_lineage(vm, &|ty, _| ty.as_collection(vm)).filter(|_| view.count().is_none());
     found.map(|collection| Ok((collection, view.as_base(vm, collection.ty)?))).transpose()
 }
 
@@ -98,6 +97,22 @@ fn element_of(collection: Collection, view: &View, address: Memory) -> View {
     View { is_const: view.is_const, is_part: true, ..View::new(address, collection.element) }
 }
 
+/// Pushes an element or key of `container`. An object is one of its own, as it may go while the container stays.
+pub(super) fn push_element(vm: Vm, place: View, container: Handle) -> Result<()> {
+    let (top, owner) = (vm.top(), container.object());
+    if !place.ty.is_object() || container.view.ty.vocabulary(vm).is_some_and(|it| matches!(it, Vocabulary::Span { .. }))
+    {
+        return values::push_member(vm, place, owner);
+    }
+    let _using = owner.start_use();
+    let element = vm.push_borrowed(place, None)?;
+    element.lie_in_container(container)?;
+    if values::is_lua_value(vm, place.ty) {
+        values::push_member(vm, place, element).map(|()| vm.collapse(top + 1))?;
+    }
+    Ok(())
+}
+
 fn map_in(vm: Vm, view: &View) -> Result<Option<(Collection, View)>> {
     Ok(collection_in(vm, view)?.filter(|(collection, _)| collection.kind == ContainerKind::Map))
 }
@@ -115,7 +130,7 @@ pub(super) fn read_plain_map(vm: Vm, handle: Handle, (map, key_type): (Collectio
     handle.check()?;
     let is_key = key.as_bytes().is_none() || rank(vm, key_type, key.index)?.is_some();
     match is_key.then(|| values::find_element(vm, map, handle.view.address, key)).transpose()?.flatten() {
-        Some(address) => values::push_member(vm, element_of(map, &handle.view, address), handle.object())?,
+        Some(address) => push_element(vm, element_of(map, &handle.view, address), handle)?,
         None => match key.as_str().map_or(Ok(None), |name| members::by_name(vm, ty, name))? {
             Some(Accessor::Method(method)) => _ = vm.push(method.function)?,
             _ => vm.push_nil()?,
@@ -136,7 +151,7 @@ pub(super) fn read(vm: Vm, handle: Handle, key: Value) -> Result<bool> {
         }
         _ => return Ok(false),
     };
-    place.map_or_else(|| vm.push_nil(), |place| values::push_member(vm, place, handle.object())).map(|()| true)
+    place.map_or_else(|| vm.push_nil(), |place| push_element(vm, place, handle)).map(|()| true)
 }
 
 /// C++'s `operator[]` checks nothing. Some classes grow instead, and some take a number as a key; so only a class that

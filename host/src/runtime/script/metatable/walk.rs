@@ -107,16 +107,16 @@ fn push_iterator(vm: Vm, handle: Handle, way: Way) -> Result<()> {
             let is_const = view.is_const || collection.kind == rhost_ffi::model::ContainerKind::Set;
             let element =
                 |it: &crate::runtime::objects::Entry| View { is_const, ..View::new(it.element, collection.element) };
-            push_places(vm, entries.iter().map(element), object)?;
+            push_places(vm, entries.iter().map(element), handle)?;
             if let Some(key) = collection.key {
-                push_places(vm, entries.iter().map(|it| View { is_const: true, ..View::new(it.key, key) }), object)?;
+                push_places(vm, entries.iter().map(|it| View { is_const: true, ..View::new(it.key, key) }), handle)?;
             }
             walker
         }
         Way::Span(first, count) => {
             let walker = push_walker(vm, "snapshot")?;
             vm.push(count as i64)?;
-            push_places(vm, (0..count).map(|position| first.part(position * first.ty.size(), first.ty)), object)?;
+            push_places(vm, (0..count).map(|position| first.part(position * first.ty.size(), first.ty)), handle)?;
             walker
         }
         Way::Range(_, Range::Exported) => {
@@ -138,10 +138,11 @@ fn push_iterator(vm: Vm, handle: Handle, way: Way) -> Result<()> {
 }
 
 /// A list of what is at each place.
-fn push_places(vm: Vm, places: impl ExactSizeIterator<Item = View>, owner: Object) -> Result<()> {
+fn push_places(vm: Vm, places: impl ExactSizeIterator<Item = View>, container: Handle) -> Result<()> {
     let list = vm.push_table(places.len(), 0)?;
     (1i64..).zip(places).try_for_each(|(position, place)| {
-        values::push_member(vm, View { is_part: true, ..place }, owner).and_then(|()| vm.pop_into(list, position))
+        elements::push_element(vm, View { is_part: true, ..place }, container)
+            .and_then(|()| vm.pop_into(list, position))
     })
 }
 

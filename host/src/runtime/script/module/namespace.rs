@@ -207,7 +207,8 @@ impl Scope {
         }
         self.push_export(vm, found, name)?;
         let is_variable = match found.export {
-            Export::Constant(constant) => constant.is_read_only,
+            // Each read of a typed enumerator is noted.
+            Export::Constant(constant) => constant.is_read_only || constant.keeps_type,
             export => matches!(export, Export::Variable(_) | Export::Property(_)),
         };
         if table.is_table() && !is_variable {
@@ -241,7 +242,7 @@ impl Scope {
                 ..
             }) => {
                 if *keeps_type {
-                    return vm.push_enumerator(module.ctype(vm, *id), *value);
+                    return vm.read_typed_enumerator(module.ctype(vm, *id), *value);
                 }
                 vm.note_enumerator_read(module.ctype(vm, *id), *value);
                 vm.push(*value).map(drop)
