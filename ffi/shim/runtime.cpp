@@ -6,6 +6,7 @@
 
 #include <cxxabi.h>
 
+#include <cstdint>
 #include <cstdio>
 #include <cstring>
 #include <exception>
@@ -22,6 +23,13 @@ struct Caught {
   const char *mangled_type;
   const char *what;
   bool is_standard;
+  bool is_thrown;
+};
+
+// rax and xmm0.
+struct Registers {
+  uint64_t word;
+  double real;
 };
 
 // libstdc++'s smart pointers are plain words, so one can be made to stand for a reference that Rust holds.
@@ -46,6 +54,7 @@ template <class Number> const char *spell(Number number) {
 // Describes the exception being handled.
 void describe(Caught &caught) {
   caught = Caught{};
+  caught.is_thrown = true;
   new (&caught.exception) std::exception_ptr(std::current_exception());
   if (!caught.exception) return;  // Another language threw it.
   caught.mangled_type = abi::__cxa_current_exception_type()->name();
@@ -133,6 +142,20 @@ bool rhost_try(void (*body)(void *), void *context, Caught *caught) {
   }
 }
 
+// Passes on every argument register as it stands. The call is variadic, so that it sets `al`.
+Registers rhost_try_registers(uint64_t a, uint64_t b, uint64_t c, uint64_t d, uint64_t e, uint64_t f, double s, double t,
+                              double u, double v, double w, double x, double y, double z, Registers (*code)(...),
+                              Caught *caught) {
+  try {
+    return code(a, b, c, d, e, f, s, t, u, v, w, x, y, z);
+  } catch (abi::__forced_unwind &) {
+    throw;
+  } catch (...) {
+    describe(*caught);
+    return {};
+  }
+}
+
 // Takes over the reference.
 void rhost_exception_rethrow(void *exception) { std::rethrow_exception(std::move(view<std::exception_ptr>(exception))); }
 
@@ -159,8 +182,11 @@ void rhost_dynamic_classes(char *object, Visit visit, void *context) noexcept {
 }
 
 void *rhost_new(size_t size, size_t align) noexcept {
-  return is_over_aligned(align) ? operator new(size, std::align_val_t(align), std::nothrow)
-                                : operator new(size, std::nothrow);
+  try {
+    return is_over_aligned(align) ? operator new(size, std::align_val_t(align)) : operator new(size);
+  } catch (...) {
+    return nullptr;
+  }
 }
 
 void rhost_delete(void *block, size_t align) noexcept {

@@ -25,10 +25,14 @@ struct rhost_guard {
   }
 };
 
-static inline int rhost_drive(lua_State *L, rhost_state *state, void *frame, rhost_steps steps, rhost_steps cleanup) {
+template <class Frame>
+__attribute__((always_inline)) static inline int rhost_drive(lua_State *L, rhost_state *state, Frame *frame, rhost_steps steps,
+                                                             rhost_steps cleanup) {
   rhost_guard guard = {frame, steps, cleanup, nullptr};
   state->guard = &guard;
-  int results = rhost_run(L, state, &guard, rhost_guard::run, cleanup ? rhost_guard::run : nullptr);
+  int results = !cleanup && std::is_trivially_destructible<Frame>::value && state->call->is_bare
+                    ? rhost_at_least_none(steps(L, frame))
+                    : rhost_run(L, state, &guard, rhost_guard::run, cleanup ? rhost_guard::run : nullptr);
   if (guard.thrown) std::rethrow_exception(guard.thrown);
   return results;
 }

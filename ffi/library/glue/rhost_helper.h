@@ -30,6 +30,14 @@ RHOST_EXPORT const rhost_binding *rhost_bindings(void) { return rhost_table; }
 /* Tells rhost which module's types are meant. */
 #define RHOST_MODULE rhost_module
 
+/* As much of a running call as a driver reads for itself. */
+struct rhost_call {
+  char *slots;
+  const size_t *offsets;
+  /* A Lua error may jump over rhost's part of the call. */
+  int is_bare;
+};
+
 /* The start of a driver's frame. */
 typedef struct rhost_state {
   rhost_call *call;
@@ -48,6 +56,17 @@ typedef struct rhost_state {
 } rhost_state;
 
 #define RHOST_CALL (rhost_frame->rhost.call)
+/* As `rhost_read` and `rhost_write`, for a variable of the size of the integer `type`. */
+#define RHOST_SLOT(slot) (RHOST_CALL->slots + RHOST_CALL->offsets[slot])
+#define RHOST_READ(slot, variable, type) __builtin_memcpy((void *)&(variable), RHOST_SLOT(slot), sizeof(type))
+#define RHOST_WRITE(slot, variable, type)                                    \
+  do {                                                                       \
+    type rhost_narrow;                                                       \
+    long long rhost_word;                                                    \
+    __builtin_memcpy(&rhost_narrow, (void *)&(variable), sizeof(type));      \
+    rhost_word = rhost_narrow;                                               \
+    __builtin_memcpy(RHOST_SLOT(slot), &rhost_word, sizeof rhost_word);      \
+  } while (0)
 #define RHOST_GIVEN(index) (rhost_frame->rhost.given >= (index))
 #define RHOST_REACHES(parameter) (rhost_frame->rhost.refused > (parameter))
 #define RHOST_STAGE (rhost_frame->rhost.stage)
@@ -63,14 +82,16 @@ typedef int (*rhost_steps)(lua_State *, void *frame);
 /* Gives the number of results, or -1 with an error on the stack. */
 static inline int rhost_run(lua_State *L, rhost_state *state, void *frame, rhost_steps steps, rhost_steps cleanup) {
   int results = rhost_protect(L, steps, frame);
-  int top = lua_gettop(L);
   if (cleanup && !state->is_clean) {
+    int top = lua_gettop(L);
     state->is_clean = 1;
     if (rhost_protect(L, cleanup, frame) < 0 && results >= 0) return -1;
     lua_settop(L, top);
   }
   return results;
 }
+
+static inline int rhost_at_least_none(int results) { return results > 0 ? results : 0; }
 
 static inline void rhost_copy_text(char *target, size_t size, const char *text) {
   strncpy(target, text ? text : "", size);
@@ -81,7 +102,8 @@ static inline void rhost_copy_text(char *target, size_t size, const char *text) 
 #include "rhost_cxx.h"
 #else
 
-#define rhost_drive rhost_run
+#define rhost_drive(L, state, frame, steps, cleanup) \
+  (!(rhost_steps)(cleanup) && (state)->call->is_bare ? rhost_at_least_none(steps(L, frame)) : rhost_run(L, state, frame, steps, cleanup))
 
 #define RHOST_POINTER_CLASS 5
 #define rhost_is_address(place) (__builtin_classify_type(place) == RHOST_POINTER_CLASS)

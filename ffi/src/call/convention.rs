@@ -22,6 +22,7 @@ pub(super) struct Move {
 }
 
 pub struct Convention {
+    /// The parameters', then the result's.
     pub(super) offsets: Vec<usize>,
     pub(super) result: usize,
     /// Where the returned registers go: past `result` if the value starts with a word of padding.
@@ -42,7 +43,13 @@ impl Convention {
         if params.contains(&Shape::Void) {
             return Err("a parameter cannot be void".to_owned());
         }
-        if IS_SYSV { sysv::lay_out(params, result, *ALLOW_DIRECT) } else { portable::lay_out(params, result, named) }
+        let mut convention = if IS_SYSV {
+            sysv::lay_out(params, result, *ALLOW_DIRECT)
+        } else {
+            portable::lay_out(params, result, named)
+        }?;
+        convention.offsets.push(convention.result);
+        Ok(convention)
     }
 
     #[inline]
@@ -54,6 +61,12 @@ impl Convention {
     #[inline]
     pub fn offset(&self, param: usize) -> usize {
         self.offsets[param]
+    }
+
+    /// Each parameter's [`offset`](Self::offset), and then the [`result`](Self::result)'s.
+    #[inline]
+    pub fn offsets(&self) -> &[usize] {
+        &self.offsets
     }
 
     /// Where the result is after the call, unless it has a [`result_pointer`](Self::result_pointer).
@@ -70,7 +83,7 @@ impl Convention {
 
     /// # Safety
     /// `code` is a function of this signature, and may be called with the arguments in `frame`, which is
-    /// [`frame_size`](Self::frame_size) initialized bytes, aligned to a word.
+    /// [`frame_size`](Self::frame_size) bytes, aligned to a word.
     #[inline(always)]
     pub unsafe fn call(&self, code: *const c_void, frame: *mut u8) {
         match self.direct {
@@ -96,16 +109,24 @@ impl Convention {
             && self.returned == 8 * sysv::RESULT_WORD
     }
 
+    /// For one that [`is_simple`](Self::is_simple): whether a floating-point register has the result.
+    pub fn returns_float(&self) -> bool {
+        self.direct == Some(Returns::Sse)
+    }
+
     /// A call that needs nothing from its convention. Returns the result as an integer and as a float, of which the
     /// caller knows the right one.
     ///
     /// # Safety
     /// As for [`call`](Self::call), with a convention that [`is_simple`](Self::is_simple) and takes at most `WORDS`
-    /// registers. The rest of the frame need not be initialized.
+    /// integer registers and `FLOATS` others. The rest of the frame need not be initialized.
     #[inline(always)]
-    pub unsafe fn call_simple<const WORDS: usize>(code: *const c_void, frame: *const u8) -> [u64; 2] {
+    pub unsafe fn call_simple<const WORDS: usize, const FLOATS: usize>(
+        code: *const c_void,
+        frame: *const u8,
+    ) -> [u64; 2] {
         // SAFETY: the caller's promise. Both registers may be read after any call.
-        let Pair(integer, float) = unsafe { direct::call_with::<Pair<u64, f64>, WORDS>(code, frame.cast()) };
+        let Pair(integer, float) = unsafe { direct::call_with::<Pair<u64, f64>, WORDS, FLOATS>(code, frame.cast()) };
         [integer, float.to_bits()]
     }
 

@@ -5,8 +5,10 @@
 use std::ffi::{CStr, c_char, c_void};
 
 use super::IS_SYSV;
+use super::direct::{self, Float, Pair, Word};
 
 /// Why C++ cannot be called from this build, if it cannot.
+#[inline]
 pub fn availability() -> Result<(), String> {
     if !cfg!(feature = "cxx") {
         return Err("rhost was built without its `cxx` feature, which calling C++ needs".to_owned());
@@ -25,6 +27,7 @@ struct Caught {
     mangled_type: *const c_char,
     what: *const c_char,
     is_standard: bool,
+    is_thrown: bool,
 }
 
 /// Called with its context when the last `shared_ptr` lets go.
@@ -63,6 +66,7 @@ macro_rules! shim {
         }
         $(
             #[cfg(not(feature = "cxx"))]
+            #[allow(clippy::too_many_arguments)]
             unsafe fn $name($(_: $ty),*) $(-> $result)? {
                 unreachable!("rhost was built without its `cxx` feature")
             }
@@ -72,6 +76,11 @@ macro_rules! shim {
 
 shim! {
     fn rhost_try(body: unsafe extern "C-unwind" fn(*mut c_void), context: *mut c_void, caught: *mut Caught) -> bool;
+    fn rhost_try_registers(
+        a: Word, b: Word, c: Word, d: Word, e: Word, f: Word,
+        s: Float, t: Float, u: Float, v: Float, w: Float, x: Float, y: Float, z: Float,
+        code: *const c_void, caught: *mut Caught
+    ) -> Pair<u64, f64>;
     fn rhost_exception_rethrow(exception: *mut c_void);
     fn rhost_exception_release(exception: *mut c_void);
     fn rhost_exception_as(exception: *mut c_void, mangled_type: *const c_char, length: usize) -> *mut u8;
@@ -92,6 +101,7 @@ pub struct Exception(Box<Caught>);
 
 impl Exception {
     #[cold]
+    #[inline(never)]
     fn new(caught: &Caught) -> Exception {
         Exception(Box::new(*caught))
     }
@@ -170,7 +180,28 @@ pub fn catch<F: FnMut()>(mut body: F) -> Result<(), Exception> {
     }
 }
 
+/// As [`Convention::call_simple`](super::Convention::call_simple), and catches whatever C++ throws.
+///
+/// # Safety
+/// As for that function.
+#[inline(always)]
+pub unsafe fn catch_simple<const WORDS: usize, const FLOATS: usize>(
+    code: *const c_void,
+    frame: *const u8,
+) -> Result<[u64; 2], Exception> {
+    let mut caught = std::mem::MaybeUninit::<Caught>::uninit();
+    let caught = caught.as_mut_ptr();
+    // SAFETY: the caller's promise. The shim fills in the rest of `caught` if it sets that flag.
+    unsafe {
+        let ([a, b, c, d, e, f], [s, t, u, v, w, x, y, z]) = direct::registers::<WORDS, FLOATS>(frame.cast());
+        (*caught).is_thrown = false;
+        let Pair(word, float) = rhost_try_registers(a, b, c, d, e, f, s, t, u, v, w, x, y, z, code, caught);
+        if (*caught).is_thrown { Err(Exception::new(&*caught)) } else { Ok([word, float.to_bits()]) }
+    }
+}
+
 /// `operator new`; null when memory runs out.
+#[inline]
 pub fn operator_new(size: usize, align: usize) -> *mut u8 {
     // SAFETY: any size is valid, and the shim does not throw.
     unsafe { rhost_new(size, align) }
@@ -178,6 +209,7 @@ pub fn operator_new(size: usize, align: usize) -> *mut u8 {
 
 /// # Safety
 /// `block` came from `operator new` with this alignment, and is not used again.
+#[inline]
 pub unsafe fn operator_delete(block: *mut u8, align: usize) {
     // SAFETY: the caller's promise.
     unsafe { rhost_delete(block, align) }

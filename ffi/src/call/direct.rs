@@ -23,6 +23,10 @@ pub(super) enum Returns {
     SseSse,
 }
 
+/// A register that the callee may not look at need not be initialized.
+pub(super) type Word = MaybeUninit<u64>;
+pub(super) type Float = MaybeUninit<f64>;
+
 #[repr(C)]
 pub(super) struct Pair<A, B>(pub A, pub B);
 
@@ -48,27 +52,38 @@ pub(super) unsafe fn call(returns: Returns, code: *const c_void, words: *const u
 #[inline(always)]
 unsafe fn call_returning<R>(code: *const c_void, words: *const u64, result: *mut u64) {
     // SAFETY: the caller's promise.
-    unsafe { result.cast::<R>().write(call_with::<R, RESULT_WORD>(code, words)) }
+    unsafe { result.cast::<R>().write(call_with::<R, RESULT_WORD, RESULT_WORD>(code, words)) }
 }
 
-/// Loads only the first `USED` registers of each kind.
+/// Loads only the first `WORDS` integer registers, and the first `FLOATS` others.
 ///
 /// # Safety
-/// `code` may be called with those, from the frame at `words`, and returns an `R`.
+/// `words` is a frame.
 #[inline(always)]
-pub(super) unsafe fn call_with<R, const USED: usize>(code: *const c_void, words: *const u64) -> R {
-    type I = MaybeUninit<u64>;
-    type F = MaybeUninit<f64>;
+pub(super) unsafe fn registers<const WORDS: usize, const FLOATS: usize>(words: *const u64) -> ([Word; 6], [Float; 8]) {
     // SAFETY: the frame has these words, and they are not taken to be initialized.
-    let i = |n: usize| if n < USED { unsafe { words.add(n).cast::<I>().read() } } else { I::uninit() };
+    let i = |n: usize| if n < WORDS { unsafe { words.add(n).cast::<Word>().read() } } else { Word::uninit() };
     let floats = words.wrapping_add(INTEGER_REGISTERS);
     // SAFETY: the same.
-    let f = |n: usize| if n < USED { unsafe { floats.add(n).cast::<F>().read() } } else { F::uninit() };
+    let f = |n: usize| if n < FLOATS { unsafe { floats.add(n).cast::<Float>().read() } } else { Float::uninit() };
+    ([i(0), i(1), i(2), i(3), i(4), i(5)], [f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7)])
+}
+
+/// # Safety
+/// `code` may be called with those [`registers`], and returns an `R`.
+#[inline(always)]
+pub(super) unsafe fn call_with<R, const WORDS: usize, const FLOATS: usize>(
+    code: *const c_void,
+    words: *const u64,
+) -> R {
+    type I = Word;
+    type F = Float;
     // SAFETY: this signature fills the same registers as the function's own.
     unsafe {
+        let ([a, b, c, d, e, f], [s, t, u, v, w, x, y, z]) = registers::<WORDS, FLOATS>(words);
         let function: unsafe extern "C-unwind" fn(I, I, I, I, I, I, F, F, F, F, F, F, F, F, ...) -> R =
             std::mem::transmute(code);
-        function(i(0), i(1), i(2), i(3), i(4), i(5), f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7))
+        function(a, b, c, d, e, f, s, t, u, v, w, x, y, z)
     }
 }
 
@@ -79,8 +94,8 @@ pub(super) unsafe fn call_with<R, const USED: usize>(code: *const c_void, words:
 /// `code` may be called with the frame at `words`, which has that many, and returns at most one register.
 #[inline(always)]
 pub(super) unsafe fn call_with_stack(code: *const c_void, words: *const u64) -> Pair<u64, f64> {
-    type I = MaybeUninit<u64>;
-    type F = MaybeUninit<f64>;
+    type I = Word;
+    type F = Float;
     #[rustfmt::skip]
     type Callee = unsafe extern "C-unwind" fn(
         I, I, I, I, I, I, F, F, F, F, F, F, F, F, I, I, I, I, I, I, I, I, ...

@@ -8,7 +8,7 @@ use std::fmt::Write;
 use super::local::Local;
 use super::spelling::{assignable, declare, spell};
 use super::text::rename;
-use crate::model::{TypeId, Types};
+use crate::model::{FloatKind, Type, TypeId, Types};
 
 /// How a variable holds the value of its slot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +32,22 @@ pub(super) struct Variable {
     slot: usize,
     storage: Storage,
     declaration: String,
+    /// A C integer type of its size, if the driver can move it to and from its slot with no hook.
+    word: Option<&'static str>,
+}
+
+fn word_for(ty: &Type) -> Option<&'static str> {
+    match ty {
+        Type::Pointer(_) | Type::Float(FloatKind::Double) => Some("long long"),
+        Type::Bool => Some("unsigned char"),
+        Type::Integer(kind) => match (kind.size(), kind.is_signed()) {
+            (8, _) => Some("long long"),
+            (4, true) => Some("int"),
+            (4, false) => Some("unsigned"),
+            _ => None,
+        },
+        _ => None,
+    }
 }
 
 impl Variable {
@@ -50,7 +66,7 @@ impl Variable {
             Storage::Borrowed | Storage::Awaited => format!("{} *{name}", spell(types, ty)),
             Storage::Made { .. } => format!("rhost_holder<{}> {name}", spell(types, ty)),
         };
-        Variable { name, slot, storage, declaration }
+        Variable { name, slot, storage, declaration, word: word_for(types.resolve(ty)) }
     }
 
     /// An object of a class with no known layout, whose slot holds its address.
@@ -59,7 +75,7 @@ impl Variable {
             true => (Storage::Made { is_by_address: true }, format!("rhost_holder<{}> {name}", spell(types, class))),
             false => (Storage::Borrowed, format!("{} *{name}", spell(types, class))),
         };
-        Variable { name, slot, storage, declaration }
+        Variable { name, slot, storage, declaration, word: None }
     }
 
     /// The statement that deletes a boxed object.
@@ -94,6 +110,7 @@ impl Variable {
     pub fn read(&self) -> String {
         let (slot, name) = (self.slot, &self.name);
         match self.storage {
+            Storage::Plain if let Some(word) = self.word => format!("RHOST_READ({slot}, {name}, {word});"),
             Storage::Plain => format!("rhost_read(RHOST_CALL, {slot}, (void *)&{name});"),
             Storage::Bytes | Storage::Borrowed | Storage::Awaited => {
                 format!("rhost_read(RHOST_CALL, {slot}, &rhost_frame->{name});")
@@ -105,6 +122,7 @@ impl Variable {
     pub fn write(&self) -> String {
         let (slot, name) = (self.slot, &self.name);
         match self.storage {
+            Storage::Plain if let Some(word) = self.word => format!("RHOST_WRITE({slot}, {name}, {word});"),
             Storage::Plain => format!("rhost_write(RHOST_CALL, {slot}, (void *)&{name});"),
             Storage::Bytes => format!("rhost_write(RHOST_CALL, {slot}, &rhost_frame->{name});"),
             Storage::Borrowed | Storage::Awaited => String::new(),

@@ -112,6 +112,10 @@ pub struct Driver {
     pub has_freearg: bool,
     /// It does nothing of its own unless the call throws.
     pub only_catches: bool,
+    /// It needs no temporaries of rhost's, and heeds the call's `is_bare`.
+    pub is_light: bool,
+    /// Only rhost's hooks raise errors in it.
+    pub is_quiet: bool,
 }
 
 /// A parameter that a typemap with a C body fills in.

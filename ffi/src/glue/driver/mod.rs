@@ -6,6 +6,7 @@
 
 mod cleanup;
 mod inputs;
+mod quiet;
 
 use std::fmt::Write;
 
@@ -44,8 +45,9 @@ impl Builder {
         let has_freearg = wrapping.matches.iter().any(|found| found.method == "freearg");
         let only_catches = self.is_cxx && only_catches(wrapping);
         match source {
-            Ok(source) => {
-                function.driver = Some(Box::new(Driver { piece: self.add(source), has_freearg, only_catches }))
+            Ok((source, is_quiet)) => {
+                let (is_light, piece) = (!mentions(&source, "rhost_from_lua"), self.add(source));
+                function.driver = Some(Box::new(Driver { piece, has_freearg, only_catches, is_light, is_quiet }))
             }
             Err(problem) => _ = function.unavailable.get_or_insert(problem),
         }
@@ -198,7 +200,8 @@ impl<'a> Generator<'a> {
         Generator { expander, function, wrapping, common, arguments, result, deletion: String::new() }
     }
 
-    fn generate(mut self) -> Result<String, String> {
+    /// The source, and whether it is [`quiet`].
+    fn generate(mut self) -> Result<(String, bool), String> {
         let before = self.before_call();
         let argument_locals = self.expander.locals.len();
         let after = [self.call(), self.push_result(), self.push_outputs()].concat();
@@ -224,7 +227,9 @@ impl<'a> Generator<'a> {
         let steps = note_frees_by_hand(&[frame.initializers(), definitions, before, after].concat(), &freearg);
         let locals: Vec<&str> = frame.locals.iter().map(|local| local.name.as_str()).collect();
         let early: String = cleanups.iter().map(|cleanup| cleanup.after_early_end(&locals)).collect();
-        Ok(assemble(self.expander.writer.clone(), &frame, &steps, &(freearg + &last), &early))
+        let last = freearg + &last;
+        let is_quiet = [&frame.members(), &steps, &last].iter().all(|code| quiet::is_quiet(code));
+        Ok((assemble(self.expander.writer.clone(), &frame, &steps, &last, &early), is_quiet))
     }
 
     fn find(&self, method: &str, at: usize) -> Option<&'a Match> {

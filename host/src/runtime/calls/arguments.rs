@@ -41,9 +41,10 @@ impl Call<'_> {
         let argument = parameter.argument.filter(|argument| *argument <= vm.top());
         match (&parameter.model.role, argument) {
             (Role::Value, Some(argument)) => {
-                let (input, mut using) = (self.plan.inputs.get(argument as usize - 1), None);
-                if input.is_some_and(|input| input.load::<true>(vm.value(argument), self.frame, &mut using)) {
-                    self.lent.add(using);
+                let (input, value) = (self.plan.inputs.get(argument as usize - 1), vm.value(argument));
+                let input = input.filter(|input| !(input.step.copies_text() && value.as_bytes().is_some()));
+                if let Some(using) = input.and_then(|input| input.load::<true>(value, self.frame)) {
+                    self.lent.add(position, using);
                 } else {
                     if vm.value(argument).as_bytes().is_some() && self.is_context(position) {
                         vm.push_kept_text(vm.value(argument))?;

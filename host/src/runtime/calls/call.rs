@@ -7,8 +7,8 @@ use std::ffi::c_int;
 use rhost_ffi::call::{Convention, FRAME_ALIGN};
 use rhost_ffi::model::Driver;
 
-use super::plan::{MAX_INPUTS, Plan, Target, indirect_code, virtual_code};
-use super::run::Lent;
+use super::lent::{ANY, Lent};
+use super::plan::{MAX_INPUTS, Plan, Target};
 use super::{Callable, Parameters, exception, glue, variadic};
 use crate::runtime::lua::{Anchor, Fault, Index, Result, Vm};
 use crate::runtime::objects::{Held, Storage, lifecycle};
@@ -28,7 +28,7 @@ pub(super) struct Call<'a> {
     pub(super) convention: &'a Convention,
     pub(super) frame: Memory,
     target: Target,
-    pub(super) lent: Lent<MAX_INPUTS>,
+    pub(super) lent: Lent<ANY>,
     /// One for each parameter, and last for the result; filled only where a role needs it.
     pub(super) notes: Vec<Note>,
     /// Arguments that C takes, each with the argument that it is taken to be stored in, unless it is destroyed.
@@ -151,11 +151,11 @@ impl Call<'_> {
     #[inline(always)]
     fn invoke_catching(&mut self, catches: bool) -> Result<()> {
         let (vm, callable) = (self.vm, self.callable);
-        let code = self.code().map_err(|fault| fault.context(callable.name))?;
+        let code = self.target.code(vm, self.slot(0)).map_err(|fault| fault.context(callable.name))?;
         if self.parameters.has_transfers {
             self.begin_transfers()?;
         }
-        if !self.scratch.is_empty() {
+        if self.scratch.has_deferred_work() {
             self.scratch.complete_moves(callable.cause())?;
         }
         let (convention, frame) = (self.convention, self.frame);
@@ -165,7 +165,7 @@ impl Call<'_> {
         let callbacks = if self.plan.has_landing && (catches || !self.plan.may_throw) {
             exception::invoke_with_landing(vm, callable, catches, &call)
         } else {
-            exception::invoke(vm, callable, &callable.function.name, catches, call)
+            exception::invoke(vm, callable, catches, call)
         };
         self.deferred = callbacks?.err();
         self.has_returned = true;
@@ -175,25 +175,8 @@ impl Call<'_> {
         Ok(())
     }
 
-    #[inline]
-    fn code(&self) -> Result<Memory> {
-        match self.target {
-            Target::Code(code) => Ok(code),
-            Target::Indirect(variable) => indirect_code(variable),
-            Target::Virtual(slot) => {
-                let (this, directors) = (self.slot(0).read::<Memory>(), &self.vm.calls().directors);
-                if this.is_null() {
-                    return Err(Fault::new("a virtual method needs an object"));
-                }
-                let base = if directors.is_override_running() { directors.base_method(this, slot)? } else { None };
-                Ok(base.unwrap_or_else(|| virtual_code(this, slot)))
-            }
-            _ => Err(Fault::new("it is not a C function")),
-        }
-    }
-
     /// Ties the outputs to the arguments, and updates the script's tables.
-    #[inline]
+    #[inline(always)]
     fn finish(&mut self) -> Result<()> {
         let (vm, plan, top) = (self.vm, self.plan, self.vm.top());
         let mut finished = if self.parameters.has_transfers { self.link_outputs() } else { Ok(()) };
@@ -206,7 +189,7 @@ impl Call<'_> {
         if self.parameters.has_transfers {
             finished = finished.and(self.release_moved());
         }
-        if !self.scratch.is_empty() {
+        if self.scratch.has_deferred_work() {
             finished = finished.and(self.scratch.write_back().map_err(|fault| fault.context(self.callable.name)));
         }
         if self.has_tokens {
@@ -218,7 +201,7 @@ impl Call<'_> {
 
 impl Drop for Call<'_> {
     /// Runs on every path, a C++ exception's too.
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         if !self.consumed.is_empty() {
             self.end_transfers();
@@ -228,5 +211,6 @@ impl Drop for Call<'_> {
             lifecycle::abandon(self.vm, storage.view().ty, storage.memory(), 1);
             self.vm.truncate(top);
         }
+        self.lent.clear();
     }
 }

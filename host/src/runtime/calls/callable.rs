@@ -4,14 +4,14 @@ use std::cell::{Cell, OnceCell};
 use std::ffi::c_int;
 
 use mlua::ffi::lua_State;
-use rhost_ffi::call::{Convention, REGISTER_FRAME_WORDS};
+use rhost_ffi::call::{Convention, cxx};
 use rhost_ffi::model::{Callee, Function, Param, Role, Variadic};
 
 use super::Parameters;
 use super::callback::Signature;
 use super::plan::{Plan, Target, indirect_code, virtual_code};
 use super::run::{self, Routine};
-use crate::runtime::lua::{Fault, Immediate, Index, Result, Runtime, Value, Vm, upvalue};
+use crate::runtime::lua::{self, Fault, Immediate, Index, Result, Runtime, Value, Vm, upvalue};
 use crate::runtime::objects::{Cause, Destructor, Handle};
 use crate::runtime::types::{Memory, Module, Ty, Vocabulary};
 use crate::runtime::values::Scratch;
@@ -35,7 +35,12 @@ unsafe extern "C-unwind" fn enter(state: *mut lua_State) -> c_int {
     // SAFETY: Lua calls this closure, whose upvalue is a `Callable`, and there is nothing to drop.
     unsafe {
         let callable = upvalue::<Callable>(state);
-        (callable.routine.get().from_lua)(state, callable)
+        let routine = callable.routine.get();
+        if let Some(own) = routine.own {
+            // Its routine will not change again.
+            lua::replace_running_code(state, own);
+        }
+        (routine.from_lua)(state, callable)
     }
 }
 
@@ -61,8 +66,9 @@ impl Callable {
     /// The callable that a Lua function from [`push`](Self::push) calls.
     pub fn behind(function: Value) -> Option<&'static Callable> {
         let (code, upvalue) = function.as_c_function()?;
-        // SAFETY: only `push` makes closures of `enter`.
-        (code as *const () == enter as *const ()).then(|| unsafe { upvalue?.cast::<Callable>().as_ref() })?
+        // SAFETY: only `push` makes closures of `enter`, and only that gives one other code.
+        (code as *const () == enter as *const () || run::is_own_code(code))
+            .then(|| unsafe { upvalue?.cast::<Callable>().as_ref() })?
     }
 
     pub fn name(&self) -> &'static str {
@@ -84,6 +90,12 @@ impl Callable {
     #[inline]
     pub fn check_callable(&'static self, vm: Vm) -> Result<()> {
         if self.function.generic.is_some() { Ok(()) } else { self.plan(vm).map(drop) }
+    }
+
+    /// Whether its first result is known to be a boolean.
+    #[inline(always)]
+    pub fn is_test(&self) -> bool {
+        self.plan.get().is_some_and(|plan| plan.is_test)
     }
 
     /// The C type, for a function that C could call too.
@@ -139,7 +151,27 @@ impl Callable {
     }
 
     /// Calls a destructor. Its result is dropped, and `rhost.errno` is left as it was.
+    #[inline(always)]
     fn call_with_pointer(&'static self, vm: Vm, address: Memory) -> Result<()> {
+        let plan = self.plan.get().filter(|plan| plan.takes_one_word && !plan.is_traced);
+        let (plan, code) = match plan.map(|plan| (plan, plan.target)) {
+            Some((plan, Target::Code(code))) => (plan, code),
+            Some((plan, Target::Virtual(slot))) => (plan, virtual_code(address, slot)),
+            _ => return self.call_with_pointer_slowly(vm, address),
+        };
+        let frame = std::ptr::from_ref(&address).cast();
+        // SAFETY: the function takes one pointer, and this is to an object that is being released.
+        let (outcome, callbacks) = vm.run_c(&plan.callee, || unsafe {
+            match plan.may_throw {
+                true => cxx::catch_simple::<1, 0>(code.as_ptr(), frame),
+                false => Ok(Convention::call_simple::<1, 0>(code.as_ptr(), frame)),
+            }
+        });
+        callbacks.and(outcome.map(drop).map_err(|exception| Fault::thrown(plan.callee.name, &exception)))
+    }
+
+    #[inline(never)]
+    fn call_with_pointer_slowly(&'static self, vm: Vm, address: Memory) -> Result<()> {
         let plan = self.plan(vm)?;
         // A macro that passes its argument on may add constants.
         let others = plan.parameters.list.get(1..).filter(|others| others.iter().all(|it| it.model.default.is_some()));
@@ -152,15 +184,6 @@ impl Callable {
             _ => return Err(self.unavailable("it is not a C function")),
         };
         tracing::debug!(target: "rhost::call", "{}({:#x})", self.name, address.address());
-        let invoke = |call: &mut dyn FnMut()| {
-            if plan.may_throw { vm.call_cxx(&self.function.name, call) } else { vm.run_c(&self.function.name, call).1 }
-        };
-        if convention.is_simple() && convention.result_pointer().is_none() && plan.parameters.list.len() == 1 {
-            let mut frame = [Memory::NULL; REGISTER_FRAME_WORDS];
-            frame[0] = address;
-            // SAFETY: the frame holds the one pointer that the function takes, to an object that is being released.
-            return invoke(&mut || _ = unsafe { Convention::call_simple::<1>(code.as_ptr(), frame.as_ptr().cast()) });
-        }
         let scratch = Scratch::new(vm);
         let frame = scratch.reserve(convention.frame_size(), 16)?;
         frame.at(convention.offset(0)).write(address);
@@ -171,7 +194,8 @@ impl Callable {
             frame.at(pointer).write(scratch.allocate(plan.parameters.result.ty, 1)?);
         }
         // SAFETY: the frame holds that pointer, and the constants that follow it.
-        invoke(&mut || unsafe { convention.call(code.as_ptr(), frame.as_ptr()) })
+        let call = || unsafe { convention.call(code.as_ptr(), frame.as_ptr()) };
+        if plan.may_throw { vm.call_cxx(plan.callee.name, call) } else { vm.run_c(&plan.callee, call).1 }
     }
 }
 
@@ -199,5 +223,5 @@ pub(crate) fn call_pointer(vm: Vm, handle: Handle) -> Result<c_int> {
     });
     let _held = handle.object().hold()?;
     vm.remove(1);
-    run::call_code(vm, callable, handle.view.address)
+    super::full::call_code(vm, callable, handle.view.address)
 }

@@ -3,50 +3,36 @@
 use rhost_ffi::call::cxx::{self, Exception};
 
 use super::Callable;
-use crate::runtime::lua::{Fault, Result, Vm, errno};
+use super::plan::Plan;
+use crate::runtime::lua::{Fault, Result, Vm};
 use crate::runtime::types::Memory;
 use crate::runtime::values;
 
 /// Makes a `call`. The outer error is an exception, after which there are no results; the inner one
 /// is a callback's, after which there are. Unless `catches`, an exception unwinds through here.
 #[inline(always)]
-pub(super) fn invoke(
-    vm: Vm,
-    callable: &'static Callable,
-    c_name: &'static str,
-    catches: bool,
-    call: impl FnMut(),
-) -> Result<Result<()>> {
-    match attempt(vm, c_name, catches, call) {
+pub(super) fn invoke(vm: Vm, callable: &'static Callable, catches: bool, call: impl FnMut()) -> Result<Result<()>> {
+    match vm.run_c(
+        &Plan::of(callable).callee,
+        #[inline(always)]
+        || attempt(vm, catches, call),
+    ) {
         (None, callbacks) => Ok(callbacks.map_err(|fault| callable.describe_override_error(vm, fault))),
         // A callback's error came first, and has probably caused the exception.
         (Some(exception), callbacks) => callbacks.and(Err(raise(vm, callable, exception))),
     }
 }
 
-/// The same, with the exception as it was caught.
 #[inline(always)]
-pub(super) fn attempt(
-    vm: Vm,
-    c_name: &'static str,
-    catches: bool,
-    mut call: impl FnMut(),
-) -> (Option<Exception>, Result<()>) {
-    let ((thrown, errno), callbacks) = vm.run_c(
-        c_name,
-        #[inline(always)]
-        || {
-            let thrown = if catches {
-                cxx::catch(call).err()
-            } else {
-                call();
-                None
-            };
-            (thrown, errno())
-        },
-    );
-    vm.runtime.errno.set(errno);
-    (thrown, callbacks)
+fn attempt(vm: Vm, catches: bool, mut call: impl FnMut()) -> Option<Exception> {
+    let thrown = if catches {
+        cxx::catch(call).err()
+    } else {
+        call();
+        None
+    };
+    vm.save_errno();
+    thrown
 }
 
 #[cold]
@@ -64,16 +50,8 @@ pub(super) fn invoke_with_landing(
     catches: bool,
     call: &dyn Fn(),
 ) -> Result<Result<()>> {
-    let (mut thrown, mut code) = (None, 0);
-    let callbacks = vm.run_c_with_landing(&callable.function.name, &mut || {
-        if catches {
-            thrown = cxx::catch(call).err()
-        } else {
-            call()
-        }
-        code = errno();
-    })?;
-    vm.runtime.errno.set(code);
+    let mut thrown = None;
+    let callbacks = vm.run_c_with_landing(&Plan::of(callable).callee, &mut || thrown = attempt(vm, catches, call))?;
     match thrown {
         None => Ok(callbacks),
         Some(exception) => callbacks.and(Err(raise(vm, callable, exception))),

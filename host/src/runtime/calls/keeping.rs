@@ -5,7 +5,7 @@ use std::cell::Cell;
 
 use rhost_ffi::model::{Role, Transfer};
 
-use super::input::{Input, Step};
+use super::input::Input;
 use super::{Callable, Parameter, Parameters};
 use crate::runtime::lua::{Index, Result, Value, Vm};
 use crate::runtime::objects::{Handle, Object, State, Weak};
@@ -30,6 +30,8 @@ pub(super) struct Keeping {
     /// A method gives it by value.
     is_view: bool,
     is_method: bool,
+    /// All that the call can keep is what C writes into those arguments.
+    only_writes: bool,
     /// The one argument that C could write to, if the call can keep nothing else.
     sole: Option<Index>,
     /// The last type of that argument that had no pointers.
@@ -128,6 +130,10 @@ impl Keeping {
         {
             keeping.sole = Some(*only).filter(|only| keeping.listeners.is_empty() || is_method && *only == 1);
         }
+        keeping.only_writes = keeping.made.is_none()
+            && keeping.listeners.is_empty()
+            && keeping.elements.is_empty()
+            && !keeping.empties_container;
         keeping.is_needed =
             !(keeping.written.is_empty() && keeping.listeners.is_empty() && keeping.elements.is_empty())
                 || keeping.empties_container
@@ -135,15 +141,44 @@ impl Keeping {
         keeping
     }
 
+    /// Whether there is nothing to do after a call whose arguments have no relations.
+    pub fn is_idle_without_relations(&self) -> bool {
+        self.sole.is_some() && self.listeners.is_empty() && !self.lends_several
+    }
+
     /// Whether [`after_call`](Self::after_call) is sure to find nothing to do.
     #[inline(always)]
     pub fn is_idle(&self, vm: Vm) -> bool {
-        let Some(handle) = self.sole.and_then(|index| Handle::of(vm.value(index))) else { return false };
+        let Some(sole) = self.sole else { return false };
+        let Some(handle) = Handle::of(vm.value(sole)) else { return self.listeners.is_empty() };
         let is_pointerless = self.pointerless.get().is_some_and(|ty| std::ptr::eq(ty, handle.view.ty));
         match handle.object().has_relations() || !self.listeners.is_empty() {
             false => is_pointerless || !self.lends_several,
             true => is_pointerless && self.is_as_it_was(vm, handle.object().weak(), handle.view.address),
         }
+    }
+
+    /// The same, as far as can be told with no call.
+    #[inline(always)]
+    pub fn is_plainly_idle(&self, vm: Vm) -> bool {
+        let Some(handle) = self.sole.and_then(|sole| Handle::of(vm.value(sole))) else { return false };
+        self.pointerless.get().is_some_and(|ty| std::ptr::eq(ty, handle.view.ty))
+            && self.only_writes
+            && handle.is_surely_alone()
+    }
+
+    /// The same by a look at their pointers, for a call with this many arguments and no temporaries.
+    #[inline(never)]
+    pub fn finds_nothing(&self, vm: Vm, arguments: Index) -> bool {
+        let is_unchanged = |handle: Handle| {
+            let object = handle.object();
+            !object.has_relations() && (object.state() != State::Owned || handle.is_as_searched(arguments))
+        };
+        if self.pointerless.get().is_none() {
+            self.note_if_pointerless(vm);
+        }
+        let are_unchanged = || self.written.iter().all(|index| Handle::of(vm.value(*index)).is_none_or(is_unchanged));
+        self.is_idle(vm) || self.only_writes && are_unchanged()
     }
 
     #[inline(never)]
@@ -156,11 +191,15 @@ impl Keeping {
         self.settled.get() == Some((keeper, version)) && self.listeners.iter().all(is_kept)
     }
 
+    #[inline(always)]
+    fn note_if_pointerless(&self, vm: Vm) -> Option<Object> {
+        let handle = Handle::of(vm.value(self.sole?)).filter(|handle| !handle.elements(vm).0.holds_pointers(vm))?;
+        self.pointerless.set(Some(handle.view.ty));
+        Some(handle.object())
+    }
+
     fn note_if_settled(&self, vm: Vm) {
-        let handle = self.sole.and_then(|index| Handle::of(vm.value(index)));
-        if let Some(handle) = handle.filter(|handle| !handle.elements(vm).0.holds_pointers(vm)) {
-            let object = handle.object();
-            self.pointerless.set(Some(handle.view.ty));
+        if let Some(object) = self.note_if_pointerless(vm) {
             let is_settled = object.has_relations() && !object.has_borrowed_elements();
             self.settled.set(is_settled.then(|| (object.weak(), vm.relations_version())));
         }
@@ -197,12 +236,8 @@ impl Keeping {
         if self.made.is_some() || self.written.iter().any(|index| self.holder(vm, *index).is_some()) {
             let own = Scratch::new(vm);
             let scratch = scratch.unwrap_or(&own);
-            for (input, parameter) in
-                inputs.iter().zip(callable.parameters(vm).list.iter().filter(|it| it.argument.is_some()))
-            {
-                if let (Step::String(place), Some(reference)) = (&input.step, parameter.ty.as_pointer()) {
-                    scratch.note_stand_in(reference.target, frame.at(*place));
-                }
+            for (ty, place) in inputs.iter().filter_map(|input| input.step.stand_in()) {
+                scratch.note_stand_in(ty, frame.at(place));
             }
             self.follow_pointers(scratch, arguments, made)?;
         }
@@ -230,6 +265,7 @@ impl Keeping {
                 view.follow(receiver)?;
             }
         }
+        holders().filter(|holder| !holder.object().has_relations()).for_each(Handle::note_searched);
         holders().try_for_each(|holder| holder.object().let_go_of_removed(0))
     }
 

@@ -5,12 +5,12 @@
 //!
 //! | File | Job |
 //! | --- | --- |
-//! | `parameters`, `plan` | What is worked out once |
-//! | `run` | The routine |
+//! | `parameters`, `plan`, `layout` | What is worked out once |
+//! | `run`, `lent`, `conclusion` | The routine |
 //! | `input`, `returned` | The usual argument and result of each type |
-//! | `call`, `arguments`, `arrays`, `conventions`, `variadic`, `results`, `transfer` | What only the full level has: roles and temporaries |
+//! | `full`, `call`, `arguments`, `arrays`, `conventions`, `variadic`, `results`, `transfer` | What only the full level has: roles and temporaries |
 //! | `keeping` | What objects keep after a call, with no annotation |
-//! | `overload`, `conversion` | Choosing a callable |
+//! | `overload`, `conversion`, `dispatch` | Choosing a callable |
 //! | `generic` | Finding the instance of a template for a call |
 //! | `callback`, `std_function`, `director`, `glue` | The ways back from C |
 //! | `intrinsic` | The functions that rhost performs itself |
@@ -21,16 +21,21 @@ mod arrays;
 mod call;
 mod callable;
 mod callback;
+mod conclusion;
 mod conventions;
 mod conversion;
 mod director;
+mod dispatch;
 mod exception;
+mod full;
 mod generic;
 pub(super) mod glue;
 mod input;
 mod intrinsic;
 mod keeping;
+mod layout;
 mod lenient;
+mod lent;
 mod overload;
 mod parameters;
 mod plan;
@@ -53,6 +58,7 @@ use self::call::Call;
 pub(crate) use self::callable::{Callable, call_pointer};
 pub(crate) use self::callback::{import, push_code};
 pub(crate) use self::conversion::find_conversion;
+pub(crate) use self::dispatch::{Next, dispatch};
 pub(crate) use self::overload::Overloads;
 pub(crate) use self::parameters::{Parameter, Parameters};
 pub(crate) use self::std_function::{unwrap_function, wrap_function};

@@ -1,16 +1,15 @@
 //! Choosing among overloads, by the conversions that the call would use.
 
 use std::cell::Cell;
-use std::ffi::c_int;
 
 use rhost_ffi::model::Role;
 
 use super::lenient::loosen_argument;
-use super::{Callable, Parameter, ambiguity, glue, run};
+use super::{Callable, Parameter, ambiguity, full, glue};
 use crate::runtime::lua::{Fault, Immediate, Index, Result, Value, Vm};
 use crate::runtime::objects::Handle;
 use crate::runtime::types::{self, Face};
-use crate::runtime::values::{CONVERSION, DYNAMIC, rank, scalar, without_conversions};
+use crate::runtime::values::{CONVERSION, DYNAMIC, rank, without_conversions};
 
 /// Worse than any sum of conversions: an unavailable overload is chosen only to give its reason.
 const UNAVAILABLE: u32 = 1 << 24;
@@ -19,43 +18,62 @@ const UNAVAILABLE: u32 = 1 << 24;
 const LOOSE: u32 = 1 << 18;
 
 /// A choice is remembered for calls with at most this many arguments.
-const KEYED_ARGUMENTS: usize = 4;
-const REMEMBERED_CHOICES: usize = 4;
+const KEYED_ARGUMENTS: Index = 7;
+const OUTLINE_BITS: u32 = 18;
+const REMEMBERED_CHOICES: usize = 8;
 
-/// The [`outline`] of each argument, and zero for none.
-type Key = [usize; KEYED_ARGUMENTS];
+/// A one, then the [`outline`] of each argument.
+type Key = u128;
 
 pub(crate) struct Overloads {
     pub candidates: Vec<&'static Callable>,
-    /// The latest choices, with the generation of the types then.
-    choices: [Cell<(Key, u32, Option<&'static Callable>)>; REMEMBERED_CHOICES],
+    /// The latest choices, which hold for this generation of the types.
+    choices: [Cell<Option<(Key, &'static Callable)>>; REMEMBERED_CHOICES],
+    generation: Cell<u32>,
     next_choice: Cell<usize>,
 }
 
-/// All that ranking looks at in a value, as a number that is not zero. Nothing if it may look at more.
+/// Which integer types a number fits: by its sign, and by whether it needs 7, 8, 15, 16, 31, 32 or more bits.
+#[inline(always)]
+fn range(integer: i64) -> usize {
+    if (0..0x80).contains(&integer) {
+        return 2;
+    }
+    let bits = (i64::BITS - (integer ^ integer >> 63).leading_zeros()).max(1) as usize;
+    2 * (bits / 8 * 2 + usize::from(!bits.is_multiple_of(8))) + usize::from(integer < 0)
+}
+
+/// All that ranking looks at in a value, as a small number. Nothing if it may look at more.
 #[inline(always)]
 fn outline(value: Value) -> Option<usize> {
-    // Which integer types it fits: by its sign, and by whether it needs 7, 8, 15, 16, 31, 32 or more bits.
-    let range = |integer: i64| {
-        let bits = (i64::BITS - (integer ^ integer >> 63).leading_zeros()) as usize;
-        2 * ((bits / 8).min(8) * 2 + usize::from(!bits.is_multiple_of(8))) + usize::from(integer < 0)
-    };
-    Some(match (value.as_integer(), Handle::of(value)) {
-        (Some(integer), _) => 0x100 + range(integer),
-        (_, Some(handle)) if handle.view.count().is_none() => {
-            std::ptr::from_ref(handle.view.ty).addr() + usize::from(handle.view.is_const)
+    if let Some(integer) = value.as_integer() {
+        return Some(0x40 + range(integer));
+    }
+    match Handle::of(value) {
+        Some(Handle { view, .. }) if view.count().is_none() => {
+            Some(0x100 + 2 * view.ty.number + usize::from(view.is_const)).filter(|outline| outline >> OUTLINE_BITS == 0)
         }
-        _ => match (value.as_immediate(), value.as_bytes()) {
-            (Some(Immediate::Boolean(_)), _) => 1,
-            (Some(Immediate::Float(float)), _) if float.abs() < 1e18 => {
-                scalar::exact_integer(value).map_or(2, |whole| 0x200 + range(whole))
+        _ => outline_of_other(value.vm, value.index),
+    }
+}
+
+#[inline(never)]
+fn outline_of_other(vm: Vm, index: Index) -> Option<usize> {
+    let value = vm.value(index);
+    Some(match (value.as_immediate(), value.as_bytes()) {
+        (Some(Immediate::Boolean(_)), _) => 1,
+        (Some(Immediate::Float(float)), _) if float.abs() < 1e18 => {
+            if float as i64 as f64 == float {
+                0x80 + range(float as i64)
+            } else {
+                2
             }
-            // A short string may be one character.
-            (_, Some(bytes)) if bytes.is_ascii() && bytes.len() <= 256 => {
-                4 + usize::from(bytes.len() == 1) + 2 * usize::from(bytes.contains(&0))
-            }
-            _ => value.is_nil().then_some(3)?,
-        },
+        }
+        // A short string may be one character.
+        (_, Some(bytes)) if bytes.len() <= 256 && bytes.iter().all(|byte| (1..0x80).contains(byte)) => {
+            4 + usize::from(bytes.len() == 1)
+        }
+        _ => value.is_nil().then_some(3)?,
     })
 }
 
@@ -72,14 +90,14 @@ fn is_told_by_outline(parameter: &Parameter, value: Value) -> bool {
 
 impl Overloads {
     pub fn new(candidates: Vec<&'static Callable>) -> Overloads {
-        Overloads { candidates, choices: Default::default(), next_choice: Cell::new(0) }
+        Overloads { candidates, choices: Default::default(), generation: Cell::new(0), next_choice: Cell::new(0) }
     }
 
     #[inline(always)]
     fn key(vm: Vm) -> Option<Key> {
-        let (mut key, count) = ([0; KEYED_ARGUMENTS], vm.top());
-        for index in 1..=count {
-            *key.get_mut(index as usize - 1)? = outline(vm.value(index))?;
+        let (mut key, count) = (1, Some(vm.top()).filter(|count| *count <= KEYED_ARGUMENTS)?);
+        for index in 1..count + 1 {
+            key = key << OUTLINE_BITS | outline(vm.value(index))? as Key;
         }
         Some(key)
     }
@@ -87,13 +105,8 @@ impl Overloads {
     /// What was chosen for arguments like these, and could be called.
     #[inline(always)]
     pub fn recall(&self, vm: Vm) -> Option<&'static Callable> {
-        let (key, generation) = (Overloads::key(vm)?, vm.types().generation());
-        let is_same = |known: &Key| known.iter().zip(&key).fold(0, |difference, (a, b)| difference | a ^ b) == 0;
-        self.choices
-            .iter()
-            .map(Cell::get)
-            .find(|choice| is_same(&choice.0) && choice.1 == generation && choice.2.is_some())?
-            .2
+        let key = Overloads::key(vm).filter(|_| self.generation.get() == vm.types().generation())?;
+        self.choices.iter().map_while(Cell::get).find(|choice| choice.0 == key).map(|choice| choice.1)
     }
 
     fn remember(&self, vm: Vm, chosen: &'static Callable) {
@@ -101,9 +114,20 @@ impl Overloads {
         let is_settled =
             parameters.all(|it| it.argument.is_none_or(|argument| is_told_by_outline(it, vm.value(argument))));
         if let Some(key) = Overloads::key(vm).filter(|_| is_settled && !chosen.is_lenient()) {
+            if self.generation.replace(vm.types().generation()) != vm.types().generation() {
+                self.choices.iter().for_each(|choice| choice.set(None));
+                self.next_choice.set(0);
+            }
             let next = self.next_choice.replace((self.next_choice.get() + 1) % REMEMBERED_CHOICES);
-            self.choices[next].set((key, vm.types().generation(), Some(chosen)));
+            self.choices[next].set(Some((key, chosen)));
         }
+    }
+
+    /// So that [`recall`](Self::recall) gives the only one for arguments like these.
+    pub fn remember_if_direct(&self, vm: Vm, only: &'static Callable) -> Result<()> {
+        let is_exact = without_conversions(vm, || cost(vm, only))?.is_some_and(|cost| cost < DYNAMIC);
+        is_exact.then(|| self.remember(vm, only));
+        Ok(())
     }
 
     /// The best match, and of equals the first declared.
@@ -148,14 +172,15 @@ impl Overloads {
         Ok(None)
     }
 
-    /// Takes the whole stack as arguments, and returns how many results are on top.
+    /// The one to call with the whole stack.
     #[inline(always)]
-    pub fn call(&self, vm: Vm) -> Result<c_int> {
-        match self.candidates[..] {
-            [only] => only,
-            _ => self.recall(vm).map_or_else(|| self.resolve(vm), Ok)?,
-        }
-        .call(vm)
+    pub fn pick(&self, vm: Vm) -> Result<&'static Callable> {
+        if let [only] = self.candidates[..] { Ok(only) } else { self.pick_among_several(vm) }
+    }
+
+    #[inline(always)]
+    pub fn pick_among_several(&self, vm: Vm) -> Result<&'static Callable> {
+        self.recall(vm).map_or_else(|| self.resolve(vm), Ok)
     }
 
     #[inline(never)]
@@ -198,7 +223,7 @@ impl Overloads {
             .iter()
             .map(|candidate| format!("\n  {}({})", candidate.function.name, candidate.argument_list(vm)))
             .collect();
-        Fault::new(format!("{name}: no overload takes ({}). The candidates are:{candidates}", run::list(vm, vm.top())))
+        Fault::new(format!("{name}: no overload takes ({}). The candidates are:{candidates}", full::list(vm, vm.top())))
     }
 }
 

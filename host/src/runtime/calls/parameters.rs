@@ -7,7 +7,7 @@ use rhost_ffi::model::{
 };
 
 use super::Callable;
-use crate::runtime::lua::{Fault, Immediate, Index, Result, Vm};
+use crate::runtime::lua::{Fault, Immediate, Index, Registered, Result, Vm};
 use crate::runtime::objects::Disposal;
 use crate::runtime::types::{Container, Face, Kind, Memory, Ty};
 use crate::runtime::values::{IntegerBits, Scratch, is_lua_value, rank};
@@ -139,15 +139,18 @@ impl Parameter {
         })
     }
 
-    /// The default, if it is a number, a boolean or nil.
-    pub(super) fn immediate_default(&self, vm: Vm) -> Option<Immediate> {
-        let default = self.model.default.as_ref().filter(|_| self.element.as_record().is_none())?;
-        let is_made = self.element.as_pointer().is_some_and(|pointer| pointer.is_reference());
+    /// The default, if it is a number, a boolean, a string or nil.
+    pub(super) fn constant_default(&self, vm: Vm) -> Option<Registered> {
+        let default = self.model.default.as_ref()?;
+        let ty = self.element.as_pointer().filter(|it| it.is_reference()).map_or(self.element, |it| it.target);
+        if ty.as_record().is_some() && !ty.is_string_class() {
+            return None;
+        }
         let top = vm.top();
-        let pushed = (!is_made).then(|| self.push_default(vm, default).ok()).flatten().map(|index| vm.value(index));
-        let immediate = pushed.and_then(|value| value.as_immediate().or(value.is_nil().then_some(Immediate::Nil)));
+        let pushed = self.push_default(vm, default).ok().map(|index| vm.value(index));
+        let constant = pushed.filter(|value| value.as_userdata().is_none()).and_then(|_| vm.pop_for_ever().ok());
         vm.truncate(top);
-        immediate
+        constant
     }
 
     fn push_pointer_default(&self, vm: Vm, constant: &Constant) -> Result<Index> {

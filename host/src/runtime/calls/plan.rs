@@ -1,12 +1,13 @@
 //! What is worked out once for a function: where it is, and how its arguments travel.
 
 use std::cell::Cell;
+use std::ops::Range;
 use std::rc::Rc;
 
 use rhost_ffi::call::{Convention, Shape, cxx};
-use rhost_ffi::model::{Callee, Direction, Intrinsic, Raises, Role};
+use rhost_ffi::model::{Callee, Intrinsic, Raises};
 
-use super::input::{Input, Step, is_consumed_handle};
+use super::input::Input;
 use super::intrinsic::Numbers;
 use super::keeping::Keeping;
 use super::raises::Condition;
@@ -14,15 +15,12 @@ use super::returned::Returned;
 use super::run::{self, Level};
 use super::variadic::ConventionCache;
 use super::{Callable, Parameters};
-use crate::runtime::lua::{Index, Result, Vm};
-use crate::runtime::types::{Kind, Memory, Module, Ty};
-use crate::runtime::values::scalar;
+use crate::runtime::lua::{self, Fault, Index, Result, Vm};
+use crate::runtime::types::{Memory, Module};
+use crate::runtime::values::Number;
 
 /// As many as there are argument registers. Any further argument takes the full conversion.
 pub(super) const MAX_INPUTS: usize = 14;
-const MAX_OUTPUTS: usize = 4;
-/// The frame of a call that needs no scratch, with the cells and stand-ins that follow its arguments.
-pub(super) const FRAME_WORDS: usize = 48;
 
 #[derive(Clone, Copy)]
 pub(super) enum Target {
@@ -38,8 +36,8 @@ pub(super) enum Target {
 
 pub(super) struct Plan {
     pub target: Target,
-    /// The C name.
-    pub name: &'static str,
+    /// With the C name.
+    pub callee: lua::Callee,
     pub may_throw: bool,
     /// A callback may unwind out of the library.
     pub has_landing: bool,
@@ -48,15 +46,35 @@ pub(super) struct Plan {
     pub arity: usize,
     /// Absent for what is not called as C. With a `...`, it is for a call that passes nothing there.
     pub convention: Option<Rc<Convention>>,
+    /// It has one parameter, and a simple convention.
+    pub takes_one_word: bool,
     /// With the spare bytes that follow the arguments.
     pub frame_size: usize,
     pub keeping: Keeping,
     pub raises: Vec<Condition>,
     pub parameters: &'static Parameters,
+    /// The code of its driver, once that has been needed.
+    pub driver: Cell<Memory>,
+    /// The parameters that a typemap must not leave null.
+    pub objects: Box<[usize]>,
 
     // Below the full level.
+    /// Null unless it is known, and nothing has to happen before the call.
+    pub code: Memory,
+    /// The convention [`is_simple`](Convention::is_simple).
+    pub is_simple: bool,
     pub returned: Returned,
+    pub blanks: Box<[Blank]>,
     pub outputs: Box<[Output]>,
+    /// The offsets of the `std::string`s that are made for the call.
+    pub strings: Box<[usize]>,
+    /// There are such strings, or an object is constructed.
+    pub needs_preparing: bool,
+    pub sequel: Sequel,
+    /// Integers or pointers for which no `%raises` holds.
+    pub passing: Range<i64>,
+    /// Its first result is a boolean.
+    pub is_test: bool,
     /// The argument that C takes, or 0.
     pub consumed: Index,
 
@@ -65,97 +83,98 @@ pub(super) struct Plan {
 
     // At the full level.
     pub variadic: ConventionCache,
-    /// The code of its driver, once that has been needed.
-    pub driver: Cell<Memory>,
     pub is_traced: bool,
 }
 
-/// A number that C gives through a pointer.
-pub(super) struct Output {
-    pub ty: Ty,
-    /// Offsets in the frame.
+/// A zeroed cell, and the pointer to it, as offsets in the frame.
+pub(super) struct Blank {
     pub pointer: usize,
     pub cell: usize,
 }
 
+/// A number, or else a `std::string`, that C gives through a pointer.
+#[repr(align(64))]
+pub(super) struct Output {
+    /// Of its parameter.
+    pub position: usize,
+    pub cell: usize,
+    pub number: Option<Number>,
+}
+
+/// Whether a call may have more to do than push its results.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Sequel {
+    Never,
+    /// Only if an object that it is given has relations.
+    IfRelated,
+    Perhaps,
+}
+
 impl Plan {
-    /// Lays out the arguments and the result, and returns the lowest level that can make the call.
-    fn lay_out(&mut self, vm: Vm, callable: &Callable, convention: &Convention) -> Level {
-        let (parameters, mut size) = (self.parameters, convention.frame_size().next_multiple_of(16));
-        let is_open = callable.function.variadic.is_some();
-        let mut make_room = |bytes: usize| {
-            let start = size;
-            (!is_open && start + bytes <= 8 * FRAME_WORDS).then(|| size += bytes.next_multiple_of(8)).map(|()| start)
-        };
-        let (mut outputs, mut object_pointer, mut is_plain) = (Vec::new(), convention.result_pointer(), true);
-        for (position, parameter) in parameters.list.iter().enumerate() {
-            let offset = convention.offset(position);
-            let is_small_number = scalar::is_immediate(parameter.element) && parameter.element.size() <= 8;
-            match (&parameter.model.role, parameter.argument.and_then(|at| self.inputs.get_mut(at as usize - 1))) {
-                (Role::Value, Some(input)) => {
-                    *input = Input {
-                        step: Step::of(vm, parameter, &mut make_room),
-                        offset,
-                        default: parameter.immediate_default(vm),
-                    };
-                    is_plain &= !matches!(input.step, Step::None);
-                }
-                (Role::Cell(Direction::Out), _) if is_small_number && let Some(cell) = make_room(8) => {
-                    outputs.push(Output { ty: parameter.element, pointer: offset, cell });
-                }
-                (Role::Construct, _) if object_pointer.is_none() => object_pointer = Some(offset),
-                _ => is_plain = false,
-            }
-        }
-        let steps = || self.inputs.iter().map(|input| &input.step);
-        let returned = Returned::of(vm, parameters, object_pointer, steps().any(Step::lends_text), &mut make_room);
-        let handles = steps().filter(|step| matches!(step, Step::Pointer { .. })).count();
-        let has_values = steps().any(|step| matches!(step, Step::Struct(_) | Step::StringView));
-        let has_strings = steps().any(|step| matches!(step, Step::String(_)));
-        let consumed = parameters.list.iter().find(|parameter| is_consumed_handle(parameter));
-        let is_driven = callable.function.driver.as_ref().is_some_and(|driver| {
-            let is_ready = |module: &'static Module| module.pieces.address(vm, module, driver.piece).is_ok();
-            !(driver.only_catches && consumed.is_none() && callable.module.is_some_and(is_ready))
-        });
-        let has_hooks = is_driven || is_open || self.is_traced;
-        let has_cleanup = parameters.list.iter().any(|it| it.model.cleanup.is_some() || it.model.ends_cleanup);
-        self.frame_size = size;
-        // Another handle could be the same object, or the one that C stores it in.
-        let is_enough =
-            is_plain && !has_hooks && !self.has_landing && !has_cleanup && (consumed.is_none() || handles == 1);
-        let fits =
-            size <= 8 * FRAME_WORDS && outputs.len() <= MAX_OUTPUTS && parameters.accepted - parameters.required <= 8;
-        let Some(returned) = returned.filter(|_| is_enough && fits) else { return Level::Full };
-        let result = &parameters.result.ty.kind;
-        let is_scalar = matches!(result, Kind::Void | Kind::Integer(_) | Kind::Float(_) | Kind::Pointer(_));
-        let has_sequel = self.keeping.is_needed || !self.raises.is_empty();
-        let level = match self.target {
-            _ if !convention.is_simple()
-                || !is_scalar
-                || has_values
-                || object_pointer.is_some()
-                || !outputs.is_empty() =>
-            {
-                Level::Values
-            }
-            Target::Code(_) if !self.may_throw && handles == 0 && !has_strings && !has_sequel => Level::Bare,
-            _ => Level::Handles,
-        };
-        (self.returned, self.outputs) = (returned, outputs.into());
-        self.consumed = consumed.and_then(|parameter| parameter.argument).unwrap_or(0);
-        level
+    /// For a callable that is running.
+    #[inline(always)]
+    pub fn of(callable: &'static Callable) -> &'static Plan {
+        callable.plan.get().expect("a call starts with its plan")
     }
 
     /// Completes the arguments, if those that are left out have defaults that need nothing made.
     #[inline(never)]
     pub fn push_defaults(&self, vm: Vm) -> bool {
-        let Some(missing) = self.inputs[..self.arity.min(MAX_INPUTS)].get(vm.top() as usize..) else { return false };
-        let can_complete = missing.iter().all(|input| input.default.is_some());
-        for default in missing.iter().filter_map(|input| input.default).filter(|_| can_complete) {
+        let given = vm.top();
+        let Some(missing) = self.inputs[..self.arity.min(MAX_INPUTS)].get(given as usize..) else { return false };
+        for input in missing {
+            let Some(default) = input.default else {
+                vm.truncate(given);
+                return false;
+            };
             // SAFETY: a C function may push sixteen values, and such a plan has at most eight defaults.
-            unsafe { vm.push_unchecked(default) };
+            unsafe { vm.push_registered_unchecked(default) };
         }
-        can_complete
+        true
+    }
+
+    #[inline(always)]
+    pub fn point_to_blanks(&self, frame: Memory) {
+        for blank in &self.blanks {
+            frame.at(blank.cell).write(0u64);
+            frame.at(blank.pointer).write(frame.at(blank.cell));
+            // There are too few for unrolling to pay.
+            std::hint::black_box(());
+        }
+    }
+
+    /// For a frame that has been loaded. Nothing if only the full level can say.
+    #[inline(always)]
+    pub fn find_code(&self, vm: Vm, frame: Memory) -> Option<Memory> {
+        match self.target {
+            Target::Virtual(slot) if !vm.calls().directors.is_override_running() => {
+                let this = frame.at(self.inputs[0].offset).read::<Memory>();
+                (!this.is_null()).then(|| virtual_code(this, slot))
+            }
+            Target::Code(code) => Some(code),
+            Target::Indirect(variable) => Some(variable.read::<Memory>()).filter(|code| !code.is_null()),
+            _ => None,
+        }
+    }
+}
+
+impl Target {
+    /// `this` is the slot of the first argument.
+    #[inline]
+    pub fn code(self, vm: Vm, this: Memory) -> Result<Memory> {
+        match self {
+            Target::Code(code) => Ok(code),
+            Target::Indirect(variable) => indirect_code(variable),
+            Target::Virtual(slot) => {
+                let (this, directors) = (this.read::<Memory>(), &vm.calls().directors);
+                if this.is_null() {
+                    return Err(Fault::new("a virtual method needs an object"));
+                }
+                let base = if directors.is_override_running() { directors.base_method(this, slot)? } else { None };
+                Ok(base.unwrap_or_else(|| virtual_code(this, slot)))
+            }
+            _ => Err(Fault::new("it is not a C function")),
+        }
     }
 }
 
@@ -181,9 +200,14 @@ impl Callable {
         let (target, convention) = self.locate(vm).map_err(|reason| self.unavailable(&reason))?;
         let compile = |raises: &Raises| self.module.map(|module| Condition::new(vm, module, raises));
         let parameters = self.parameters(vm);
+        let needs_object = |position: &usize| {
+            let ty = parameters.list[*position].ty;
+            let is_reference = ty.as_pointer().is_some_and(|pointer| pointer.is_reference());
+            is_reference || ty.is_passed_by_address() || *position == 0 && self.function.is_method
+        };
         let mut plan = Plan {
             target,
-            name: &self.function.name,
+            callee: lua::Callee::new(vm, &self.function.name),
             // A function pointer may be to C++ from any module.
             may_throw: self.is_cxx() || self.module.is_none() && cxx::availability().is_ok(),
             has_landing: self
@@ -192,11 +216,22 @@ impl Callable {
             inputs: Default::default(),
             arity: parameters.accepted as usize,
             convention: convention.clone(),
+            takes_one_word: parameters.list.len() == 1
+                && convention.as_ref().is_some_and(|it| it.is_simple() && it.result_pointer().is_none()),
             frame_size: 0,
             keeping: Keeping::new(vm, self, parameters),
             parameters,
-            returned: Returned::Nothing,
+            objects: (0..parameters.list.len()).filter(needs_object).collect(),
+            code: Memory::NULL,
+            is_simple: false,
+            returned: Returned::NOTHING,
+            blanks: Box::default(),
             outputs: Box::default(),
+            strings: Box::default(),
+            needs_preparing: false,
+            sequel: Sequel::Never,
+            passing: 0..0,
+            is_test: false,
             consumed: 0,
             numbers: None,
             variadic: ConventionCache::default(),

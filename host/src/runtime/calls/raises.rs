@@ -2,10 +2,12 @@
 
 use std::cmp::Ordering;
 use std::ffi::c_int;
+use std::ops::Range;
 
 use rhost_ffi::model::Raises;
 
 use super::Callable;
+use super::returned::Returned;
 use crate::runtime::lua::{Fault, Registered, Result, Value, Vm, error_text};
 use crate::runtime::types::Module;
 
@@ -54,6 +56,25 @@ impl Condition {
     pub fn new(vm: Vm, module: &'static Module, raises: &Raises) -> Result<Condition> {
         Ok(Condition { function: compile(vm, module, raises)?, usual: Usual::parse(&raises.condition) })
     }
+}
+
+/// Some results, as integers or addresses, for which none of the conditions holds.
+pub(super) fn passing_results(vm: Vm, conditions: &[Condition], returned: &Returned) -> Range<i64> {
+    use Ordering::{Equal, Greater, Less};
+    let passing = |condition: &Condition| match condition.usual {
+        Some(Usual::IsNil) if returned.is_plain_pointer(vm) => 1..i64::MAX,
+        Some(Usual::Compares(number, holds)) if returned.is_integer() => {
+            let next = number.saturating_add(1);
+            let (start, end) = match [Less, Equal, Greater].map(|ordering| !holds.contains(&ordering)) {
+                [_, is_equal, true] => (if is_equal { number } else { next }, i64::MAX),
+                [true, is_equal, _] => (i64::MIN, if is_equal { next } else { number }),
+                _ => (number, next),
+            };
+            start..end
+        }
+        _ => 0..0,
+    };
+    conditions.iter().map(passing).fold(i64::MIN..i64::MAX, |a, b| a.start.max(b.start)..a.end.min(b.end))
 }
 
 /// For a call whose `results` are on top.

@@ -1,35 +1,62 @@
 //! The usual result of each type, on its way from the frame to Lua.
 
+use std::ffi::c_int;
+
 use rhost_ffi::model::{Role, Transfer};
 
-use super::{Callable, Parameter, Parameters, results};
-use crate::runtime::lua::{Result, Vm};
-use crate::runtime::objects::{Disposal, StdString, Storage, View};
-use crate::runtime::types::{Container, Face, Kind, Memory, Pointer, Ty};
-use crate::runtime::values::{self, Number};
+use super::layout::Spare;
+use super::plan::Plan;
+use super::{Callable, Parameters, results};
+use crate::runtime::lua::{Fault, Immediate, Result, Vm};
+use crate::runtime::objects::{Mould, StdString, View};
+use crate::runtime::types::{Container, Kind, Memory, Pointer, Text, Ty};
+use crate::runtime::values::{self, Number, NumberKind};
 
-/// Nested, with a tag of its own, so that the commonest cases cost a comparison and not a jump table.
-#[derive(Clone, Copy)]
-#[repr(u8)]
-pub(super) enum Returned {
-    Nothing,
-    Number(Number),
-    Boolean,
-    Converted(Converted),
+// One bit each, as a chain of tests is quicker than a jump table.
+const INTEGER: u8 = 1;
+const NOTHING: u8 = 2;
+const DOUBLE: u8 = 4;
+const OTHER_NUMBER: u8 = 8;
+const TEXT: u8 = 16;
+
+/// As the length of a [`Piece`]: it ends at a NUL.
+pub(super) const TERMINATED: usize = usize::MAX;
+
+/// Where some text starts, and its length.
+pub(super) type Piece = (Memory, usize);
+
+pub(super) struct Returned {
+    kind: u8,
+    number: Number,
+    /// Whether a floating-point register has it.
+    pub is_float: bool,
+    /// Of the result, in the frame.
+    pub offset: usize,
+    pub converted: Converted,
+    push: fn(Vm, &'static Callable, Memory) -> Result<()>,
 }
 
+/// Each `usize` is an offset in the frame.
 #[derive(Clone, Copy)]
 pub(super) enum Converted {
     /// A pointer to an object that Lua is to own.
     Owned(&'static Pointer),
+    /// Any pointer or reference that stays C's.
+    Borrowed(&'static Pointer),
+    /// A `const std::string &`.
+    StringReference,
     /// A small struct, which came back in registers.
     Struct(Ty),
-    /// An object that the function constructs in place, through the pointer at this offset in the frame.
-    Object(Ty, usize),
-    /// The same for a `std::string`, in the spare bytes at the second offset.
-    String(usize, usize),
-    /// Anything else that came back in registers, and whether a floating-point one holds it.
-    Other { is_float: bool },
+    /// An object that the function constructs in place, through `pointer`. Its mould waits at `mould`.
+    Object {
+        ty: Ty,
+        pointer: usize,
+        mould: usize,
+    },
+    /// The same for a `std::string`, in these spare bytes.
+    String(usize),
+    Character,
+    Other,
 }
 
 /// A record that Lua sees as a handle to itself.
@@ -37,15 +64,26 @@ fn is_object(vm: Vm, ty: Ty) -> bool {
     ty.as_record().is_some() && !values::is_lua_value(vm, ty)
 }
 
+/// Whether a pointer that C gives is handed to Lua as it is, and could be into a string or a cell.
+pub(super) fn may_point_into_loan(ty: Ty) -> bool {
+    ty.as_pointer().is_some_and(|pointer| {
+        let is_to_class = pointer.target.as_record().is_some() && !pointer.target.is_string_class();
+        pointer.text.is_none() && !pointer.is_value_reference() && !is_to_class
+    })
+}
+
 impl Returned {
+    pub const NOTHING: Returned = Returned {
+        kind: NOTHING,
+        number: Number::DOUBLE,
+        is_float: false,
+        offset: 0,
+        converted: Converted::Other,
+        push: |_, _, _| Ok(()),
+    };
+
     /// Nothing if it takes the full level. `pointer` is the offset of the pointer through which an object comes back.
-    pub fn of(
-        vm: Vm,
-        parameters: &'static Parameters,
-        pointer: Option<usize>,
-        lends_text: bool,
-        make_room: &mut impl FnMut(usize) -> Option<usize>,
-    ) -> Option<Returned> {
+    pub fn of(vm: Vm, parameters: &'static Parameters, pointer: Option<usize>, spare: &mut Spare) -> Option<Returned> {
         let result = &parameters.result;
         let made = parameters.list.iter().find(|parameter| parameter.model.role == Role::Construct);
         if result.model.role != Role::Value || !result.model.needs.is_empty() || made.is_some() && !result.ty.is_void()
@@ -53,104 +91,224 @@ impl Returned {
             return None;
         }
         let ty = made.map_or(result.ty, |made| made.element);
-        Some(Returned::Converted(match (&ty.kind, pointer) {
-            (_, Some(pointer)) if made.is_some() || is_object(vm, ty) => Converted::Object(ty, pointer),
-            (_, Some(pointer)) if matches!(ty.container(vm), Some(Container::String)) => {
-                Converted::String(pointer, make_room(ty.size())?)
+        let is_string = |ty: Ty| matches!(ty.container(vm), Some(Container::String));
+        let (converted, push): (_, fn(Vm, &'static Callable, Memory) -> Result<()>) = match (&ty.kind, pointer) {
+            (_, Some(pointer)) if made.is_some() || is_object(vm, ty) => {
+                (Converted::Object { ty, pointer, mould: spare.take(8)? }, push_object)
             }
+            (_, Some(_)) if is_string(ty) => (Converted::String(spare.take(ty.size())?), push_string),
             (_, Some(_)) => return None,
-            (Kind::Void, _) => return Some(Returned::Nothing),
-            _ if let Some(number) = Number::of(ty) => return Some(Returned::Number(number)),
-            (Kind::Integer(integer), _) if integer.face == Face::Boolean && integer.size == 1 => {
-                return Some(Returned::Boolean);
+            (Kind::Void, _) => return Some(Returned::NOTHING),
+            // Each value of it is noted.
+            _ if vm.is_contested(ty) => (Converted::Other, push_other),
+            _ if let Some(number) = Number::of(ty) => {
+                let kind = match number.kind {
+                    NumberKind::Integer => INTEGER,
+                    NumberKind::Double => DOUBLE,
+                    _ => OTHER_NUMBER,
+                };
+                return Some(Returned { kind, number, ..Returned::NOTHING });
             }
-            (Kind::Pointer(pointer), _)
-                if matches!(result.model.transfer, Transfer::Owned(_)) && is_object(vm, pointer.target) =>
-            {
-                Converted::Owned(pointer)
-            }
-            // A pointer into a string argument would have to be copied.
-            (Kind::Pointer(pointer), _) if lends_text && pointer.text.is_none() && !pointer.is_value_reference() => {
-                let is_to_class = pointer.target.as_record().is_some() && !pointer.target.is_string_class();
-                is_to_class.then_some(Converted::Other { is_float: false })?
-            }
-            _ if is_object(vm, ty) => Converted::Struct(ty),
-            (kind, _) => Converted::Other { is_float: matches!(kind, Kind::Float(_)) },
-        }))
-    }
-}
-
-impl Converted {
-    /// Before the call: sets aside the place for a result that does not come back in registers.
-    #[inline(always)]
-    pub fn prepare(&self, vm: Vm, frame: Memory) -> Result<Option<Storage>> {
-        Ok(match *self {
-            Converted::Object(ty, pointer) => {
-                let storage = Storage::object(vm, ty, 0)?;
-                frame.at(pointer).write(storage.memory());
-                Some(storage)
-            }
-            Converted::String(pointer, place) => {
-                frame.at(pointer).write(frame.at(place));
-                None
-            }
-            _ => None,
-        })
-    }
-
-    /// For a result in one of these two registers.
-    #[inline(never)]
-    pub fn push_register(&self, vm: Vm, callable: &'static Callable, word: u64, float: u64) -> Result<()> {
-        let register = if matches!(self, Converted::Other { is_float: true }) { float } else { word };
-        self.push_from(vm, callable, Memory::NULL, Memory::new(&register))
-    }
-
-    /// `from` holds the registers that the function returned.
-    #[inline(never)]
-    pub fn push(&self, vm: Vm, callable: &'static Callable, frame: Memory, from: Memory) -> Result<()> {
-        self.push_from(vm, callable, frame, from)
+            (Kind::Pointer(pointer), _) => match result.model.transfer {
+                Transfer::None if pointer.is_value_reference() && is_string(pointer.target) => {
+                    (Converted::StringReference, push_other)
+                }
+                Transfer::None
+                    if pointer.target.is_void() && pointer.text.is_none()
+                        || values::is_seen_as_handle(vm, pointer.target) =>
+                {
+                    (Converted::Borrowed(pointer), push_handle)
+                }
+                Transfer::None => (Converted::Borrowed(pointer), push_other),
+                Transfer::Owned(_) if is_object(vm, pointer.target) => (Converted::Owned(pointer), push_owned),
+                _ => (Converted::Other, push_other),
+            },
+            (Kind::Integer(_), _) => (Converted::Character, push_other),
+            _ if is_object(vm, ty) => (Converted::Struct(ty), push_returned_struct),
+            _ => (Converted::Other, push_other),
+        };
+        let is_text = match converted {
+            Converted::Borrowed(pointer) => pointer.text == Some(Text::Bytes),
+            other => matches!(other, Converted::StringReference | Converted::String(_) | Converted::Character),
+        };
+        Some(Returned { kind: if is_text { TEXT } else { 0 }, converted, push, ..Returned::NOTHING })
     }
 
     #[inline(always)]
-    fn push_from(&self, vm: Vm, callable: &'static Callable, frame: Memory, from: Memory) -> Result<()> {
-        let result = &callable.parameters(vm).result;
-        match *self {
-            Converted::String(_, place) => {
-                let string = StdString(frame.at(place));
-                let pushed = vm.push(string.bytes());
-                string.destroy();
-                pushed.map(drop)
-            }
-            Converted::Struct(ty) => push_struct(vm, ty, from),
-            Converted::Owned(pointer)
-                if !from.read::<Memory>().is_null()
-                    && let Some(disposal) = result.disposal.get() =>
-            {
-                vm.push_owned(View::through(pointer, from.read()), disposal).map(drop)
-            }
-            _ => push_other(vm, callable, result, from),
+    fn is(&self, kind: u8) -> bool {
+        self.kind & kind != 0
+    }
+
+    #[inline(always)]
+    pub fn may_be_text(&self) -> bool {
+        self.is(TEXT)
+    }
+
+    pub fn is_boolean(&self) -> bool {
+        self.is(OTHER_NUMBER) && self.number.kind == NumberKind::Boolean
+    }
+
+    pub fn is_integer(&self) -> bool {
+        self.is(INTEGER)
+    }
+
+    /// Whether Lua gets nil exactly for NULL.
+    pub fn is_plain_pointer(&self, vm: Vm) -> bool {
+        matches!(self.converted, Converted::Owned(pointer) | Converted::Borrowed(pointer)
+            if !pointer.is_reference() && pointer.target.container(vm).is_none())
+    }
+
+    /// An integer or a pointer, from its register.
+    #[inline(always)]
+    pub fn as_integer(&self, word: u64) -> i64 {
+        self.number.bits.extend(word)
+    }
+
+    /// Pushes a number, or nothing for `void`, and returns how many values that is. Any other result is declined.
+    ///
+    /// # Safety
+    /// The stack has room.
+    #[inline(always)]
+    pub unsafe fn push_number(&self, vm: Vm, [word, float]: [u64; 2]) -> Option<c_int> {
+        // SAFETY: the caller's promise.
+        let push = |value| unsafe { vm.push_unchecked(value) };
+        if self.is(INTEGER) {
+            push(Immediate::Integer(self.as_integer(word)));
+        } else if self.is(NOTHING) {
+            return Some(0);
+        } else if self.is(DOUBLE) {
+            push(Immediate::Float(f64::from_bits(float)));
+        } else if !self.is(OTHER_NUMBER) {
+            return None;
+        } else if self.number.kind == NumberKind::Boolean {
+            push(Immediate::Boolean(self.as_integer(word) != 0));
+        } else {
+            push(Immediate::Float(f32::from_bits(float as u32).into()));
         }
-        .map_err(|fault| callable.blame(result, fault))
+        Some(1)
+    }
+
+    /// Puts the result in the frame, where all that follows looks for it.
+    #[inline(always)]
+    pub fn store(&self, frame: Memory, [word, float]: [u64; 2]) {
+        frame.at(self.offset).write(if self.is_float { float } else { word });
+    }
+
+    /// For a result that [`push_number`](Self::push_number) declines.
+    #[inline(always)]
+    pub fn push_converted(&self, vm: Vm, callable: &'static Callable, frame: Memory) -> Result<()> {
+        (self.push)(vm, callable, frame)
+    }
+
+    /// Any result. Returns how many values it pushed.
+    #[inline(always)]
+    pub fn push(&self, vm: Vm, callable: &'static Callable, frame: Memory) -> Result<c_int> {
+        vm.reserve(1)?;
+        // SAFETY: there is room.
+        let pushed = unsafe { self.push_number(vm, [frame.at(self.offset).read(); 2]) };
+        pushed.map_or_else(|| self.push_converted(vm, callable, frame).map(|()| 1), Ok)
+    }
+
+    /// The result as text that needs no destroying, and stays put until Lua next runs. Null if it is not that.
+    #[inline(always)]
+    pub fn text(&self, vm: Vm, frame: Memory, word: u64) -> Piece {
+        let (address, piece) =
+            (Memory::from_address(word as usize), |bytes: &[u8]| (Memory::new(bytes.as_ptr()), bytes.len()));
+        match self.converted {
+            // In an object of the script's, it need not have an end.
+            Converted::Borrowed(_) if vm.owner_of(address).is_none() => (address, TERMINATED),
+            Converted::StringReference if !address.is_null() => piece(StdString(address).bytes()),
+            Converted::String(place) if StdString(frame.at(place)).is_local() => {
+                piece(StdString(frame.at(place)).bytes())
+            }
+            Converted::Character => {
+                frame.at(self.offset).write(word);
+                (frame.at(self.offset), 1)
+            }
+            _ => (Memory::NULL, 0),
+        }
+    }
+
+    /// Before the call: sets aside the memory for an object.
+    #[inline(always)]
+    pub fn prepare(&self, vm: Vm, frame: Memory) -> Result<()> {
+        let Converted::Object { ty, pointer, mould: place } = self.converted else { return Ok(()) };
+        let mould = vm.mould(ty)?;
+        frame.at(place).write(mould);
+        mould.allocate_zeroed(vm).map(|memory| frame.at(pointer).write(memory))
+    }
+
+    /// Undoes [`prepare`](Self::prepare), when the call has thrown.
+    pub fn abandon(&self, vm: Vm, frame: Memory) {
+        if let Converted::Object { pointer, mould, .. } = self.converted {
+            frame.at(mould).read::<&Mould>().discard(vm, frame.at(pointer).read());
+        }
     }
 }
 
-/// What [`Converted::prepare`] set aside, now that it has been constructed.
 #[inline(always)]
-pub(super) fn push_object(vm: Vm, callable: &'static Callable, storage: Storage) -> Result<()> {
-    let disposal = Disposal::of_made(vm, storage.view().ty);
-    vm.push_made(storage, disposal).map(drop).map_err(|fault| callable.blame(&callable.parameters(vm).result, fault))
+fn returned(callable: &'static Callable) -> &'static Returned {
+    &Plan::of(callable).returned
+}
+
+#[cold]
+#[inline(never)]
+fn blame(callable: &'static Callable, fault: Fault) -> Fault {
+    callable.blame(&Plan::of(callable).parameters.result, fault)
+}
+
+fn push_object(vm: Vm, callable: &'static Callable, frame: Memory) -> Result<()> {
+    let Converted::Object { pointer, mould, .. } = returned(callable).converted else { return Ok(()) };
+    frame.at(mould).read::<&Mould>().push(vm, frame.at(pointer).read()).map_err(|fault| blame(callable, fault))
+}
+
+fn push_string(vm: Vm, callable: &'static Callable, frame: Memory) -> Result<()> {
+    let Converted::String(place) = returned(callable).converted else { return Ok(()) };
+    let string = StdString(frame.at(place));
+    let pushed = vm.push(string.bytes());
+    string.destroy();
+    pushed.map(drop).map_err(|fault| blame(callable, fault))
+}
+
+fn push_returned_struct(vm: Vm, callable: &'static Callable, frame: Memory) -> Result<()> {
+    let &Returned { converted: Converted::Struct(ty), offset, .. } = returned(callable) else { return Ok(()) };
+    push_struct(vm, ty, frame.at(offset)).map_err(|fault| blame(callable, fault))
 }
 
 /// A struct that came back in registers is the script's to destroy.
-#[inline(never)]
+#[inline(always)]
 pub(super) fn push_struct(vm: Vm, ty: Ty, from: Memory) -> Result<()> {
-    let storage = Storage::object(vm, ty, 0)?;
-    storage.memory().copy_small(from, ty.size());
-    vm.push_made(storage, Disposal::of_made(vm, ty)).map(drop)
+    let mould = vm.mould(ty)?;
+    let memory = mould.allocate(vm)?;
+    memory.copy_small(from, mould.size());
+    mould.push(vm, memory)
+}
+
+fn push_owned(vm: Vm, callable: &'static Callable, frame: Memory) -> Result<()> {
+    let (plan, returned) = (Plan::of(callable), returned(callable));
+    let address = frame.at(returned.offset).read::<Memory>();
+    match (returned.converted, plan.parameters.result.disposal.get()) {
+        (Converted::Owned(pointer), Some(disposal)) if !address.is_null() => {
+            vm.push_owned(View::through(pointer, address), disposal).map(drop).map_err(|fault| blame(callable, fault))
+        }
+        _ => push_other(vm, callable, frame),
+    }
+}
+
+fn push_handle(vm: Vm, callable: &'static Callable, frame: Memory) -> Result<()> {
+    #[inline(never)]
+    fn push(vm: Vm, callable: &'static Callable, pointer: &Pointer, address: Memory) -> Result<()> {
+        vm.push_pointer_in_line(pointer, address, || results::receiver(vm, callable))
+            .map_err(|fault| blame(callable, fault))
+    }
+    let &Returned { converted: Converted::Borrowed(pointer), offset, .. } = returned(callable) else { return Ok(()) };
+    let address = frame.at(offset).read::<Memory>();
+    if address.is_null() { vm.push_nil() } else { push(vm, callable, pointer, address) }
 }
 
 #[inline(never)]
-fn push_other(vm: Vm, callable: &'static Callable, result: &'static Parameter, from: Memory) -> Result<()> {
+fn push_other(vm: Vm, callable: &'static Callable, frame: Memory) -> Result<()> {
+    let (result, from) = (&Plan::of(callable).parameters.result, frame.at(returned(callable).offset));
     match result.ty.as_pointer() {
         Some(pointer) if result.model.transfer == Transfer::None => {
             values::push_referent(vm, pointer, from.read(), results::receiver(vm, callable))
@@ -158,4 +316,5 @@ fn push_other(vm: Vm, callable: &'static Callable, result: &'static Parameter, f
         Some(pointer) => results::push_transferred(vm, callable, result, pointer, from.read()),
         None => values::push(vm, result.ty, from),
     }
+    .map_err(|fault| blame(callable, fault))
 }

@@ -1,97 +1,112 @@
-//! Making a call: load the arguments, invoke, push the results, and see to what objects keep.
+//! Making a call: load the arguments, invoke, and push the results.
 //!
 //! The one routine is compiled for each [`Level`] and each small number of arguments, so that a function pays only for
 //! what it uses. Below the full level, an argument that its [`Input`](super::input::Input) declines starts the call
-//! again at the full level. Nothing has happened by then.
+//! again at the full level. Nothing has happened by then. Whatever is out of the ordinary after the call is in
+//! `conclusion`, which finds all that it needs in the frame.
 
 use std::ffi::c_int;
-use std::mem::{ManuallyDrop, MaybeUninit};
 
-use mlua::ffi::lua_State;
-use rhost_ffi::call::cxx::Exception;
-use rhost_ffi::call::{Convention, REGISTER_FRAME_WORDS};
+use mlua::ffi::{self, lua_CFunction, lua_State};
+use rhost_ffi::call::Convention;
+use rhost_ffi::call::cxx::{self, Exception};
 
-use super::plan::{FRAME_WORDS, MAX_INPUTS, Plan, Target, virtual_code};
-use super::returned::{self, Returned};
-use super::{Call, Callable, exception, glue, intrinsic, raises};
-use crate::runtime::lua::{self, Immediate, Index, Result, Vm, describe_briefly};
+use super::full::run_fully;
+use super::layout::Room;
+use super::lent::{ANY, Lent};
+use super::plan::{Plan, Sequel};
+use super::returned::{Piece, TERMINATED};
+use super::{Callable, conclusion, glue};
+use crate::runtime::lua::{self, Index, Result, Vm};
 use crate::runtime::objects::{Object, Use};
 use crate::runtime::types::Memory;
-use crate::runtime::values::{Scratch, scalar};
 
-/// Each can do all that the ones before it can.
 #[derive(Clone, Copy)]
 pub(super) enum Level {
-    /// C, with numbers and strings in registers.
-    Bare,
-    /// Handles, and C++.
+    /// Numbers and strings in registers.
+    Bare { may_throw: bool },
+    /// The same, and handles.
     Handles,
-    /// Outputs, objects by value, and any convention.
+    /// The same, and outputs, objects by value, and any convention.
     Values,
+    /// The interface's own code makes the call, and there are no temporaries.
+    Driven { is_quiet: bool },
     /// Temporaries, and every role.
     Full,
 }
 
-const BARE: u8 = Level::Bare as u8;
-const HANDLES: u8 = Level::Handles as u8;
-const VALUES: u8 = Level::Values as u8;
-/// Stands for any number of arguments.
-const ANY: usize = MAX_INPUTS;
+const BARE_C: u8 = 0;
+const BARE: u8 = 1;
+const HANDLES: u8 = 2;
+const VALUES: u8 = 3;
 
-/// Two ways into one instance of the routine.
+/// How many results there are. As wide as a fault, so that a `Result` of it comes back in registers.
+pub(super) type Count = isize;
+
+/// In place of a count of results: the one result is the [`Piece`] at the start of the frame. Lua may raise when it makes
+/// a string, and stopping that costs as much as the call. So it is made last, when Rust has nothing left to drop.
+const TEXT_FOLLOWS: Count = -1;
+
+/// The ways into one instance of the routine.
 #[derive(Clone, Copy)]
 pub(super) struct Routine {
+    /// For the callable's own closure, once it has its plan.
+    pub own: Option<lua_CFunction>,
     pub from_lua: unsafe extern "C-unwind" fn(*mut lua_State, &'static Callable) -> c_int,
     pub from_rust: fn(Vm, &'static Callable) -> Result<c_int>,
 }
 
 macro_rules! routine {
-    ($body:expr) => {
-        routine!($body, $body)
-    };
-    ($from_lua:expr, $from_rust:expr) => {
-        Routine {
-            from_lua: {
-                unsafe extern "C-unwind" fn enter(state: *mut lua_State, callable: &'static Callable) -> c_int {
-                    // SAFETY: Lua has called the callable's closure, and there is nothing to drop.
-                    unsafe {
-                        lua::entry(
-                            state,
-                            callable.runtime,
-                            #[inline(always)]
-                            |vm| $from_lua(vm, callable),
-                        )
-                    }
-                }
-                enter
-            },
-            from_rust: $from_rust,
+    ($body:expr) => {{
+        unsafe extern "C-unwind" fn enter(state: *mut lua_State, callable: &'static Callable) -> c_int {
+            // SAFETY: Lua has called the callable's closure, and there is nothing to drop.
+            unsafe {
+                lua::entry(
+                    state,
+                    callable.runtime,
+                    #[inline(always)]
+                    |vm| $body(vm, callable),
+                )
+            }
         }
-    };
+        Routine { own: None, from_lua: enter, from_rust: $body }
+    }};
 }
 
-/// What rhost calls by itself is mostly methods, so it shares one level's code.
+/// Rhost calls few functions by itself, so those calls share one level's code.
 macro_rules! level {
-    ($level:ident, $for_rust:ident) => {
-        [
-            routine!(run::<$level, 0>, run::<$for_rust, 0>),
-            routine!(run::<$level, 1>, run::<$for_rust, 1>),
-            routine!(run::<$level, 2>, run::<$for_rust, 2>),
-            routine!(run::<$level, 3>, run::<$for_rust, 3>),
-            routine!(run::<$level, ANY>, run::<$for_rust, ANY>),
-        ]
+    ($level:ident, $for_rust:ident; $($arity:expr),*) => {
+        [$(Routine { own: Some(own::<$level, $arity>), from_lua: from_lua::<$level, $arity>, from_rust: from_rust::<$for_rust, $arity> }),*]
     };
 }
 
 pub(super) const FIRST_CALL: Routine = routine!(first_call);
 pub(super) const GENERIC: Routine = routine!(super::generic::call);
 pub(super) const NUMBERS: Routine = routine!(run_on_numbers);
-const FULL: Routine = routine!(run_fully);
+pub(super) const FULL: Routine = routine!(run_fully);
+
 /// By level, then by arity.
-static ROUTINES: [[Routine; 5]; 3] = [level!(BARE, HANDLES), level!(HANDLES, HANDLES), level!(VALUES, VALUES)];
+static ROUTINES: [[Routine; 5]; 4] = [
+    level!(BARE_C, HANDLES; 0, 1, 2, 3, ANY),
+    level!(BARE, HANDLES; 0, 1, 2, 3, ANY),
+    level!(HANDLES, HANDLES; 0, 1, 2, 3, ANY),
+    level!(VALUES, VALUES; 0, 1, 2, 3, ANY),
+];
+
+pub(super) fn is_own_code(code: lua_CFunction) -> bool {
+    ROUTINES.iter().flatten().any(|routine| routine.own.is_some_and(|own| std::ptr::fn_addr_eq(own, code)))
+}
 
 pub(super) fn routine_for(level: Level, arity: usize) -> Routine {
-    ROUTINES.get(level as usize).map_or(FULL, |routines| routines[arity.min(routines.len() - 1)])
+    let by_arity = &ROUTINES[usize::from(match level {
+        Level::Bare { may_throw: false } => BARE_C,
+        Level::Bare { may_throw: true } => BARE,
+        Level::Handles => HANDLES,
+        Level::Values => VALUES,
+        Level::Driven { is_quiet } => return glue::light_routine(is_quiet),
+        Level::Full => return FULL,
+    })];
+    by_arity[arity.min(by_arity.len() - 1)]
 }
 
 #[cold]
@@ -102,286 +117,202 @@ fn first_call(vm: Vm, callable: &'static Callable) -> Result<c_int> {
 
 #[inline(always)]
 fn run_on_numbers(vm: Vm, callable: &'static Callable) -> Result<c_int> {
-    let results = callable.plan.get().and_then(|plan| plan.numbers.as_ref()?.run(vm));
+    let results = Plan::of(callable).numbers.as_ref().and_then(|numbers| numbers.run(vm));
     results.map_or_else(|| run_fully(vm, callable), Ok)
 }
 
+unsafe extern "C-unwind" fn own<const LEVEL: u8, const ARITY: usize>(state: *mut lua_State) -> c_int {
+    // SAFETY: Lua calls a closure whose upvalue is a callable with this routine.
+    unsafe { from_lua::<LEVEL, ARITY>(state, lua::upvalue(state)) }
+}
+
+#[inline(never)]
+unsafe extern "C-unwind" fn from_lua<const LEVEL: u8, const ARITY: usize>(
+    state: *mut lua_State,
+    callable: &'static Callable,
+) -> c_int {
+    let mut room = Room::new();
+    let frame = room.frame();
+    // SAFETY: Lua has called the callable's closure, and there is nothing to drop. The text is still there.
+    unsafe {
+        let results = lua::entry(
+            state,
+            callable.runtime,
+            #[inline(always)]
+            |vm| run::<LEVEL, ARITY, true>(vm, callable, frame).map(|count| count as c_int),
+        );
+        if results != TEXT_FOLLOWS as c_int {
+            return results;
+        }
+        match frame.read::<Piece>() {
+            (start, TERMINATED) => _ = ffi::lua_pushstring(state, start.as_ptr()),
+            (start, length) => _ = ffi::lua_pushlstring(state, start.as_ptr(), length),
+        }
+    }
+    1
+}
+
+fn from_rust<const LEVEL: u8, const ARITY: usize>(vm: Vm, callable: &'static Callable) -> Result<c_int> {
+    vm.reserve(ffi::LUA_MINSTACK as usize - 4)?;
+    run::<LEVEL, ARITY, false>(vm, callable, Room::new().frame()).map(|count| count as c_int)
+}
+
+/// With `IS_OUTERMOST` it may return [`TEXT_FOLLOWS`].
 #[inline(always)]
-fn run<const LEVEL: u8, const ARITY: usize>(vm: Vm, callable: &'static Callable) -> Result<c_int> {
+fn run<const LEVEL: u8, const ARITY: usize, const IS_OUTERMOST: bool>(
+    vm: Vm,
+    callable: &'static Callable,
+    frame: Memory,
+) -> Result<Count> {
     // SAFETY: a callable is given this routine only with its plan.
     let plan = unsafe { callable.plan.get().unwrap_unchecked() };
-    let arity = if ARITY == ANY { plan.arity.min(ANY) } else { ARITY };
-    if vm.top() != arity as Index && !plan.push_defaults(vm) {
-        return run_fully(vm, callable);
-    }
-    let mut words = [MaybeUninit::<u64>::uninit(); FRAME_WORDS];
-    let frame = Memory::new(words.as_mut_ptr());
-    if LEVEL == VALUES {
-        frame.write([0u64; REGISTER_FRAME_WORDS]);
-    }
-    // A destructor would keep this in memory. Only a panic gets past `clear`, and that merely pins an object.
-    let mut lent = ManuallyDrop::new(Lent::<ARITY>::new());
-    let mut load = always_inlined(
-        #[inline(always)]
-        |index: usize| {
-            let (input, value, mut using) = (&plan.inputs[index], vm.value(index as Index + 1), None);
-            let is_taken = match LEVEL {
-                BARE => input.load::<false>(value, frame, &mut using),
-                _ => input.load::<true>(value, frame, &mut using),
-            };
-            if LEVEL > BARE {
-                lent.add(using);
-            }
-            is_taken
-        },
-    );
-    let is_loaded = match ARITY {
-        ANY => {
-            let mut index = 0;
-            while index < arity && load(index) {
-                index += 1;
-            }
-            index == arity
-        }
-        _ => (ARITY < 1 || load(0)) && (ARITY < 2 || load(1)) && (ARITY < 3 || load(2)),
+    let mut lent = Lent::<ARITY>::new();
+    let has_all = vm.has_top(if ARITY == ANY { plan.arity } else { ARITY } as Index) || plan.push_defaults(vm);
+    // SAFETY: the stack has them all, and the routine was chosen by their number.
+    let is_loaded = has_all
+        && unsafe {
+            if LEVEL <= BARE { lent.load::<false>(vm, plan, frame) } else { lent.load::<true>(vm, plan, frame) }
+        };
+    let code = match plan.code {
+        _ if !is_loaded => None,
+        code if LEVEL <= BARE || !code.is_null() => Some(code),
+        _ => plan.find_code(vm, frame).filter(|_| plan.consumed == 0 || consume(vm, callable, &mut lent)),
     };
-    let code = match plan.target {
-        _ if !is_loaded => Memory::NULL,
-        Target::Code(code) => code,
-        Target::Virtual(slot) if LEVEL > BARE && !vm.calls().directors.is_override_running() => {
-            virtual_code(frame.at(plan.inputs[0].offset).read(), slot)
-        }
-        _ => Memory::NULL,
-    };
-    let is_consuming = LEVEL > BARE && plan.consumed != 0;
-    if code.is_null() || is_consuming {
+    let Some(code) = code else {
+        std::hint::cold_path();
         lent.clear();
-        if code.is_null() || !consume(vm, callable, plan.consumed) {
-            return run_fully(vm, callable);
-        }
-    }
-    // Taken apart at once, as a `Result` that waits is copied through memory, which stalls the processor.
-    match call_loaded::<LEVEL, ARITY>(vm, callable, plan, code, frame) {
-        Ok(results) => {
-            if LEVEL > BARE && !is_consuming {
-                lent.clear_all();
-            }
-            Ok(results)
-        }
-        Err(fault) => {
-            lent.clear();
-            Err(fault)
-        }
-    }
+        return conclusion::start_again(vm, callable);
+    };
+    let results = call_loaded::<LEVEL, ARITY, IS_OUTERMOST>(vm, callable, plan, code, frame, &lent);
+    lent.clear();
+    results
 }
 
 #[inline(always)]
-fn call_loaded<const LEVEL: u8, const ARITY: usize>(
+fn call_loaded<const LEVEL: u8, const ARITY: usize, const IS_OUTERMOST: bool>(
     vm: Vm,
     callable: &'static Callable,
     plan: &'static Plan,
     code: Memory,
     frame: Memory,
-) -> Result<c_int> {
-    let outputs = if LEVEL == VALUES { &plan.outputs[..] } else { &[] };
-    for output in outputs {
-        frame.at(output.cell).write(0u64);
-        frame.at(output.pointer).write(frame.at(output.cell));
+    lent: &Lent<ARITY>,
+) -> Result<Count> {
+    if LEVEL == VALUES {
+        plan.point_to_blanks(frame);
+        if plan.needs_preparing {
+            conclusion::prepare(vm, plan, frame)?;
+        }
     }
-    let storage = match &plan.returned {
-        Returned::Converted(converted) if LEVEL == VALUES => converted.prepare(vm, frame)?,
-        _ => None,
-    };
-
-    let mut registers = [0; 2];
-    let convention = plan.convention.as_deref().filter(|_| LEVEL == VALUES);
-    let (thrown, callbacks) = exception::attempt(
-        vm,
-        plan.name,
-        LEVEL > BARE && plan.may_throw,
-        // SAFETY: the frame holds arguments converted to the function's own parameter types, and below this level each
-        // takes one register.
+    let (outcome, callbacks) = vm.run_c(
+        &plan.callee,
         #[inline(always)]
-        || unsafe {
-            match convention {
-                None => registers = Convention::call_simple::<ARITY>(code.as_ptr(), frame.as_ptr()),
-                Some(convention) => convention.call(code.as_ptr(), frame.as_ptr()),
-            }
+        || {
+            // SAFETY: the frame holds arguments converted to the function's own parameter types. Below the level of
+            // values each takes one register, and at that level at most two.
+            let outcome = unsafe {
+                match LEVEL {
+                    VALUES if !plan.is_simple => invoke_by_convention(plan, code, frame),
+                    VALUES if ARITY <= 2 => invoke::<6, 4>(plan.may_throw, code, frame),
+                    VALUES => invoke::<6, 8>(plan.may_throw, code, frame),
+                    HANDLES => invoke::<ARITY, ARITY>(plan.may_throw, code, frame),
+                    _ => invoke::<ARITY, ARITY>(LEVEL == BARE, code, frame),
+                }
+            };
+            vm.save_errno();
+            outcome
         },
     );
-    if let Some(exception) = thrown {
-        drop(storage);
-        return callbacks.and_then(|()| hand_over(vm, callable, exception));
-    }
-
-    // The result may be Lua's to free, even if a callback failed.
-    let result = convention.map(|convention| frame.at(convention.result()));
-    let [word, float] = result.map_or(registers, |result| [result.read(); 2]);
-    let count = match &plan.returned {
-        Returned::Number(number) => push(vm, number.value(if number.is_float { float } else { word })),
-        Returned::Nothing => 0,
-        Returned::Boolean => push(vm, Immediate::Boolean(word as u8 != 0)),
-        Returned::Converted(converted) => {
-            match (storage, result) {
-                (Some(storage), _) => returned::push_object(vm, callable, storage),
-                (_, Some(from)) => converted.push(vm, callable, frame, from),
-                _ => converted.push_register(vm, callable, word, float),
-            }?;
-            1
-        }
+    let registers = match outcome {
+        Ok(registers) => registers,
+        Err(exception) => return conclusion::after_exception(vm, callable, frame, exception, callbacks),
     };
-    if LEVEL > BARE && plan.keeping.is_needed && !plan.keeping.is_idle(vm) {
-        keep_after_call(vm, callable, plan, frame)?;
+    let returned = &plan.returned;
+    if callbacks.is_err() || LEVEL > BARE && may_have_sequel(plan, lent) && plan.has_sequel(vm, registers[0]) {
+        std::hint::cold_path();
+        returned.store(frame, registers);
+        return conclusion::conclude(vm, callable, frame, callbacks);
     }
-    callbacks.map_err(|fault| callable.describe_override_error(vm, fault))?;
-    for output in outputs {
-        push(vm, scalar::try_read(output.ty, frame.at(output.cell)).unwrap_or(Immediate::Nil));
-    }
-    let results = count + outputs.len() as c_int;
-    if LEVEL > BARE && !plan.raises.is_empty() {
-        raises::check(vm, callable, &plan.raises, results)?;
-    }
-    Ok(results)
-}
-
-/// Only an argument may have the attribute.
-#[inline(always)]
-fn always_inlined<F>(closure: F) -> F {
-    closure
-}
-
-#[inline(never)]
-fn keep_after_call(vm: Vm, callable: &'static Callable, plan: &Plan, frame: Memory) -> Result<()> {
-    plan.keeping.after_call(callable, None, (&plan.inputs[..plan.arity], frame), plan.arity as Index, vm.peek())
-}
-
-/// An `%exception` that only catches has been left out so far. It now runs, and its `$action` throws this again.
-#[cold]
-fn hand_over(vm: Vm, callable: &'static Callable, exception: Exception) -> Result<c_int> {
-    if callable.function.driver.is_none() || !exception.can_be_rethrown() {
-        return Err(exception::raise(vm, callable, exception));
-    }
-    vm.calls().thrown.unhandled.set(Some(exception));
-    let results = run_fully(vm, callable);
-    vm.calls().thrown.unhandled.take().map_or(results, |exception| Err(exception::raise(vm, callable, exception)))
-}
-
-/// The objects that C has been given, which their arguments root.
-pub(super) struct Lent<const ROOM: usize> {
-    uses: [MaybeUninit<Option<Use>>; ROOM],
-    count: usize,
-}
-
-impl<const ROOM: usize> Lent<ROOM> {
-    #[inline(always)]
-    pub fn new() -> Self {
-        Lent { uses: [const { MaybeUninit::uninit() }; ROOM], count: 0 }
-    }
-
-    /// Once for each argument at most.
-    #[inline(always)]
-    pub fn add(&mut self, using: Option<Use>) {
-        // A few can stay in registers, if their places are fixed.
-        if ROOM < ANY || using.is_some() {
-            self.uses[self.count].write(using);
-            self.count += 1;
-        }
-    }
-
-    pub fn uses_of(&self, object: Object) -> u32 {
-        // SAFETY: `add` has written these.
-        let uses = self.uses[..self.count].iter().filter_map(|using| unsafe { using.assume_init_ref() }.as_ref());
-        uses.filter(|using| using.weak() == object.weak()).count() as u32
-    }
-
-    /// When every argument has been added, so that the count of a few is a constant.
-    #[inline(always)]
-    fn clear_all(&mut self) {
-        if ROOM < ANY {
-            self.count = ROOM;
-        }
-        self.clear();
-    }
-
-    #[inline(always)]
-    fn clear(&mut self) {
-        let count = std::mem::take(&mut self.count);
-        for index in 0..if ROOM < ANY { ROOM } else { count } {
-            if index < count {
-                // SAFETY: `add` has written it, and it is no longer counted.
-                drop(unsafe { self.uses[index].assume_init_read() });
+    let outputs = if LEVEL == VALUES { &plan.outputs[..] } else { &[] };
+    // SAFETY: a C function may push sixteen values, and such a plan has no more with its defaults and outputs.
+    let count = match unsafe { returned.push_number(vm, registers) } {
+        Some(count) => count,
+        None => {
+            if IS_OUTERMOST && returned.may_be_text() && outputs.is_empty() {
+                let text = returned.text(vm, frame, registers[0]);
+                if !text.0.is_null() {
+                    frame.write(text);
+                    return Ok(TEXT_FOLLOWS);
+                }
             }
+            returned.store(frame, registers);
+            returned.push_converted(vm, callable, frame).map(|()| 1)?
+        }
+    };
+    for output in outputs {
+        // With a string among them there is a sequel.
+        if let Some(number) = &output.number {
+            // SAFETY: as above.
+            unsafe { vm.push_unchecked(number.value(frame.at(output.cell).read())) };
+        }
+    }
+    Ok(count as Count + outputs.len() as Count)
+}
+
+#[inline(always)]
+pub(super) fn may_have_sequel<const ARITY: usize>(plan: &Plan, lent: &Lent<ARITY>) -> bool {
+    plan.sequel != Sequel::Never && (plan.sequel != Sequel::IfRelated || lent.iter().any(Use::has_relations))
+}
+
+/// # Safety
+/// As for [`Convention::call_simple`].
+#[inline(always)]
+unsafe fn invoke<const WORDS: usize, const FLOATS: usize>(
+    may_throw: bool,
+    code: Memory,
+    frame: Memory,
+) -> std::result::Result<[u64; 2], Exception> {
+    // SAFETY: the caller's promise.
+    unsafe {
+        match may_throw {
+            true => cxx::catch_simple::<WORDS, FLOATS>(code.as_ptr(), frame.as_ptr()),
+            false => Ok(Convention::call_simple::<WORDS, FLOATS>(code.as_ptr(), frame.as_ptr())),
         }
     }
 }
 
-impl<const ROOM: usize> Drop for Lent<ROOM> {
-    #[inline(always)]
-    fn drop(&mut self) {
-        self.clear();
-    }
-}
-
-/// Releases the handle that C is about to take, if nothing else is involved in its life.
-#[inline(never)]
-fn consume(vm: Vm, callable: &'static Callable, argument: Index) -> bool {
-    let whole = Object::of(vm.value(argument)).filter(|object| !object.handle().view.is_part);
-    whole.is_some_and(|object| object.release_if_alone(callable.cause()))
-}
-
-/// Returns how many values it pushed.
+/// Returns the first word of the result twice.
+///
+/// # Safety
+/// As for [`Convention::call`].
 #[inline(always)]
-fn push(vm: Vm, value: Immediate) -> c_int {
-    // SAFETY: a C function may push sixteen values, and a plan below the full level has no more with its defaults.
-    unsafe { vm.push_unchecked(value) };
-    1
+unsafe fn invoke_by_convention(plan: &Plan, code: Memory, frame: Memory) -> std::result::Result<[u64; 2], Exception> {
+    #[inline(never)]
+    unsafe fn call(plan: &Plan, code: Memory, frame: Memory) -> Option<Exception> {
+        let convention = plan.convention.as_deref()?;
+        // SAFETY: the caller's promise.
+        let call = || unsafe { convention.call(code.as_ptr(), frame.as_ptr()) };
+        if plan.may_throw {
+            return cxx::catch(call).err();
+        }
+        call();
+        None
+    }
+    let result = frame.at(plan.returned.offset);
+    result.write(0u64);
+    // SAFETY: the caller's promise.
+    unsafe { call(plan, code, frame) }.map_or_else(|| Ok([result.read(); 2]), Err)
 }
 
-#[inline(never)]
-fn run_fully(vm: Vm, callable: &'static Callable) -> Result<c_int> {
-    let plan = callable.plan(vm)?;
-    run_target(vm, callable, plan, plan.target)
-}
-
-/// For a function pointer.
-pub(super) fn call_code(vm: Vm, callable: &'static Callable, code: Memory) -> Result<c_int> {
-    run_target(vm, callable, callable.plan(vm)?, Target::Code(code))
-}
-
+/// Releases the handle that C is about to take, if nothing else is involved in its life. Another handle could be the
+/// same object, or the one that C stores it in.
 #[inline(always)]
-fn run_target(vm: Vm, callable: &'static Callable, plan: &'static Plan, target: Target) -> Result<c_int> {
-    if plan.is_traced {
-        trace_call(vm, callable);
+fn consume<const ARITY: usize>(vm: Vm, callable: &'static Callable, lent: &mut Lent<ARITY>) -> bool {
+    #[inline(never)]
+    fn release(vm: Vm, callable: &'static Callable) -> bool {
+        let whole = Object::of(vm.value(Plan::of(callable).consumed)).filter(|object| !object.handle().view.is_part);
+        whole.is_some_and(|object| object.release_if_alone(callable.cause()))
     }
-    if callable.is_lenient() {
-        callable.loosen_arguments(vm)?;
-    }
-    let results = match target {
-        Target::Native(code) if let Some(module) = callable.module => glue::call_native(vm, module, plan.name, code)?,
-        Target::Intrinsic(operation) => intrinsic::run(vm, callable, operation)?,
-        _ => Call::run(vm, callable, plan, target, &Scratch::new(vm))?,
-    };
-    if plan.is_traced {
-        trace_results(vm, callable, results);
-    }
-    if !plan.raises.is_empty() {
-        raises::check(vm, callable, &plan.raises, results)?;
-    }
-    Ok(results)
-}
-
-#[cold]
-fn trace_call(vm: Vm, callable: &Callable) {
-    tracing::debug!(target: "rhost::call", "{}({})", callable.name, list(vm, vm.top()));
-}
-
-#[cold]
-fn trace_results(vm: Vm, callable: &Callable, results: c_int) {
-    let results = if results == 0 { "nothing".into() } else { list(vm, results) };
-    tracing::debug!(target: "rhost::call", "{} returned {results}", callable.name);
-}
-
-/// The top `count` values.
-pub(super) fn list(vm: Vm, count: Index) -> String {
-    (vm.top() - count + 1..=vm.top()).map(|index| describe_briefly(vm.value(index))).collect::<Vec<_>>().join(", ")
+    let is_alone = lent.iter().count() == 1;
+    lent.clear();
+    is_alone && release(vm, callable)
 }

@@ -12,7 +12,7 @@ use rhost_ffi::model::{Role, Type};
 use rustc_hash::FxHashMap;
 
 use super::callback::{Reply, Signature};
-use super::{Callable, Parameters, run};
+use super::{Callable, Parameters, full};
 use crate::runtime::lua::{Entrance, Fault, Immediate, Registered, Result, Value, Vm};
 use crate::runtime::objects::{Handle, Object, StdFunction, View};
 use crate::runtime::types::{CType, Memory, Ty, Vocabulary};
@@ -183,5 +183,5 @@ pub(super) fn call(vm: Vm, handle: Handle) -> Result<c_int> {
     if function.manager.is_none() {
         return Err(Fault::new(format!("this {} is empty", handle.view.ty.name())));
     }
-    run::call_code(vm, caller(vm, handle.view.ty)?, function.invoker)
+    full::call_code(vm, caller(vm, handle.view.ty)?, function.invoker)
 }

@@ -57,25 +57,37 @@ pub(crate) struct Yield {
 pub(crate) unsafe fn entry(state: *mut lua_State, runtime: Runtime, body: impl FnOnce(Vm) -> Result<c_int>) -> c_int {
     // SAFETY: the caller's promise.
     let vm = unsafe { Vm::new(state, runtime) };
-    // Only the count comes out, as a `Result` would be copied through memory, which stalls the processor.
-    let (mut results, mut yielding) = (None, None);
+    // Taken apart at once, as a `Result` that waits is copied through memory, which stalls the processor.
+    let (mut results, mut fault) = (0, None);
     let outcome = catch_unwind(AssertUnwindSafe(
         #[inline(always)]
         || match body(vm) {
-            Ok(count) => results = Some(count),
-            Err(fault) => yielding = fault.push_unless_yielding(vm),
+            Ok(count) => results = count,
+            Err(failure) => fault = Some(failure),
         },
     ));
-    if let Some(count) = results {
-        return count;
+    match outcome.map_or_else(|panic| Some(describe_panic(panic)), |()| fault) {
+        None => results,
+        // SAFETY: the caller's promise.
+        Some(fault) => unsafe { raise(vm, fault) },
     }
-    outcome.unwrap_or_else(|panic| describe_panic(panic).push(vm));
+}
+
+/// # Safety
+/// A C function is running, and no frame of it has anything to drop.
+#[cold]
+#[inline(never)]
+unsafe fn raise(vm: Vm, fault: Fault) -> c_int {
+    let yielding = catch_unwind(AssertUnwindSafe(|| fault.push_unless_yielding(vm))).unwrap_or_else(|panic| {
+        describe_panic(panic).push(vm);
+        None
+    });
     if let Some(Yield { results, context, continuation }) = yielding {
         // SAFETY: the values are on top, and the fault is gone.
-        return unsafe { ffi::lua_yieldk(state, results, context, continuation) };
+        return unsafe { ffi::lua_yieldk(vm.state(), results, context, continuation) };
     }
     // SAFETY: the error value is on top, and the fault is gone.
-    unsafe { ffi::lua_error(state) }
+    unsafe { ffi::lua_error(vm.state()) }
 }
 
 #[cold]

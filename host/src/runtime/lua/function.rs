@@ -84,6 +84,16 @@ impl Value {
     }
 }
 
+/// A hint that the running C closure may as well be `code` from now on.
+///
+/// # Safety
+/// Lua has called a C closure.
+#[inline(always)]
+pub(crate) unsafe fn replace_running_code(state: *mut lua_State, code: lua_CFunction) {
+    // SAFETY: the caller's promise.
+    unsafe { Stack::new(state).replace_running_code(code) }
+}
+
 /// What the running C closure's upvalue points to.
 ///
 /// # Safety

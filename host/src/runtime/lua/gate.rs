@@ -156,9 +156,13 @@ impl Gate {
         self.has_refused.store(true, Relaxed);
     }
 
-    /// Whether a callback has been turned away since this was last asked.
+    /// Whether a callback has been turned away.
     #[inline]
-    pub fn take_refusal(&self) -> bool {
-        self.has_refused.load(Relaxed) && self.has_refused.swap(false, Relaxed)
+    pub fn has_refused(&self) -> bool {
+        self.has_refused.load(Relaxed)
+    }
+
+    pub fn forget_refusal(&self) {
+        self.has_refused.store(false, Relaxed);
     }
 }

@@ -39,10 +39,10 @@ use public as backend;
 
 pub(crate) use backend::{Registered, Stack, is_expected_lua};
 pub(crate) use boundary::{Yield, entry};
-pub(crate) use entrance::{Entrance, pending_callback_error, running_call};
+pub(crate) use entrance::{Callee, Entrance, pending_callback_error, running_call};
 pub(crate) use errno::{errno, error_text};
 pub(crate) use fault::{Fault, Result, describe, describe_briefly, nearest, suggestion};
-pub(crate) use function::upvalue;
+pub(crate) use function::{replace_running_code, upvalue};
 pub(crate) use slots::{Anchor, Slots};
 pub(crate) use stack::Metatable;
 pub(crate) use value::{Immediate, Index, Push, Value, ValueKind};

@@ -79,6 +79,16 @@ impl Slots {
         // SAFETY: the table was made with room for it, and has no other keys.
         unsafe { vm.stack.set_element(table, position, value.map_or(0, |value| value.index)) };
     }
+
+    /// Stores the value that is on top.
+    ///
+    /// # Safety
+    /// There is one, and the slot exists.
+    #[inline(always)]
+    pub unsafe fn set_to_top(&self, vm: Vm, position: usize) {
+        // SAFETY: the caller's promise, so there is a table. It was made with room for the slot, and has no other keys.
+        unsafe { vm.stack.set_element_to_top(self.table.get().unwrap_unchecked(), position) };
+    }
 }
 
 #[derive(Default)]

@@ -6,6 +6,12 @@ use mlua::ffi::{self, lua_State};
 
 use super::{Fault, Immediate, Index, Push, Registered, Result, Value, ValueKind, Vm};
 
+#[cold]
+#[inline(never)]
+fn no_room() -> Fault {
+    Fault::new("not enough memory for the Lua stack")
+}
+
 impl Vm {
     #[inline(always)]
     pub fn top(self) -> Index {
@@ -17,6 +23,22 @@ impl Vm {
         Value { vm: self, index }
     }
 
+    #[inline(always)]
+    pub fn has_top(self, top: Index) -> bool {
+        self.stack.has_top(top)
+    }
+
+    /// As [`value`](Self::value), and quicker to read.
+    ///
+    /// # Safety
+    /// The slot exists.
+    #[inline(always)]
+    pub unsafe fn present_value(self, index: Index) -> Value {
+        // SAFETY: the caller's promise.
+        unsafe { self.stack.assume_present(index) };
+        self.value(index)
+    }
+
     /// The slot that is now on top.
     #[inline(always)]
     pub fn peek(self) -> Value {
@@ -25,7 +47,19 @@ impl Vm {
 
     #[inline(always)]
     pub fn reserve(self, count: usize) -> Result<()> {
-        if self.stack.reserve(count) { Ok(()) } else { Err(Fault::new("not enough memory for the Lua stack")) }
+        if self.stack.reserve(count) { Ok(()) } else { Err(no_room()) }
+    }
+
+    /// Whether there is that much room already.
+    #[inline(always)]
+    pub fn has_room(self, count: usize) -> bool {
+        self.stack.has_room(count)
+    }
+
+    /// As [`reserve`](Self::reserve), for more room than a C function starts with.
+    #[inline(always)]
+    pub fn reserve_many(self, count: usize) -> Result<()> {
+        if self.stack.reserve_many(count) { Ok(()) } else { Err(no_room()) }
     }
 
     /// Returns the value's index.
@@ -45,6 +79,14 @@ impl Vm {
     pub unsafe fn push_unchecked(self, value: Immediate) {
         // SAFETY: the caller's promise.
         unsafe { self.stack.push_immediate(value) }
+    }
+
+    /// # Safety
+    /// As for [`push_unchecked`](Self::push_unchecked).
+    #[inline(always)]
+    pub unsafe fn push_registered_unchecked(self, value: Registered) {
+        // SAFETY: the caller's promise.
+        unsafe { self.stack.push_registered(value) }
     }
 
     /// Drops every value above `top`.
@@ -94,10 +136,12 @@ impl Vm {
         self.truncate(index);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn remove(self, index: Index) {
-        (index..self.top()).for_each(|at| self.copy(at + 1, at));
-        self.pop();
+        if (1..=self.top()).contains(&index) {
+            // SAFETY: just checked.
+            unsafe { self.stack.remove(index) };
+        }
     }
 
     /// Keeps the top value alive until the state closes, and pops it.
@@ -110,7 +154,7 @@ impl Vm {
     /// A userdata with room for a `T`, which the caller must write before Lua runs again.
     #[inline(always)]
     pub fn push_userdata<T>(self, metatable: &Metatable, user_value: Option<Value>) -> Result<*mut T> {
-        self.reserve(1)?;
+        self.reserve(if cfg!(lua_in_place) { 1 } else { 5 })?;
         let user_value = user_value.map_or(0, |value| value.index);
         // SAFETY: there is room, and the metatable knows whether it has a finalizer.
         let made = unsafe {
@@ -120,17 +164,20 @@ impl Vm {
             .map(|made| made.cast())
     }
 
-    #[cfg_attr(lua_in_place, cold)]
+    #[cfg_attr(lua_in_place, cold, inline(never))]
     fn push_userdata_slowly(
         self,
         size: usize,
         metatable: &Metatable,
         user_value: Index,
     ) -> Result<*mut std::ffi::c_void> {
-        self.reserve(5)?;
+        if cfg!(lua_in_place) {
+            self.reserve(5)?;
+        }
         // SAFETY: there is room, and only the first call can raise. It gives the userdata one user value.
         unsafe {
-            let contents = self.protect(0, |state| ffi::lua_newuserdata(state, size))?;
+            let contents = self.stack.protect(0, |state| ffi::lua_newuserdata(state, size));
+            let contents = contents.ok_or_else(|| Fault::raised(self.top()))?;
             if user_value != 0 {
                 self.stack.push_copy(user_value);
                 ffi::lua_setuservalue(self.state(), -2);
@@ -159,7 +206,6 @@ impl Vm {
         Ok(())
     }
 
-    /// Also marks the object for finalization, if the metatable has `__gc`.
     /// Nil if it has none.
     pub fn push_metatable(self, object: Value) -> Result<Value> {
         self.reserve(1)?;
@@ -170,6 +216,7 @@ impl Vm {
         Ok(self.peek())
     }
 
+    /// Also marks the object for finalization, if the metatable has `__gc`.
     pub fn set_metatable(self, object: Value, metatable: impl Push) -> Result<()> {
         self.push(metatable)?;
         assert!(self.peek().is_table() && object.identity() != 0, "an object and a table are given");
@@ -179,9 +226,9 @@ impl Vm {
     }
 
     /// A hint that a userdata's finalizer has nothing left to do.
-    #[inline]
+    #[inline(always)]
     pub fn skip_finalizer(self, userdata: Value) {
-        if userdata.kind() == ValueKind::Userdata {
+        if cfg!(lua_in_place) && userdata.kind() == ValueKind::Userdata {
             // SAFETY: just checked.
             unsafe { self.stack.skip_finalizer(userdata.index) };
         }

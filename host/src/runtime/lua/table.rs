@@ -130,7 +130,7 @@ impl Vm {
         Ok(())
     }
 
-    /// Whether a table certainly has no key but 1 to `length`.
+    /// Whether a table that has the keys 1 to `length` certainly has no other.
     #[inline]
     pub fn is_plain_list(self, table: Value, length: usize) -> bool {
         // SAFETY: the slot holds a table.
@@ -145,10 +145,26 @@ impl Vm {
         if table.is_table() { unsafe { self.stack.read_immediates(table.index, count, take) } } else { 0 }
     }
 
+    /// The same for its leading numbers, as floats.
+    #[inline(always)]
+    pub fn read_floats(self, table: Value, count: usize, take: impl FnMut(usize, f64)) -> usize {
+        // SAFETY: the slot holds a table.
+        if table.is_table() { unsafe { self.stack.read_floats(table.index, count, take) } } else { 0 }
+    }
+
     /// A new list. `element` must not call Lua.
     #[inline(always)]
     pub fn push_immediates(self, count: usize, element: impl Fn(usize) -> Immediate) -> Result<()> {
         assert!(c_int::try_from(count).is_ok(), "a table can have that many elements");
+        #[cfg(lua_in_place)]
+        if count > 0 {
+            self.push_table(0, 0)?;
+            // SAFETY: the table is on top.
+            if unsafe { self.stack.try_fill_table(count as u32, &element) } {
+                return Ok(());
+            }
+            self.pop();
+        }
         let table = self.push_table(count, 0)?;
         // SAFETY: the table has just been made with that room.
         unsafe { self.stack.write_immediates(table.index, count, true, element) };

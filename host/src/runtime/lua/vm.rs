@@ -43,6 +43,7 @@ pub(crate) struct Base {
     pub options: Options,
     /// As it stood after the last C call.
     pub errno: Cell<c_int>,
+    pub(super) errno_locator: super::errno::Locator,
     pub crossings: Crossings,
     /// The names of the chunks that came from interfaces. An error is blamed on the script that called them.
     pub interface_chunks: RefCell<FxHashSet<Vec<u8>>>,
@@ -62,6 +63,7 @@ impl Base {
             crossings: Crossings::new(options.thread_callbacks),
             options,
             errno: Cell::new(0),
+            errno_locator: super::errno::Locator::new(),
             interface_chunks: RefCell::default(),
             name_of,
             anchors: Anchors::default(),

@@ -14,6 +14,9 @@ const PACING_STEP: usize = 64 << 10;
 /// What an owned object is taken to cost besides its own size. An object with a finalizer outlives one collection,
 /// so without this a stream of small ones makes Lua's heap creep upward.
 const OBJECT_OVERHEAD: usize = 128;
+const FEW_OBJECTS: usize = 2048;
+/// Of the steps that the collector is made to take, one in this many is followed by a look for lost finalizers.
+const STEPS_PER_INSPECTION: u32 = 8;
 
 /// An object that a script made and has not destroyed.
 #[derive(Clone)]
@@ -30,6 +33,7 @@ pub(super) struct Census {
     live: Cell<usize>,
     /// C memory that the collector has not been told about.
     debt: Cell<usize>,
+    steps: Cell<u32>,
     /// The records whose memory counts against the script's limit.
     charged: RefCell<FxHashSet<u32>>,
     /// By address, so that destroying through any handle clears the entry.
@@ -80,7 +84,14 @@ pub(super) fn note_charged(vm: Vm, record: &Record) {
 #[inline(always)]
 pub(super) fn refund(vm: Vm, record: &Record) {
     let size = record.view().footprint();
-    if is_charged(size) && vm.objects().census.charged.borrow_mut().remove(&record.id) {
+    if is_charged(size) {
+        refund_if_charged(vm, record, size);
+    }
+}
+
+#[inline(never)]
+fn refund_if_charged(vm: Vm, record: &Record, size: usize) {
+    if vm.objects().census.charged.borrow_mut().remove(&record.id) {
         let is_leaked = vm.runtime.options.restricted && !record.is_released();
         if !is_leaked {
             vm.refund(size);
@@ -91,27 +102,50 @@ pub(super) fn refund(vm: Vm, record: &Record) {
 /// For an object that has been released. Memory that goes `is_early` need not hurry the collector.
 #[inline(always)]
 pub(super) fn close_account(vm: Vm, record: &Record, is_early: bool) {
-    refund(vm, record);
-    forget_origin(vm, record);
     if is_early {
         let debt = &vm.objects().census.debt;
-        debt.set(debt.get().saturating_sub(record.view().footprint()).saturating_sub(OBJECT_OVERHEAD));
+        debt.set(debt.get().saturating_sub(cost_of(record.view().footprint())));
     }
+    refund(vm, record);
+    forget_origin(vm, record);
+}
+
+/// For an object of this size. None is near overflowing it.
+#[inline(always)]
+pub(super) fn cost_of(size: usize) -> usize {
+    size.wrapping_add(OBJECT_OVERHEAD)
+}
+
+/// The same for one that is only memory. While those are few, they may wait, and save the collector whole passes.
+#[inline(always)]
+pub(super) fn cost_of_plain(vm: Vm, size: usize) -> usize {
+    if vm.objects().census.live.get() < FEW_OBJECTS { size } else { cost_of(size) }
 }
 
 /// Tells the collector about an object's C memory, which it cannot see.
 #[inline(always)]
-pub(super) fn pace_collector(vm: Vm, size: usize) -> Result<()> {
+pub(super) fn pace_collector(vm: Vm, cost: usize) -> Result<()> {
     let debt = &vm.objects().census.debt;
-    debt.set(debt.get().saturating_add(size).saturating_add(OBJECT_OVERHEAD));
-    if debt.get() < PACING_STEP {
-        Ok(())
-    } else {
-        vm.step_collector(debt.take()).and_then(|()| watch::inspect(vm).map(drop))
-    }
+    debt.set(debt.get().wrapping_add(cost));
+    if debt.get() < PACING_STEP { Ok(()) } else { pay_debt(vm) }
 }
 
 #[cold]
+#[inline(never)]
+fn pay_debt(vm: Vm) -> Result<()> {
+    let Census { debt, steps, .. } = &vm.objects().census;
+    let amount = debt.take();
+    vm.step_collector(amount)?;
+    steps.set(steps.get().saturating_add((amount / PACING_STEP).min(STEPS_PER_INSPECTION as usize) as u32));
+    if steps.get() >= STEPS_PER_INSPECTION {
+        steps.set(0);
+        watch::inspect(vm)?;
+    }
+    Ok(())
+}
+
+#[cold]
+#[inline(never)]
 fn note_origin(vm: Vm, record: &Record) {
     let (census, view) = (&vm.objects().census, record.view());
     let origin = vm.script_place().unwrap_or_else(|| "an unknown place".to_owned());
@@ -138,7 +172,15 @@ pub(super) fn note_disowned(vm: Vm, record: &Record) {
 /// It is destroyed, or C answers for it.
 #[inline(always)]
 pub(super) fn forget_origin(vm: Vm, record: &Record) {
-    if vm.runtime.options.track_origins && !record.view().is_part {
+    if vm.runtime.options.track_origins {
+        erase_origin(vm, record);
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn erase_origin(vm: Vm, record: &Record) {
+    if !record.view().is_part {
         vm.objects().census.origins.borrow_mut().remove(&record.view().address);
     }
 }

@@ -6,7 +6,7 @@
 
 use std::ffi::c_int;
 
-use super::handle::Link;
+use super::handle::{Link, Payload};
 use super::record::{Ending, Record, Role, Standing};
 use super::relations::Reason;
 use super::{Cause, Disposal, Object, State, census, release, roots};
@@ -15,7 +15,7 @@ use crate::runtime::lua::{Fault, Immediate, Result, Vm};
 /// `__gc`.
 #[inline(always)]
 pub(crate) fn finalize(vm: Vm) -> Result<c_int> {
-    let root = Object::of(vm.value(1)).ok_or_else(|| Fault::expected("a handle", vm.value(1)))?;
+    let Some(root) = Object::of(vm.value(1)) else { return Err(Fault::expected("a handle", vm.value(1))) };
     let Link::Record(record) = root.payload.link() else { return Ok(0) };
     let is_simple = !record.has_relations.get()
         && record.uses.get() == 0
@@ -26,19 +26,28 @@ pub(crate) fn finalize(vm: Vm) -> Result<c_int> {
         Some(disposal)
             if is_simple && record.is_owned() && !matches!(disposal, Disposal::Script | Disposal::Shared(_)) =>
         {
-            let view = record.view();
+            let address = record.view().address;
             release::mark_released(vm, record, Cause::COLLECTOR);
             roots::retire(vm, root.payload, record, Link::Ended(Cause::COLLECTOR));
-            vm.or_warn(|| format!("a {} was not destroyed", view.type_name()), || disposal.run(vm, view.address));
+            if let Err(fault) = disposal.run(vm, address) {
+                warn_undestroyed(vm, root.payload, fault);
+            }
         }
-        _ => collect(root, record)?,
+        _ => collect(vm, root.payload, record)?,
     }
     Ok(0)
 }
 
+#[cold]
 #[inline(never)]
-fn collect(root: Object, record: &'static Record) -> Result<()> {
-    let vm = root.vm();
+fn warn_undestroyed(vm: Vm, root: &Payload, fault: Fault) {
+    vm.or_warn(|| format!("a {} was not destroyed", root.packed.get().view().type_name()), || Err(fault));
+}
+
+/// The root is the first argument.
+#[inline(never)]
+fn collect(vm: Vm, payload: &'static Payload, record: &'static Record) -> Result<()> {
+    let root = Object { value: vm.value(1), payload };
     if root.payload.packed.get().epoch() != record.epoch() {
         let successor = roots::push_root(vm, record)?;
         vm.set_user_value(root.value, successor.value)?;

@@ -37,6 +37,16 @@ pub(crate) enum Disposal {
     Unknown(Ty),
 }
 
+#[inline(never)]
+fn delete(vm: Vm, ty: Ty, address: Memory) -> Result<()> {
+    let is_trivial = ty.as_record().is_some_and(|record| {
+        record.definition().standard.is_none() && matches!(record.lifecycle().destroy, Special::Trivial)
+    });
+    let destroyed = if is_trivial { Ok(()) } else { lifecycle::destroy(vm, ty, address) };
+    free_object(ty, address);
+    destroyed
+}
+
 impl Disposal {
     /// For an object that C made. `module` is the one that returned it, whose word counts first.
     pub fn of_foreign(vm: Vm, ty: Ty, module: Option<&'static Module>) -> Disposal {
@@ -139,24 +149,22 @@ impl Disposal {
 
     #[inline(always)]
     pub fn run(self, vm: Vm, address: Memory) -> Result<()> {
-        if let Disposal::Free = self {
-            address.free();
-            return Ok(());
-        }
-        self.run_any(vm, address)
-    }
-
-    fn run_any(self, vm: Vm, address: Memory) -> Result<()> {
         match self {
             Disposal::Free => address.free(),
+            Disposal::Delete(ty) => delete(vm, ty, address)?,
+            Disposal::Function(destructor) => (destructor.run)(vm, address)?,
+            _ => self.run_rare(vm, address)?,
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn run_rare(self, vm: Vm, address: Memory) -> Result<()> {
+        match self {
+            Disposal::Free | Disposal::Delete(_) | Disposal::Function(_) => return self.run(vm, address),
             Disposal::Elements(element, count) => {
                 let destroyed = lifecycle::destroy_all(vm, element, address, count as usize);
                 address.free();
-                destroyed?;
-            }
-            Disposal::Delete(ty) => {
-                let destroyed = lifecycle::destroy(vm, ty, address);
-                free_object(ty, address);
                 destroyed?;
             }
             Disposal::DeleteScalar(align) => {
@@ -164,7 +172,6 @@ impl Disposal {
                 // SAFETY: it came from `new`, and is disposed of once.
                 unsafe { rhost_ffi::call::cxx::operator_delete(address.as_ptr(), align) };
             }
-            Disposal::Function(destructor) => (destructor.run)(vm, address)?,
             // SAFETY: the object held one use, and is disposed of once.
             Disposal::Shared(control) => vm.call_cxx("~shared_ptr", || unsafe { control.release() })?,
             // SAFETY: it came from `Box::into_raw`, and is disposed of once.

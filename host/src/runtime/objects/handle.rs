@@ -30,8 +30,8 @@ pub(super) enum Link {
 
 impl Payload {
     #[inline(always)]
-    pub fn new(view: View, link: Link) -> Payload {
-        let payload = Payload { packed: Cell::new(Packed::new(view, 0)), link: Cell::new(std::ptr::null()) };
+    pub fn new(packed: Packed, link: Link) -> Payload {
+        let payload = Payload { packed: Cell::new(packed), link: Cell::new(std::ptr::null()) };
         payload.set_link(link);
         payload
     }
@@ -116,6 +116,16 @@ impl Object {
         }
     }
 
+    /// Nothing if it has ended or come loose.
+    #[inline(always)]
+    fn present_record(self) -> Option<&'static Record> {
+        match self.payload.link() {
+            Link::Record(record) => Some(record),
+            _ if let Link::Record(record) = self.payload.root().link() => Some(record),
+            _ => None,
+        }
+    }
+
     /// It takes the object in parts, which lets its callers keep them in registers.
     #[inline(never)]
     fn find_record(vm: Vm, index: Index, payload: &'static Payload) -> &'static Record {
@@ -188,10 +198,10 @@ impl Object {
         self.record().start_use()
     }
 
-    /// The same, if nothing at all stands in the way of giving it to C.
+    /// The same, if nothing at all stands in the way of giving it to C: not even that it has lost its record.
     #[inline(always)]
     pub fn try_use(self) -> Option<Use> {
-        let record = self.record();
+        let record = self.present_record()?;
         (!record.is_released() && !record.is_dangling.get()).then(|| record.start_use())
     }
 
@@ -240,6 +250,18 @@ impl Handle {
     #[inline(always)]
     pub fn is_released(self) -> bool {
         self.object.record().is_released()
+    }
+
+    /// False may also mean that finding out would take work.
+    #[inline(always)]
+    pub fn is_surely_live(self) -> bool {
+        self.object.present_record().is_some_and(|record| !record.is_released())
+    }
+
+    /// Likewise, whether it has no relations.
+    #[inline(always)]
+    pub fn is_surely_alone(self) -> bool {
+        self.object.present_record().is_some_and(|record| !record.has_relations.get())
     }
 
     #[inline]

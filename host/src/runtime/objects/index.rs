@@ -25,19 +25,39 @@ impl Entry {
     }
 }
 
+/// An address, and the owned object that starts nearest before it.
+#[derive(Clone, Copy)]
+struct Answer(Memory, Option<&'static Record>);
+
+/// One that always holds.
+impl Default for Answer {
+    #[inline(always)]
+    fn default() -> Answer {
+        Answer(Memory::NULL, None)
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Index {
     owned: RefCell<BTreeSet<Entry>>,
     queued: RefCell<Vec<u32>>,
     borrowed: RefCell<BTreeSet<Entry>>,
     /// The latest answers, for as long as they hold. A loop asks the same again and again.
-    last_owned: Cell<Option<(Memory, Option<&'static Record>)>>,
+    last_owned: Cell<Answer>,
     last_borrowed: Cell<Option<&'static Record>>,
 }
 
 impl Index {
     #[inline(always)]
     pub fn add_owned(&self, record: &Record) {
+        self.last_owned.take();
+        if record.listing.get() != Listing::Queued {
+            self.queue(record);
+        }
+    }
+
+    #[inline(never)]
+    fn queue(&self, record: &Record) {
         if record.listing.replace(Listing::Queued) == Listing::Out {
             self.queued.borrow_mut().push(record.id);
         }
@@ -53,7 +73,7 @@ impl Index {
     #[inline(never)]
     fn take_out(&self, record: &Record) {
         record.listing.set(Listing::Out);
-        self.last_owned.set(None);
+        self.last_owned.take();
         self.owned.borrow_mut().remove(&Entry::of(record));
     }
 
@@ -72,6 +92,7 @@ impl Index {
         self.last_borrowed.set(Some(borrowed));
     }
 
+    #[inline(never)]
     pub fn remove_borrowed(&self, record: &Record) {
         self.last_borrowed.set(None);
         self.borrowed.borrow_mut().remove(&Entry::of(record));
@@ -85,26 +106,26 @@ impl Index {
 
 impl Objects {
     /// The owned object that starts nearest before `address`, or at it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn owned_before(&'static self, address: Memory) -> Option<&'static Record> {
-        if !self.index.queued.borrow().is_empty() {
-            self.sort_in();
-        }
         match self.index.last_owned.get() {
-            Some((asked, answer)) if asked == address => answer,
+            Answer(asked, answer) if asked == address => answer,
             _ => self.search_owned(address),
         }
     }
 
     #[inline(never)]
     fn search_owned(&'static self, address: Memory) -> Option<&'static Record> {
+        if !self.index.queued.borrow().is_empty() {
+            self.sort_in();
+        }
         let nearest = self.index.owned.borrow().range(..=Entry(address, u32::MAX)).next_back().copied();
         let answer = nearest.map(|nearest| self.records.get(nearest.1));
-        self.index.last_owned.set(Some((address, answer)));
+        self.index.last_owned.set(Answer(address, answer));
         answer
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn owner_of(&'static self, address: Memory) -> Option<&'static Record> {
         self.owned_before(address).filter(|record| record.view().contains(address))
     }
@@ -112,14 +133,13 @@ impl Objects {
     /// Erases the addresses that are left in unused slots, which a leak checker would take for references.
     pub fn erase_dead_addresses(&'static self) {
         self.records.blank_vacant();
-        self.index.last_owned.set(Some((Memory::NULL, None)));
+        self.index.last_owned.take();
         for entries in [&self.index.owned, &self.index.borrowed] {
             entries.replace_with(|entries| entries.iter().copied().collect());
         }
     }
 
     fn sort_in(&'static self) {
-        self.index.last_owned.set(None);
         let (mut queued, mut owned) = (self.index.queued.borrow_mut(), self.index.owned.borrow_mut());
         for record in queued.drain(..).map(|id| self.records.get(id)) {
             record.listing.set(if record.is_owned() { Listing::In } else { Listing::Out });

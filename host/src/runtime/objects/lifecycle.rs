@@ -106,10 +106,16 @@ fn make_each(vm: Vm, ty: Ty, start: Memory, count: usize, make: impl Fn(usize) -
     (0..count).try_for_each(|index| make(index * ty.size()).inspect_err(|_| abandon(vm, ty, start, index)))
 }
 
-/// Constructs each base and field with `make`, or none.
+/// Any other value is only its bytes.
+#[inline(always)]
+fn is_compound(ty: Ty) -> bool {
+    matches!(ty.kind, Kind::Record(_) | Kind::Array(_))
+}
+
+/// Constructs each compound base and field with `make`, or none.
 fn make_parts(vm: Vm, record: &RecordType, this: Memory, make: impl Fn(Ty, usize, bool) -> Result<()>) -> Result<()> {
     let parts = record.parts(vm);
-    parts.iter().enumerate().try_for_each(|(done, part)| {
+    parts.iter().enumerate().filter(|(_, part)| is_compound(part.ty)).try_for_each(|(done, part)| {
         make(part.ty, part.offset, part.is_base)
             .inspect_err(|_| parts[..done].iter().rev().for_each(|made| abandon(vm, made.ty, this.at(made.offset), 1)))
     })
@@ -341,6 +347,7 @@ pub(crate) fn destroy(vm: Vm, ty: Ty, this: Memory) -> Result<()> {
             .parts(vm)
             .iter()
             .rev()
+            .filter(|part| is_compound(part.ty))
             .map(|part| destroy(vm, part.ty, this.at(part.offset)))
             .fold(Ok(()), Result::and),
     }

@@ -14,6 +14,7 @@ fn is_same_object(vm: Vm, a: Ty, b: Ty) -> bool {
 
 /// Destroys an object for which no handle could be made. That fault says more than one from the destructor would.
 #[cold]
+#[inline(never)]
 fn discard(vm: Vm, address: Memory, disposal: Disposal, fault: Fault) -> Fault {
     let _ = disposal.run(vm, address);
     fault
@@ -22,20 +23,18 @@ fn discard(vm: Vm, address: Memory, disposal: Disposal, fault: Fault) -> Fault {
 impl Vm {
     /// Memory that belongs to C, which no look-up will find.
     pub fn push_unlisted(self, view: View) -> Result<Object> {
-        roots::push_new(self, view, None)
+        roots::push_new(self, Packed::new(view, 0), None).map(|(object, _)| object)
     }
 
     /// Memory that belongs to C. The object keeps `parent`, since it probably lies in something that `parent` manages.
-    #[inline]
+    #[inline(never)]
     pub fn push_borrowed(self, view: View, parent: Option<Object>) -> Result<Object> {
-        let Some(record) = self.borrowed_at(view) else {
-            let top = self.top();
-            let parent = parent.map(Object::push_lifeline).transpose()?.flatten();
-            let object =
-                roots::push_new(self, view, parent.map(Object::push_root).transpose()?.map(|root| root.value))?;
-            self.objects().index.add_borrowed(object.record());
-            return Ok(object.moved_to(top + 1));
-        };
+        self.push_borrowed_in_line(view, parent)
+    }
+
+    #[inline(always)]
+    fn push_borrowed_in_line(self, view: View, parent: Option<Object>) -> Result<Object> {
+        let Some(record) = self.borrowed_at(view) else { return self.push_first_borrowed(view, parent) };
         let root = roots::push_root(self, record)?;
         parent.map_or(Ok(()), |parent| root.come_from(parent))?;
         let known = record.view();
@@ -46,11 +45,23 @@ impl Vm {
         if is_alike && !self.has_equality(view.ty) { Ok(root) } else { self.replace_with_part(view, root) }
     }
 
-    #[inline]
+    #[inline(never)]
+    fn push_first_borrowed(self, view: View, parent: Option<Object>) -> Result<Object> {
+        let top = self.top();
+        let parent = parent.map(Object::push_lifeline).transpose()?.flatten();
+        let parent = parent.map(Object::push_root).transpose()?.map(|root| root.value);
+        let (object, record) = roots::push_new(self, Packed::new(view, 0), parent)?;
+        self.objects().index.add_borrowed(record);
+        Ok(object.moved_to(top + 1))
+    }
+
+    #[inline(always)]
     fn borrowed_at(self, view: View) -> Option<&'static Record> {
-        if let Some(last) = self.objects().index.last_borrowed(view) {
-            return Some(last);
-        }
+        self.objects().index.last_borrowed(view).or_else(|| self.search_borrowed(view))
+    }
+
+    #[inline(never)]
+    fn search_borrowed(self, view: View) -> Option<&'static Record> {
         let found = self.objects().borrowed_within(view.address, 1);
         let is_exact = |record: &&Record| std::ptr::eq(record.view().ty, view.ty);
         let related = || found.iter().copied().find(|record| is_same_object(self, record.view().ty, view.ty));
@@ -59,12 +70,15 @@ impl Vm {
     }
 
     /// Lua does not consult `__eq` about one userdata, and the class's operator may say no.
-    #[inline]
+    #[inline(always)]
     fn has_equality(self, ty: Ty) -> bool {
         let cache = &self.objects().has_equality;
-        cache
-            .get(self, ty)
-            .unwrap_or_else(|| cache.set(self, ty, ty.as_record().is_some_and(|record| record.declares("__eq"))))
+        cache.get(self, ty).unwrap_or_else(|| self.find_equality(ty))
+    }
+
+    #[cold]
+    fn find_equality(self, ty: Ty) -> bool {
+        self.objects().has_equality.set(self, ty, ty.as_record().is_some_and(|record| record.declares("__eq")))
     }
 
     /// Puts a part in the place of its root, which is on top.
@@ -75,10 +89,11 @@ impl Vm {
     /// Takes over something that C made. If that fails, it is destroyed.
     #[inline(always)]
     pub fn push_owned(self, view: View, disposal: Disposal) -> Result<Object> {
-        if self.objects().index.has_borrowed() || matches!(disposal, Disposal::Free | Disposal::Delete(_)) {
+        let index = &self.objects().index;
+        if index.has_borrowed() || matches!(disposal, Disposal::Free | Disposal::Delete(_)) {
             return self.take_over(view, disposal);
         }
-        self.push_new_owned(view, disposal, Role::Plain, view.footprint())
+        self.push_new_owned(Packed::new(view, 0), disposal, Role::Plain, census::cost_of(view.footprint()))
     }
 
     /// The script may have handles to it already, from when it was C's.
@@ -103,7 +118,9 @@ impl Vm {
         let director = (objects.outer.director_at)(self, view.address).map(|director| director.0);
         let object = match director.filter(|record| !record.is_owned()).or_else(|| self.borrowed_at(view)) {
             Some(record) => self.promote(record, view, disposal)?,
-            None => self.push_new_owned(view, disposal, Role::Plain, view.footprint())?,
+            None => {
+                self.push_new_owned(Packed::new(view, 0), disposal, Role::Plain, census::cost_of(view.footprint()))?
+            }
         };
         // These lie inside it, or are stale.
         for other in others.iter().filter(|other| other.weak() != object.weak() && !other.0.is_released()) {
@@ -132,19 +149,19 @@ impl Vm {
             }
         }
         root.set_main_value(self.value(0))?;
-        census::pace_collector(self, view.footprint())?;
+        census::pace_collector(self, census::cost_of(view.footprint()))?;
         if std::ptr::eq(ty, view.ty) { Ok(root) } else { self.replace_with_part(view, root) }
     }
 
-    /// `cost` is what it takes outside Lua.
+    /// `cost` is for [`census::pace_collector`].
     #[inline(always)]
-    fn push_new_owned(self, view: View, disposal: Disposal, role: Role, cost: usize) -> Result<Object> {
-        let object = match roots::push_new(self, view, None) {
-            Ok(object) => object,
-            Err(fault) => return Err(discard(self, view.address, disposal, fault)),
+    pub(super) fn push_new_owned(self, packed: Packed, disposal: Disposal, role: Role, cost: usize) -> Result<Object> {
+        let (object, record) = match roots::push_new(self, packed, None) {
+            Ok(made) => made,
+            Err(fault) => return Err(discard(self, packed.view().address, disposal, fault)),
         };
-        object.record().role.set(role);
-        census::become_owned(self, object.record(), disposal);
+        record.role.set(role);
+        census::become_owned(self, record, disposal);
         census::pace_collector(self, cost).map(|()| object)
     }
 
@@ -154,7 +171,7 @@ impl Vm {
         let (view, size) = (storage.view(), storage.size());
         let role = if storage.is_internal { Role::Internal } else { Role::Plain };
         storage.keep();
-        match self.push_new_owned(view, disposal, role, size) {
+        match self.push_new_owned(Packed::new(view, 0), disposal, role, census::cost_of(size)) {
             Ok(object) => {
                 census::note_charged(self, object.record());
                 Ok(object)
@@ -193,17 +210,26 @@ impl Vm {
     }
 
     fn push_bearer(self, view: View, disposal: Disposal, role: Role, cost: usize, value: Value) -> Result<Object> {
-        let object = self.push_new_owned(view, disposal, role, cost)?;
+        let object = self.push_new_owned(Packed::new(view, 0), disposal, role, census::cost_of(cost))?;
         object.set_main_value(value).and_then(|()| object.mark_bearer()).map(|()| object)
     }
 
     /// A pointer from C: the handle or Lua value that the script already has for it, a part of an object that Lua
     /// owns, or a borrowed object that keeps `parent`.
-    #[inline]
     pub fn push_pointer(self, pointer: &Pointer, address: Memory, parent: Option<Object>) -> Result<()> {
+        self.push_pointer_in_line(pointer, address, || parent)
+    }
+
+    #[inline(always)]
+    pub fn push_pointer_in_line(
+        self,
+        pointer: &Pointer,
+        address: Memory,
+        parent: impl FnOnce() -> Option<Object>,
+    ) -> Result<()> {
         match self.objects().owner_of(address) {
-            Some(owner) => self.push_within(roots::push_root(self, owner)?, pointer, address),
-            None => self.push_borrowed(View::through(pointer, address), parent).map(drop),
+            Some(owner) => self.push_within(owner, pointer, address),
+            None => self.push_borrowed_in_line(View::through(pointer, address), parent()).map(drop),
         }
     }
 
@@ -226,8 +252,27 @@ impl Vm {
         inside.or_else(|| objects.borrowed_within(address, 1).first().copied()).or(owned.filter(ends_there)).map(Weak)
     }
 
-    /// Puts what `pointer` gives in the place of its owner's root, which is on top.
-    fn push_within(self, owner: Object, pointer: &Pointer, address: Memory) -> Result<()> {
+    /// What `pointer` gives for an address in an owned object.
+    #[inline(never)]
+    fn push_within(self, owner: &'static Record, pointer: &Pointer, address: Memory) -> Result<()> {
+        let (root, whole) = (roots::push_root(self, owner)?, owner.view());
+        if owner.role.get() == Role::Plain {
+            let offset = address.address() - whole.address.address();
+            if offset == 0 && std::ptr::eq(whole.ty, pointer.target) {
+                return Ok(());
+            }
+            let view = View { is_const: pointer.is_const, ..whole.part(offset, pointer.target) };
+            let is_member = offset > 0 && whole.ty.as_record().is_some_and(|it| it.bases(self).is_empty());
+            if is_member && view.room().is_none_or(|room| room >= pointer.target.size()) {
+                return self.push_part_in_line(view, root).map(|_| self.collapse(root.value.index));
+            }
+        }
+        self.replace_with_view(root, pointer, address)
+    }
+
+    /// The same in any case, for the owner's root, which is on top.
+    #[inline(never)]
+    fn replace_with_view(self, owner: Object, pointer: &Pointer, address: Memory) -> Result<()> {
         let whole = owner.view();
         let is_alike = whole.ty.as_function().is_some() == pointer.target.as_function().is_some();
         if owner.record().role.get() == Role::Token && is_alike {

@@ -29,11 +29,13 @@ mod handle;
 mod index;
 pub(crate) mod lifecycle;
 mod make;
+mod mould;
 mod pointers;
 mod record;
 mod relations;
 mod release;
 mod roots;
+mod searched;
 mod storage;
 mod tracking;
 mod transfer;
@@ -50,6 +52,7 @@ pub(crate) use cxx::{
 };
 pub(crate) use disposal::{Destructor, Disposal};
 pub(crate) use handle::{Handle, Held, Object, name_of};
+pub(crate) use mould::Mould;
 pub(crate) use pointers::{Extent, Inner, Site, contents_of, pointers_in, storage_of};
 pub(crate) use record::{Cause, State, Use, Weak};
 pub(crate) use release::Doomed;
@@ -79,8 +82,10 @@ pub(crate) struct Objects {
     relations: relations::Relations,
     census: census::Census,
     watch: watch::Watch,
+    searched: searched::Searched,
     /// How a value of each type that a script makes ends.
     disposals: ByType<Disposal>,
+    moulds: ByType<&'static Mould>,
     /// Which classes have an `operator==`.
     has_equality: ByType<bool>,
     named_classes: dynamic::NamedClasses,
@@ -105,7 +110,9 @@ impl ObjectLayer {
             relations: relations::Relations::default(),
             census: census::Census::default(),
             watch: watch::Watch::default(),
+            searched: searched::Searched::default(),
             disposals: ByType::default(),
+            moulds: ByType::default(),
             has_equality: ByType::default(),
             named_classes: dynamic::NamedClasses::default(),
         };

@@ -191,6 +191,11 @@ impl Use {
     pub fn weak(&self) -> Weak {
         Weak(self.0)
     }
+
+    #[inline(always)]
+    pub fn has_relations(&self) -> bool {
+        self.0.has_relations.get()
+    }
 }
 
 impl Drop for Use {
@@ -269,11 +274,11 @@ impl Records {
 
     /// A borrowed object's, unless there is none left.
     #[inline(always)]
-    pub fn take(&self, view: View) -> Option<&'static Record> {
+    pub fn take(&self, packed: Packed) -> Option<&'static Record> {
         let record = self.vacant.get()?;
         let Ending::Vacant(next) = record.ending.replace(Ending::Unknown) else { unreachable!("it was given back") };
         self.vacant.set(next);
-        record.set_view(view, 0);
+        record.packed.set(packed);
         record.state.set(State::Borrowed);
         Some(record)
     }

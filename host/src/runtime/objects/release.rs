@@ -128,6 +128,7 @@ pub(super) fn mark_released(vm: Vm, record: &'static Record, cause: Cause) {
 }
 
 #[cold]
+#[inline(never)]
 fn log_release(record: &Record, cause: Cause) {
     tracing::debug!(target: "rhost::ownership", "{} released by {cause}", record.view());
 }
@@ -192,15 +193,20 @@ impl Object {
     }
 
     /// A released object needs no finalizer, and calling one costs more than the rest of a short life.
-    #[inline]
     pub fn retire_early(self) {
-        // An earlier root may still await its finalizer, unless this is the first.
         if let Link::Record(record) = self.payload.link()
             && let Ending::Ended(cause) = record.ending.get()
             && record.uses.get() == 0
-            && record.epoch() == 0
-            && record.standing.get() != Standing::Ending
         {
+            self.retire_unused(record, cause);
+        }
+    }
+
+    /// The same for a root whose record is this.
+    #[inline(always)]
+    pub(super) fn retire_unused(self, record: &'static Record, cause: Cause) {
+        // An earlier root may still await its finalizer, unless this is the first.
+        if record.epoch() == 0 && record.standing.get() != Standing::Ending {
             roots::retire(self.vm(), self.payload, record, Link::Ended(cause));
             self.vm().skip_finalizer(self.value);
         }

@@ -16,7 +16,7 @@ use super::handle::{Link, Payload};
 use super::record::{Record, Role, Standing};
 use super::view::Packed;
 use super::{Cause, Disposal, Object, View, Weak, watch};
-use crate::runtime::lua::{Metatable, Push, Registered, Result, Slots, Value, Vm};
+use crate::runtime::lua::{Index, Metatable, Push, Registered, Result, Slots, Value, Vm};
 use crate::runtime::types::Memory;
 
 /// The epoch of a record that a root may still point to unseen, so that it can never be used again.
@@ -62,7 +62,8 @@ pub(super) fn install(vm: Vm, root: Metatable, part: Metatable) -> Result<()> {
     roots.identities.set([root.identity, part.identity]);
     let bearers = vm.push_weak_table("k", 0).and_then(|_| vm.pop_for_ever())?;
     let tables = roots.tables.get_or_init(|| Tables { root, part, bearers, globals: OnceCell::new() });
-    push_new(vm, View { is_part: true, ..View::new(Memory::NULL, vm.basic_type(&Type::Void)) }, None)?;
+    let everything = View { is_part: true, ..View::new(Memory::NULL, vm.basic_type(&Type::Void)) };
+    push_new(vm, Packed::new(everything, 0), None)?;
     let globals = vm.pop_for_ever()?;
     tables.globals.get_or_init(|| globals);
     Ok(())
@@ -81,33 +82,34 @@ fn push_handle(vm: Vm, metatable: &Metatable, payload: Payload, user_value: Opti
 
 /// A root and a record for a borrowed object that no index has yet. It keeps `parent`.
 #[inline(always)]
-pub(super) fn push_new(vm: Vm, view: View, parent: Option<Value>) -> Result<Object> {
-    let root = push_handle(vm, &vm.objects().roots.tables().root, Payload::new(view, Link::Loose), parent)?;
-    attach(root, view).map(|_| root)
-}
-
-#[inline(always)]
-fn attach(root: Object, view: View) -> Result<&'static Record> {
-    let record = match root.vm().objects().records.take(view) {
-        Some(record) => record,
-        None => grow(root.vm(), view)?,
+pub(super) fn push_new(vm: Vm, packed: Packed, parent: Option<Value>) -> Result<(Object, &'static Record)> {
+    let objects = vm.objects();
+    let root = push_handle(vm, &objects.roots.tables().root, Payload::new(packed, Link::Loose), parent)?;
+    let Some(record) = objects.records.take(packed) else {
+        return attach_slowly(vm, vm.top(), root.payload).map(|record| (root, record));
     };
     root.payload.set_link(Link::Record(record));
-    relist(root, record);
-    Ok(record)
+    // SAFETY: the root is on top, and the slots grow before the records do.
+    unsafe { objects.roots.slots.set_to_top(vm, record.id as usize) };
+    Ok((root, record))
 }
 
+/// Gives a record to the loose root at `index`, making more records if need be.
 #[cold]
-fn grow(vm: Vm, view: View) -> Result<&'static Record> {
-    let objects = vm.objects();
-    watch::inspect(vm)?;
+#[inline(never)]
+fn attach_slowly(vm: Vm, index: Index, root: &'static Payload) -> Result<&'static Record> {
+    let (objects, mut has_inspected) = (vm.objects(), false);
     loop {
-        if let Some(record) = objects.records.take(view) {
+        if let Some(record) = objects.records.take(root.packed.get()) {
+            root.set_link(Link::Record(record));
+            relist(Object { value: vm.value(index), payload: root }, record);
             return Ok(record);
+        } else if !std::mem::replace(&mut has_inspected, true) {
+            watch::inspect(vm)?;
         } else if objects.roots.slots.capacity() < objects.records.next_count() {
             objects.roots.slots.grow(vm)?;
         } else {
-            objects.records.grow(view);
+            objects.records.grow(root.packed.get().view());
         }
     }
 }
@@ -123,7 +125,7 @@ pub(super) fn reattach(object: Object) -> Option<&'static Record> {
             return Ok(None);
         }
         root.payload.packed.set(Packed::new(root.view(), 0));
-        let record = attach(root, root.view())?;
+        let record = attach_slowly(vm, root.value.index, root.payload)?;
         vm.objects().index.add_borrowed(record);
         rearm(root).map(|()| Some(record))
     });
@@ -216,7 +218,7 @@ fn recover(vm: Vm, record: &'static Record) -> Result<Object> {
 
 /// A new root for a record whose weak slot is empty. The record must be in use.
 pub(super) fn push_successor(vm: Vm, record: &'static Record, epoch: u8) -> Result<Object> {
-    let unused = Payload::new(record.view(), Link::Ended(Cause::COLLECTOR));
+    let unused = Payload::new(Packed::new(record.view(), 0), Link::Ended(Cause::COLLECTOR));
     let root = push_handle(vm, &vm.objects().roots.tables().root, unused, None)?;
     // Making it may have run the former root's finalizer, which then stayed.
     if let Some(former) = push_listed(vm, record)? {
@@ -259,18 +261,24 @@ impl Vm {
     }
 
     /// A member, element, cast or view of `owner`.
-    #[inline]
+    #[inline(never)]
     pub fn push_part(self, view: View, owner: Object) -> Result<Object> {
+        self.push_part_in_line(view, owner)
+    }
+
+    #[inline(always)]
+    pub fn push_part_in_line(self, view: View, owner: Object) -> Result<Object> {
         let is_root = !matches!(owner.payload.link(), Link::Handle(_));
         let root = if is_root { owner } else { owner.push_root()? };
-        let payload = Payload::new(view, Link::Handle(root.payload));
+        let payload = Payload::new(Packed::new(view, 0), Link::Handle(root.payload));
         let part = push_handle(self, &self.objects().roots.tables().part, payload, Some(root.value))?;
         Ok(if is_root { part } else { part.moved_to(root.value.index) })
     }
 
     /// A handle that only says what released its object.
     pub(super) fn push_ended(self, view: View, cause: Cause) -> Result<()> {
-        push_handle(self, &self.objects().roots.tables().part, Payload::new(view, Link::Ended(cause)), None).map(drop)
+        let payload = Payload::new(Packed::new(view, 0), Link::Ended(cause));
+        push_handle(self, &self.objects().roots.tables().part, payload, None).map(drop)
     }
 }
 

@@ -22,6 +22,7 @@ pub(crate) fn uses_operator_new(ty: Ty) -> bool {
 }
 
 /// Frees the memory of one object, whether C++ or [`Storage::object`] allocated it.
+#[inline(always)]
 pub(crate) fn free_object(ty: Ty, address: Memory) {
     if uses_operator_new(ty) {
         // SAFETY: objects of this type come from `operator new`, and ownership tracking frees each once.

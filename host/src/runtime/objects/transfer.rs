@@ -1,5 +1,6 @@
 //! Changes of ownership between Lua and C.
 
+use super::handle::Link;
 use super::record::{Ending, Record, Role};
 use super::relations::{Reason, Sighting};
 use super::release::{self, Destruction, SCRIPT_DESTRUCTOR, SCRIPT_HANDLE};
@@ -80,16 +81,16 @@ impl Object {
     }
 
     /// The whole of a consumption, for an object that has to do with no other. Else it returns false.
-    #[inline]
+    #[inline(always)]
     pub fn release_if_alone(self, cause: Cause) -> bool {
-        let record = self.record();
+        let Link::Record(record) = self.payload.link() else { return false };
         let is_alone = record.uses.get() == 0 && !record.has_relations.get() && record.role.get() == Role::Plain;
-        let is_released = is_alone && !record.is_released() && record.can_pass_to_c();
-        if is_released {
-            release::mark_released(self.vm(), record, cause);
-            self.retire_early();
+        if !is_alone || record.is_released() || !record.can_pass_to_c() {
+            return false;
         }
-        is_released
+        release::mark_released(self.vm(), record, cause);
+        self.retire_unused(record, cause);
+        true
     }
 
     /// Just before the call that consumes this object, which must be in use until [`bequeath`](Self::bequeath).

@@ -133,6 +133,11 @@ impl Packed {
         }
     }
 
+    #[inline(always)]
+    pub fn at(self, address: Memory) -> Packed {
+        Packed { address, ..self }
+    }
+
     /// Which of its record's roots this is. See [`roots`](super::roots).
     #[inline(always)]
     pub fn epoch(self) -> u8 {

@@ -7,9 +7,10 @@ use rhost_ffi::model::{Export, Member, Usage, keyword_name};
 use rustc_hash::FxHashMap;
 
 use super::added_members::{assigned_member, falling_through, static_method};
+use super::metatable::Shortcut;
 use super::name_cache::NameCache;
 use super::{methods, module};
-use crate::runtime::calls::{Callable, Overloads};
+use crate::runtime::calls::{Callable, Next, Overloads};
 use crate::runtime::lua::{Fault, Index, Registered, Result, Value, Vm};
 use crate::runtime::types::{CType, Field, RecordType, Ty};
 
@@ -36,17 +37,28 @@ pub(super) struct Method {
 
 impl Method {
     /// Its one C function.
+    #[inline(always)]
     pub fn callable(self) -> Option<&'static Callable> {
         if let [only] = self.overloads?.candidates[..] { Some(only) } else { None }
     }
 
     /// Calls it with the first `count` values of the stack, and drops the rest. Returns how many results are on top.
-    #[inline]
     pub fn call_in_place(self, vm: Vm, count: Index) -> Result<c_int> {
+        self.hand_over(vm, count)?.run(vm)
+    }
+
+    /// The same, as the last thing that a Lua function does.
+    #[inline(always)]
+    pub fn hand_over(self, vm: Vm, count: Index) -> Result<Next> {
         vm.truncate(count);
+        self.callable().map_or_else(|| self.hand_over_slowly(vm, count), |only| Ok(Next::Call(only)))
+    }
+
+    #[inline(never)]
+    fn hand_over_slowly(&self, vm: Vm, count: Index) -> Result<Next> {
         match self.overloads {
-            Some(overloads) => overloads.call(vm),
-            None => vm.forward_to(self.function, count),
+            Some(overloads) => overloads.pick(vm).map(Next::Call),
+            None => vm.forward_to(self.function, count).map(Next::Results),
         }
     }
 
@@ -65,7 +77,8 @@ type ByName = FxHashMap<String, &'static Accessor>;
 
 #[derive(Default)]
 pub(super) struct Members {
-    recent: NameCache<Accessor>,
+    recent: NameCache<&'static Accessor>,
+    shortcuts: NameCache<Shortcut>,
     known: RefCell<FxHashMap<*const CType, ByName>>,
     /// By the address of one of rhost's own names, which most classes lack.
     special: RefCell<FxHashMap<(*const CType, *const u8), &'static Accessor>>,
@@ -90,6 +103,17 @@ pub(super) fn recent(ty: Ty, key: Value) -> Option<&'static Accessor> {
     key.vm.script().members.recent.get(ty, key)
 }
 
+#[inline(always)]
+pub(super) fn shortcut(ty: Ty, key: Value) -> Option<Shortcut> {
+    key.vm.script().members.shortcuts.get(ty, key)
+}
+
+fn note_recent(ty: Ty, key: Value, accessor: &'static Accessor) -> Result<()> {
+    let members = &key.vm.script().members;
+    members.shortcuts.set(ty, key, Shortcut::to(key.vm, ty, accessor))?;
+    members.recent.set(ty, key, accessor)
+}
+
 pub(super) fn find(ty: Ty, key: Value) -> Result<Option<&'static Accessor>> {
     if let Some(accessor) = recent(ty, key) {
         return Ok(Some(accessor));
@@ -97,14 +121,14 @@ pub(super) fn find(ty: Ty, key: Value) -> Result<Option<&'static Accessor>> {
     let found = key.as_str().map_or(Ok(None), |name| by_name(key.vm, ty, name))?;
     // Each read of such a field is noted, which a read through the cache would not do.
     let lasting = found.filter(|it| !matches!(it, Accessor::Field(field) if key.vm.is_contested(field.ty)));
-    lasting.map_or(Ok(()), |accessor| key.vm.script().members.recent.set(ty, key, accessor)).map(|()| found)
+    lasting.map_or(Ok(()), |accessor| note_recent(ty, key, accessor)).map(|()| found)
 }
 
 /// A C function that is named after the type. It comes after all that a class has.
 pub(super) fn find_function(ty: Ty, key: Value) -> Result<Option<Registered>> {
     let found = key.as_str().map_or(Ok(None), |name| methods::find(key.vm, ty, name))?;
     let Some(accessor @ Accessor::Method(method)) = found else { return Ok(None) };
-    key.vm.script().members.recent.set(ty, key, accessor).map(|()| Some(method.function))
+    note_recent(ty, key, accessor).map(|()| Some(method.function))
 }
 
 /// The method with one of rhost's own names, such as an operator's.

@@ -25,7 +25,7 @@ pub(crate) struct Script {
     methods: methods::Methods,
     macros: macros::Macros,
     /// The variables that scripts have used, by scope and name.
-    variables: name_cache::NameCache<module::Global>,
+    variables: name_cache::NameCache<&'static module::Global>,
     class_tables: RefCell<FxHashMap<(*const Module, RecordId), Registered>>,
     /// The record of which a script last asked for a member that it lacks.
     pub last_missed: Cell<Option<Ty>>,

@@ -273,8 +273,9 @@ impl RecordType {
     }
 
     /// What an `%array_class` or `%pointer_class` is a block of.
+    #[inline]
     pub fn element(&self, vm: Vm) -> Option<Ty> {
-        Some(vm.import_type(self.source().module, self.class()?.element?).ty)
+        self.class()?.element.map(|element| vm.import_type(self.source().module, element).ty)
     }
 
     pub(super) fn shape(&self) -> Result<Shape, String> {

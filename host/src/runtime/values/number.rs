@@ -1,4 +1,4 @@
-//! An integer or double that arrives in a whole word, with what its type says worked out beforehand.
+//! A number or boolean that arrives in a whole word, with what its type says worked out beforehand.
 
 use rhost_ffi::model::FloatKind;
 
@@ -28,27 +28,49 @@ impl IntegerBits {
     }
 }
 
-/// An integer or a double.
+/// One bit each, as a chain of tests is quicker than a jump table.
+#[derive(Clone, Copy, PartialEq)]
+#[repr(u8)]
+pub(crate) enum NumberKind {
+    Integer = 1,
+    Double = 2,
+    Boolean = 4,
+    Float = 8,
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Number {
-    bits: IntegerBits,
-    pub is_float: bool,
+    pub bits: IntegerBits,
+    pub kind: NumberKind,
 }
 
 impl Number {
+    pub const DOUBLE: Number = Number { bits: IntegerBits::ALL, kind: NumberKind::Double };
+
     pub fn of(ty: Ty) -> Option<Number> {
         match &ty.kind {
-            Kind::Integer(integer) if integer.face == Face::Number => {
-                Some(Number { bits: IntegerBits::of(integer), is_float: false })
+            Kind::Integer(integer) if integer.face != Face::Character => {
+                let kind = if integer.face == Face::Number { NumberKind::Integer } else { NumberKind::Boolean };
+                Some(Number { bits: IntegerBits::of(integer), kind })
             }
-            Kind::Float(FloatKind::Double) => Some(Number { bits: IntegerBits::ALL, is_float: true }),
+            Kind::Float(FloatKind::Double) => Some(Number::DOUBLE),
+            Kind::Float(FloatKind::Float) => Some(Number { kind: NumberKind::Float, ..Number::DOUBLE }),
             _ => None,
         }
     }
 
     #[inline(always)]
-    pub fn value(self, word: u64) -> Immediate {
-        if self.is_float { Immediate::Float(f64::from_bits(word)) } else { Immediate::Integer(self.bits.extend(word)) }
+    pub fn value(&self, word: u64) -> Immediate {
+        let is = |kind: NumberKind| self.kind as u8 & kind as u8 != 0;
+        if is(NumberKind::Integer) {
+            Immediate::Integer(self.bits.extend(word))
+        } else if is(NumberKind::Double) {
+            Immediate::Float(f64::from_bits(word))
+        } else if is(NumberKind::Boolean) {
+            Immediate::Boolean(word & self.bits.used != 0)
+        } else {
+            Immediate::Float(f32::from_bits(word as u32).into())
+        }
     }
 }
 

@@ -85,6 +85,11 @@ pub(crate) fn push_referent(vm: Vm, pointer: &Pointer, address: Memory, parent: 
     vm.push_pointer(pointer, address, parent)
 }
 
+/// Whether a member of this type, or a pointer to one, always gives a handle.
+pub(crate) fn is_seen_as_handle(vm: Vm, ty: Ty) -> bool {
+    ty.as_record().is_some_and(|record| record.container(vm).is_none()) && as_value(vm, ty).is_none()
+}
+
 /// A table of copies.
 pub(crate) fn push_elements(vm: Vm, element: Ty, from: Memory, count: usize) -> Result<()> {
     if count > MAX_ELEMENTS {

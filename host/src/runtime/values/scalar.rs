@@ -98,7 +98,7 @@ impl Integer {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn load(&self, from: Memory) -> i64 {
         match (self.size, self.is_signed) {
             (4, true) => from.read::<i32>().into(),
@@ -111,7 +111,7 @@ impl Integer {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn store(&self, to: Memory, value: i64) {
         match self.size {
             4 => to.write(value as u32),
@@ -128,7 +128,7 @@ impl Integer {
     }
 
     /// The Lua value, unless it is a string.
-    #[inline]
+    #[inline(always)]
     pub fn immediate(&self, integer: i64) -> Option<Immediate> {
         match self.face {
             Face::Number => Some(Immediate::Integer(integer)),
@@ -170,9 +170,9 @@ pub(crate) fn bit_field_integer(ty: Ty) -> Result<&'static Integer> {
 }
 
 /// A finite number that would become infinite is refused; rounding is what `float` means.
-#[inline]
+#[inline(always)]
 pub(crate) fn narrow(number: f64) -> Option<f32> {
-    Some(number as f32).filter(|narrow| narrow.is_finite() || !number.is_finite())
+    Some(number as f32).filter(|narrow| narrow.abs() <= f32::MAX || !number.is_finite())
 }
 
 /// Writes a number that needs no more than its Lua value. False if `ty` is no such type, or the value does not fit.
@@ -196,6 +196,26 @@ pub(crate) fn try_read(ty: Ty, from: Memory) -> Option<Immediate> {
     }
 }
 
+/// The same, but for a `long double`, which takes a call.
+#[inline(always)]
+pub(crate) fn try_read_word(ty: Ty, from: Memory) -> Option<Immediate> {
+    match &ty.kind {
+        Kind::Integer(integer) => integer.immediate(integer.load(from)),
+        Kind::Float(FloatKind::Double) => Some(Immediate::Float(from.read())),
+        Kind::Float(FloatKind::Float) => Some(Immediate::Float(from.read::<f32>().into())),
+        _ => None,
+    }
+}
+
+/// As [`try_write`], but not a float for an integer, which takes a call.
+#[inline(always)]
+pub(crate) fn try_write_exactly(ty: Ty, value: Value, to: Memory) -> bool {
+    match (&ty.kind, value.as_immediate()) {
+        (Kind::Integer(_), Some(Immediate::Float(_))) | (_, None) => false,
+        (_, Some(value)) => try_write(ty, value, to),
+    }
+}
+
 /// Whether [`try_read`] reads this type.
 pub(crate) fn is_immediate(ty: Ty) -> bool {
     matches!(ty.kind, Kind::Float(_) | Kind::Integer(Integer { face: Face::Number | Face::Boolean, .. }))
@@ -213,7 +233,7 @@ pub(crate) fn write_float(kind: FloatKind, value: Value, to: Memory) -> Result<(
     Ok(())
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn load_float(kind: FloatKind, from: Memory) -> f64 {
     match kind {
         FloatKind::Double => from.read(),

@@ -74,6 +74,8 @@ pub(crate) struct Scratch {
     pub(super) purpose: Cell<Purpose>,
     pub(super) entries: RefCell<ManuallyDrop<SmallVec<[Entry; 4]>>>,
     details: RefCell<ManuallyDrop<Option<Details>>>,
+    /// Some entry is a move or a write-back.
+    has_deferred_work: Cell<bool>,
     used: Cell<usize>,
     inline: UnsafeCell<MaybeUninit<[u128; INLINE_BYTES / 16]>>,
 }
@@ -87,6 +89,7 @@ impl Scratch {
             purpose: Cell::new(Purpose::Loan),
             entries: RefCell::new(ManuallyDrop::new(SmallVec::new())),
             details: RefCell::new(ManuallyDrop::new(None)),
+            has_deferred_work: Cell::new(false),
             used: Cell::new(0),
             inline: UnsafeCell::new(MaybeUninit::uninit()),
         }
@@ -123,8 +126,16 @@ impl Scratch {
         step(self.details.borrow_mut().get_or_insert_default())
     }
 
-    #[inline]
+    #[inline(always)]
+    pub fn has_deferred_work(&self) -> bool {
+        self.has_deferred_work.get()
+    }
+
+    #[inline(always)]
     pub(super) fn add(&self, entry: Entry) {
+        if matches!(entry, Entry::Move { .. } | Entry::WriteBack(_)) {
+            self.has_deferred_work.set(true);
+        }
         self.entries.borrow_mut().push(entry);
     }
 

@@ -51,9 +51,7 @@ fn write_immediates(element: Ty, table: Value, to: Memory, count: usize) -> usiz
     let (vm, stride) = (table.vm, element.size());
     match element.kind {
         // Apart from the rest, so that the loop over the commonest type has no dispatch in it.
-        Kind::Float(FloatKind::Double) => vm.read_immediates(table, count, |index, value| {
-            value.as_number().map(|number| to.at(index * 8).write(number)).is_some()
-        }),
+        Kind::Float(FloatKind::Double) => vm.read_floats(table, count, |index, number| to.at(index * 8).write(number)),
         _ => vm.read_immediates(table, count, |index, value| scalar::try_write(element, value, to.at(index * stride))),
     }
 }

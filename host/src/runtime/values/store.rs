@@ -6,26 +6,50 @@ use super::counted::NewCount;
 use super::scratch::Entry;
 use super::{Scratch, scalar, sequence_length};
 use crate::runtime::lua::{Fault, Index, Result, Value, Vm};
-use crate::runtime::objects::{Cause, Disposal, Doomed, Handle, Object, Site, Storage, lifecycle};
+use crate::runtime::objects::{Cause, Disposal, Doomed, Handle, Object, Site, StdString, Storage, lifecycle};
 use crate::runtime::types::{Array, Container, Field, Kind, Memory, Pointer, Text, Ty, total_size};
 
 /// Assigns the value at `index` to memory inside `holder`.
 #[inline]
 pub(crate) fn store(vm: Vm, ty: Ty, index: Index, to: Memory, holder: Object) -> Result<()> {
     let is_done = vm.value(index).as_immediate().is_some_and(|value| scalar::try_write(ty, value, to));
-    if is_done { Ok(()) } else { store_slowly(vm, ty, index, to, holder) }
+    if is_done || store_directly(vm, ty, index, to, holder)? { Ok(()) } else { store_slowly(vm, ty, index, to, holder) }
+}
+
+/// Stores text, or a copy of a plain struct, where that involves no other object. Else it returns false.
+#[inline(never)]
+fn store_directly(vm: Vm, ty: Ty, index: Index, to: Memory, holder: Object) -> Result<bool> {
+    let value = vm.value(index);
+    match (&ty.kind, value.as_bytes(), Handle::of(value)) {
+        (Kind::Array(Array { text: Some(Text::Bytes), length: Some(length), .. }), Some(bytes), _)
+            if bytes.len() < *length =>
+        {
+            to.zero(*length);
+            to.write_bytes(bytes);
+        }
+        (Kind::Record(record), Some(bytes), _) if matches!(record.container(vm), Some(Container::String)) => {
+            let mut room = [0usize; 4];
+            let made = StdString(Memory::new(&raw mut room));
+            made.construct(bytes)?;
+            StdString(to).destroy();
+            StdString(to).take_from(made);
+        }
+        (Kind::Record(record), _, Some(source))
+            if std::ptr::eq(source.view.ty, ty)
+                && source.view.length() > 0
+                && record.definition().layout.is_some()
+                && !(source.is_released() || holder.has_relations() || ty.holds_pointers(vm))
+                && lifecycle::is_plain(vm, ty) =>
+        {
+            to.copy_from(source.view.address, ty.size());
+        }
+        _ => return Ok(false),
+    }
+    Ok(true)
 }
 
 fn store_slowly(vm: Vm, ty: Ty, index: Index, to: Memory, holder: Object) -> Result<()> {
     let (value, values) = (vm.value(index), (ty, to, 1));
-    if let (Kind::Array(Array { text: Some(Text::Bytes), length: Some(length), .. }), Some(bytes)) =
-        (&ty.kind, value.as_bytes())
-        && bytes.len() < *length
-    {
-        to.zero(*length);
-        to.write_bytes(bytes);
-        return Ok(());
-    }
     let (_using, scratch) = (holder.start_use(), Scratch::lasting(vm));
     // A class's own assignment operator is given the object itself, with no copy in between.
     let source = Handle::of(value).filter(|_| !lifecycle::is_plain(vm, ty) && ty.container(vm).is_none());

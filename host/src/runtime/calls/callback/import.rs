@@ -12,7 +12,7 @@ use rhost_ffi::link::{Library, Replacement};
 use rhost_ffi::model::{Callee, Form, Function, IntegerKind, Param, Type, Variadic};
 
 use super::{Reply, Signature};
-use crate::runtime::calls::{Callable, Parameters, run};
+use crate::runtime::calls::{Callable, Parameters, full};
 use crate::runtime::lua::{Entrance, Fault, Registered, Result, Value, Vm, errno};
 use crate::runtime::objects::{Disposal, Handle, Object, State, View};
 use crate::runtime::types::{Memory, Module, Ty};
@@ -127,7 +127,7 @@ impl Import {
                 vm.replace(index);
             }
         }
-        run::call_code(vm, self.real_callable, self.real)
+        full::call_code(vm, self.real_callable, self.real)
     }
 
     fn call_stand_in(&self, vm: Vm, frame: Memory) -> Result<()> {

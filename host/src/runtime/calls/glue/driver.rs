@@ -1,14 +1,18 @@
 //! A call that the interface's own C code runs, and the hooks through which that code reaches the call's frame.
 //!
-//! The driver itself never raises. Its steps run under [`protect`], and a hook raises only from its outermost frame.
+//! Unless it is bare (see `light`), the driver itself never raises: its steps run under [`protect`]. A hook raises only
+//! from its outermost frame.
 
 use std::ffi::{c_int, c_uint, c_void};
 
 use mlua::ffi::{self, lua_State};
-use rhost_ffi::call::cxx;
+use rhost_ffi::call::Convention;
+use rhost_ffi::call::cxx::{self, Exception};
 use rhost_ffi::model::{Driver, FloatKind, Role, Transfer, Type};
 
-use crate::runtime::calls::Call;
+use super::light::Light;
+use crate::runtime::calls::plan::Plan;
+use crate::runtime::calls::{Call, Callable, exception};
 use crate::runtime::lua::{self, Fault, Result, Stack, Vm};
 use crate::runtime::objects::Handle;
 use crate::runtime::types::{Kind, Memory, Ty};
@@ -18,10 +22,24 @@ type Code = unsafe extern "C-unwind" fn(*mut lua_State, *mut c_void, given: c_in
 type Steps = unsafe extern "C-unwind" fn(*mut lua_State, *mut c_void) -> c_int;
 
 /// The helper's `rhost_call`.
+#[repr(C)]
 pub(super) struct Running<'a, 'b> {
-    call: &'a mut Call<'b>,
+    // The helper reads these three.
+    frame: Memory,
+    offsets: *const usize,
+    is_bare: c_int,
+
     /// `%exception` may skip `$action`, or catch what it throws.
-    has_returned: bool,
+    pub has_returned: bool,
+    vm: Vm,
+    callable: &'static Callable,
+    plan: &'static Plan,
+    work: Work<'a, 'b>,
+}
+
+pub(super) enum Work<'a, 'b> {
+    Light(&'a mut Light),
+    Full(&'a mut Call<'b>),
 }
 
 pub(super) fn find(name: &str) -> Option<*const c_void> {
@@ -58,21 +76,36 @@ fn run_driver(call: &mut Call, driver: &Driver, refused: c_uint) -> Result<c_int
         call.plan.driver.set(module.pieces.address(vm, module, driver.piece).map_err(unavailable)?);
     }
     let code = call.plan.driver.get();
-    vm.reserve(2 * ffi::LUA_MINSTACK as usize)?;
-    super::yielding::take_noted();
-    let (mut running, mut results) = (Running { call, has_returned: false }, 0);
+    vm.reserve_many(2 * ffi::LUA_MINSTACK as usize)?;
+    super::yielding::forget_noted();
+    let (mut running, mut results) = (Running::new(vm, callable, call.plan, call.frame, Work::Full(call), false), 0);
     // SAFETY: a driver has this type, and uses `running` only until it returns.
     let mut run = || unsafe {
         let code = std::mem::transmute::<Memory, Code>(code);
         results = code(vm.state(), (&raw mut running).cast(), given, refused);
     };
-    if module.interface().is_cxx {
+    let thrown = if module.interface().is_cxx {
         cxx::availability()?;
-        cxx::catch(run).map_err(|exception| callable.describe_exception(vm, &exception))?;
+        cxx::catch(run)
     } else {
         run();
+        Ok(())
+    };
+    count_results(vm, callable, thrown.map(|()| results))
+}
+
+/// From what the driver has returned or thrown.
+#[inline(always)]
+pub(super) fn count_results(
+    vm: Vm,
+    callable: &Callable,
+    outcome: std::result::Result<c_int, Exception>,
+) -> Result<c_int> {
+    match outcome {
+        Ok(results @ 0..) => super::check_count(vm, callable.name(), results),
+        Ok(_) => Err(Fault::raised(vm.top())),
+        Err(exception) => Err(callable.describe_exception(vm, &exception)),
     }
-    if results < 0 { Err(Fault::raised(vm.top())) } else { super::check_count(vm, callable.name(), results) }
 }
 
 /// An object that a typemap takes a pointer from cannot be released while the call runs, any more than another.
@@ -99,55 +132,155 @@ enum Holding {
     Reserved(Memory),
 }
 
-impl Running<'_, '_> {
-    pub fn scratch(&self) -> &Scratch {
-        self.call.scratch
+impl<'a, 'b> Running<'a, 'b> {
+    #[inline(always)]
+    pub fn new(
+        vm: Vm,
+        callable: &'static Callable,
+        plan: &'static Plan,
+        frame: Memory,
+        work: Work<'a, 'b>,
+        is_bare: bool,
+    ) -> Self {
+        let convention = match &work {
+            Work::Full(call) => Some(call.convention),
+            Work::Light(_) => plan.convention.as_deref(),
+        };
+        let offsets = convention.map_or(std::ptr::null(), |convention| convention.offsets().as_ptr());
+        Running { frame, offsets, is_bare: is_bare.into(), has_returned: false, vm, callable, plan, work }
+    }
+
+    pub fn scratch(&self) -> Option<&Scratch> {
+        if let Work::Full(call) = &self.work { Some(call.scratch) } else { None }
+    }
+
+    /// For one of the function's parameters, or the slot after them.
+    #[inline(always)]
+    fn slot(&self, position: usize) -> Memory {
+        // SAFETY: the convention has an offset for each of those, and outlasts the call.
+        self.frame.at(unsafe { self.offsets.add(position).read() })
+    }
+
+    fn result_place(&self) -> Memory {
+        match &self.work {
+            Work::Full(call) => call.result_place(),
+            Work::Light(_) => self.frame.at(self.plan.returned.offset),
+        }
     }
 
     #[inline(always)]
     fn holding(&self, slot: c_uint) -> Holding {
-        let (call, slot) = (&*self.call, slot as usize);
-        let parameters = call.parameters;
+        let (parameters, slot) = (self.plan.parameters, slot as usize);
         let Some(parameter) = parameters.list.get(slot) else {
-            let (place, ty) = (call.result_place(), parameters.result.ty);
+            let (place, ty) = (self.result_place(), parameters.result.ty);
             return if ty.is_passed_by_address() { Holding::Reserved(place) } else { Holding::Value(place, ty) };
         };
-        let declared = || call.callable.module.map(|module| module.interface().types.resolve(parameter.model.ty));
+        let declared = || self.callable.module.map(|module| module.interface().types.resolve(parameter.model.ty));
         match parameter.ty.kind {
             Kind::Float(FloatKind::Double) if declared() == Some(&Type::Float(FloatKind::Float)) => {
-                Holding::Promoted(call.slot(slot))
+                Holding::Promoted(self.slot(slot))
             }
-            _ if parameter.ty.is_passed_by_address() => Holding::Address(call.slot(slot)),
-            _ => Holding::Value(call.slot(slot), parameter.ty),
+            _ if parameter.ty.is_passed_by_address() => Holding::Address(self.slot(slot)),
+            _ => Holding::Value(self.slot(slot), parameter.ty),
         }
     }
 
+    #[inline(always)]
     fn invoke(&mut self) -> Result<()> {
-        let call = &mut *self.call;
-        if let Some(exception) = call.vm.calls().thrown.unhandled.take() {
+        let (vm, callable, frame, plan) = (self.vm, self.callable, self.frame, self.plan);
+        if !plan.is_simple
+            || plan.code.is_null()
+            || matches!(self.work, Work::Full(_))
+            || self.lacking_object().is_some()
+        {
+            return self.invoke_any();
+        }
+        let callbacks = exception::invoke(vm, callable, false, || {
+            // SAFETY: the driver has left in the frame arguments of the function's own parameter types.
+            plan.returned.store(frame, unsafe { Convention::call_simple::<6, 8>(plan.code.as_ptr(), frame.as_ptr()) })
+        });
+        self.has_returned = true;
+        callbacks?
+    }
+
+    #[inline(always)]
+    fn lacking_object(&self) -> Option<usize> {
+        self.plan.objects.iter().copied().find(|position| self.slot(*position).read::<Memory>().is_null())
+    }
+
+    #[inline(never)]
+    fn invoke_any(&mut self) -> Result<()> {
+        let (vm, callable, frame, plan) = (self.vm, self.callable, self.frame, self.plan);
+        if let Some(exception) = vm.calls().thrown.unhandled.take() {
             exception.rethrow();
         }
-        for (slot, parameter) in call.parameters.list.iter().enumerate() {
-            if !call.slot(slot).read::<Memory>().is_null() {
-                continue;
-            }
-            let is_reference = parameter.ty.as_pointer().is_some_and(|pointer| pointer.is_reference());
-            let is_object = slot == 0 && call.callable.function.is_method;
-            if is_reference || is_object || parameter.ty.is_passed_by_address() {
-                return Err(call.callable.blame(parameter, Fault::new("its typemap gave no object")));
-            }
+        if let Some(position) = self.lacking_object() {
+            return Err(callable.blame(&plan.parameters.list[position], Fault::new("its typemap gave no object")));
         }
-        call.invoke_unguarded()?;
+        let (Work::Light(_), Some(convention)) = (&self.work, &plan.convention) else {
+            if let Work::Full(call) = &mut self.work {
+                call.invoke_unguarded()?;
+            }
+            self.has_returned = true;
+            return Ok(());
+        };
+        let code = plan.target.code(vm, self.slot(0)).map_err(|fault| fault.context(callable.name()))?;
+        // SAFETY: the driver has left in the frame arguments of the function's own parameter types.
+        let callbacks =
+            exception::invoke(vm, callable, false, || unsafe { convention.call(code.as_ptr(), frame.as_ptr()) });
         self.has_returned = true;
-        Ok(())
+        callbacks?
     }
 
-    /// An object that the call was to construct does not exist unless it returned.
-    fn require_object(&self) -> Result<()> {
-        match self.has_returned {
-            true => Ok(()),
-            false => Err(Fault::new(format!("{}: %exception went on without a result", self.call.callable.name()))),
+    #[inline(always)]
+    fn push_result(&mut self) -> Result<c_int> {
+        let (vm, callable, has_returned) = (self.vm, self.callable, self.has_returned);
+        match &mut self.work {
+            Work::Light(light) => self.plan.returned.push(vm, callable, self.frame).inspect(|_| light.made = vm.top()),
+            Work::Full(call) => push_full_result(call, has_returned),
         }
+    }
+
+    fn push_output(&mut self, position: usize) -> Result<()> {
+        let Work::Full(call) = &mut self.work else {
+            let output = self.plan.outputs.iter().find(|output| output.position == position);
+            return output.map_or(Ok(0), |output| output.push(self.vm, self.frame)).map(drop);
+        };
+        if call.callable.function.params[position].role == Role::Construct {
+            require_object(call, self.has_returned)?;
+        }
+        call.push_output(position)
+    }
+
+    /// For a hook that is about to raise, and may so end the call.
+    #[cold]
+    fn give_up(&mut self, fault: Fault) -> Fault {
+        if let (Work::Light(light), true) = (&mut self.work, self.is_bare != 0) {
+            light.lent.clear();
+        }
+        fault
+    }
+}
+
+#[inline(never)]
+fn push_full_result(call: &mut Call, has_returned: bool) -> Result<c_int> {
+    let result = &call.parameters.result;
+    if result.model.role == Role::Value
+        && let Some(number) = scalar::try_read(result.ty, call.result_place())
+    {
+        return call.vm.push(number).map(|_| 1);
+    }
+    if result.ty.is_passed_by_address() {
+        require_object(call, has_returned)?;
+    }
+    call.push_result()
+}
+
+/// An object that the call was to construct does not exist unless it returned.
+fn require_object(call: &Call, has_returned: bool) -> Result<()> {
+    match has_returned {
+        true => Ok(()),
+        false => Err(Fault::new(format!("{}: %exception went on without a result", call.callable.name()))),
     }
 }
 
@@ -186,39 +319,34 @@ extern "C" fn write(running: &Running, slot: c_uint, value: *const c_void) {
 
 /// This cannot use [`lua::entry`], which would stop a C++ exception on its way to the interface's handler.
 unsafe extern "C-unwind" fn invoke(state: *mut lua_State, running: &mut Running) {
-    let vm = running.call.vm;
     let Err(fault) = running.invoke() else { return };
-    fault.push(vm);
+    running.give_up(fault).push(running.vm);
     // SAFETY: the error is on top, and nothing is left to drop.
     unsafe { ffi::lua_error(state) };
 }
 
 unsafe extern "C-unwind" fn push_result(state: *mut lua_State, running: &mut Running) -> c_int {
-    let runtime = running.call.vm.runtime;
-    let push = |vm: Vm| {
-        let result = &running.call.parameters.result;
-        if result.model.role == Role::Value
-            && let Some(number) = scalar::try_read(result.ty, running.call.result_place())
-        {
-            return vm.push(number).map(|_| 1);
-        }
-        if result.ty.is_passed_by_address() {
-            running.require_object()?;
-        }
-        running.call.push_result()
-    };
+    let (vm, returned) = (running.vm, &running.plan.returned);
+    if matches!(running.work, Work::Light(_))
+        && vm.has_room(1)
+        // SAFETY: there is room.
+        && let Some(count) = unsafe { returned.push_number(vm, [running.frame.at(returned.offset).read(); 2]) }
+    {
+        return count;
+    }
+    // SAFETY: the caller's.
+    unsafe { push_any_result(state, running) }
+}
+
+#[inline(never)]
+unsafe extern "C-unwind" fn push_any_result(state: *mut lua_State, running: &mut Running) -> c_int {
     // SAFETY: the driver runs in the frame of the function that Lua called.
-    unsafe { lua::entry(state, runtime, push) }
+    unsafe { lua::entry(state, running.vm.runtime, |_| running.push_result().map_err(|fault| running.give_up(fault))) }
 }
 
 unsafe extern "C-unwind" fn push_output(state: *mut lua_State, running: &mut Running, slot: c_uint) -> c_int {
-    let runtime = running.call.vm.runtime;
-    let push = |_| {
-        if running.call.callable.function.params[slot as usize].role == Role::Construct {
-            running.require_object()?;
-        }
-        running.call.push_output(slot as usize).map(|()| 1)
-    };
+    let runtime = running.vm.runtime;
+    let push = |_| running.push_output(slot as usize).map(|()| 1).map_err(|fault| running.give_up(fault));
     // SAFETY: as for `push_result`.
     unsafe { lua::entry(state, runtime, push) }
 }

@@ -4,6 +4,7 @@
 //! rhost's conversions.
 
 mod driver;
+mod light;
 mod lua_api;
 mod values;
 mod yielding;
@@ -23,6 +24,7 @@ use rhost_ffi::model::{Function, FunctionId, PieceId, Transfer};
 use rustc_hash::FxHashMap;
 
 pub(super) use driver::{clean_up_after_refusal, drive};
+pub(super) use light::light_routine;
 
 use crate::runtime::lua::{Fault, Immediate, Index, Result, Runtime, Vm};
 use crate::runtime::types::{Memory, Module, Pieces, Qualified};
@@ -130,7 +132,7 @@ unsafe fn run_code(
     name: &'static str,
     body: impl Fn(*mut lua_State) -> c_int + Copy,
 ) -> Result<c_int> {
-    vm.reserve(2 * LUA_MINSTACK as usize)?;
+    vm.reserve_many(2 * LUA_MINSTACK as usize)?;
     if !module.interface().is_cxx {
         return vm.protect_frame(body);
     }
@@ -146,13 +148,24 @@ unsafe fn run_code(
 
 /// Calls a `%native` function in place of the one that Lua called, so that its errors name the script's line.
 pub(crate) fn call_native(vm: Vm, module: &'static Module, name: &'static str, code: Memory) -> Result<c_int> {
-    yielding::take_noted();
+    yielding::forget_noted();
     // SAFETY: `%native` says that this is a `lua_CFunction`.
     let results = unsafe { run_code(vm, module, name, |state| transmute::<Memory, lua_CFunction>(code)(state)) }?;
     check_count(vm, name, results)
 }
 
+#[inline(always)]
 fn check_count(vm: Vm, name: &str, results: c_int) -> Result<c_int> {
+    if !yielding::is_noted() && (0..=vm.top()).contains(&results) {
+        Ok(results)
+    } else {
+        yield_or_fail(vm, name, results)
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn yield_or_fail(vm: Vm, name: &str, results: c_int) -> Result<c_int> {
     if let Some((request, top)) =
         yielding::take_noted().filter(|(request, top)| (request.results..=vm.top()).contains(top))
     {

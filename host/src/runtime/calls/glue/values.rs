@@ -81,8 +81,8 @@ unsafe extern "C-unwind" fn from_lua(
 ) {
     let convert = |vm: Vm, module: &'static Module| {
         let (ty, to) = (module.ctype(vm, TypeId(ty)), Memory::new(value));
-        let written = with_value(vm, index, |copy| match running {
-            Some(running) => write_for_call(running.scratch(), ty, copy, to),
+        let written = with_value(vm, index, |copy| match running.and_then(Running::scratch) {
+            Some(scratch) => write_for_call(scratch, ty, copy, to),
             None => write_on_stack(vm, ty, copy, to),
         });
         written

@@ -24,6 +24,16 @@ pub(super) fn find(name: &str) -> Option<*const c_void> {
     })
 }
 
+#[inline(always)]
+pub(super) fn is_noted() -> bool {
+    NOTED.get().is_some()
+}
+
+#[inline(always)]
+pub(super) fn forget_noted() {
+    NOTED.set(None);
+}
+
 pub(super) fn take_noted() -> Option<(Yield, Index)> {
     NOTED.take()
 }

@@ -5,7 +5,8 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::thread::{Builder, JoinHandle};
 use std::time::Duration;
 
-use super::{Entrance, calls};
+use super::Entrance;
+use super::running::{IS_MARKED, calls};
 
 impl Entrance {
     /// How long C may go on.
@@ -13,13 +14,16 @@ impl Entrance {
 
     /// Marks the outermost call, if it could be an event loop: C has been given callbacks. Safe in a signal handler.
     pub fn mark_loop() -> bool {
-        let call = calls().last().filter(|call| call.vm.runtime.crossings.is_armed.get());
-        call.inspect(|call| call.is_marked.set(true)).is_some()
+        let call = calls().last().filter(|call| call.crossings().is_armed.get());
+        call.inspect(|call| call.mode.set(call.mode.get() | IS_MARKED)).is_some()
     }
 
     /// If the marked call is still running: whether a callback has failed in it. Safe in a signal handler.
     pub fn marked_loop() -> Option<bool> {
-        calls().last().filter(|call| call.is_marked.get()).map(|_| calls().any(|call| call.error.get() != 0))
+        calls()
+            .last()
+            .filter(|call| call.mode.get() & IS_MARKED != 0)
+            .map(|_| calls().any(|call| call.error.get() != 0))
     }
 }
 

@@ -1,4 +1,4 @@
-//! Two short cuts through the collector's own state. The runtime means the same without them.
+//! Short cuts through the collector's own state. The runtime means the same without them.
 
 use std::ffi::c_void;
 use std::ptr::null_mut;
@@ -7,7 +7,7 @@ use mlua::ffi;
 
 use super::layout::{Slot, USERDATA, Userdata};
 use super::{Registered, Stack};
-use crate::runtime::lua::Index;
+use crate::runtime::lua::{Immediate, Index};
 
 /// The start of a `global_State`.
 #[repr(C)]
@@ -96,7 +96,7 @@ impl Stack {
             size,
             metatable: metatable.0.bits as usize,
             gray_list: 0,
-            user_value: self.read(user_value),
+            user_value: if user_value == 0 { Slot::NIL } else { self.read(user_value) },
         };
         // SAFETY: the block is new and large enough, and the stack has room.
         unsafe {
@@ -106,12 +106,40 @@ impl Stack {
         }
     }
 
+    /// Gives the new, empty table on top these elements, in one pass where Lua would first fill it with nils. False if
+    /// memory is short.
+    ///
+    /// # Safety
+    /// There is such a table, and `count` is not zero.
+    #[inline(always)]
+    pub(in crate::runtime::lua) unsafe fn try_fill_table(
+        self,
+        count: u32,
+        element: impl Fn(usize) -> Immediate,
+    ) -> bool {
+        let (global, bytes) = (self.global(), count as usize * size_of::<Slot>());
+        // SAFETY: this is how Lua itself asks for an array.
+        let array = unsafe { (global.allocate)(global.allocator_data, null_mut(), 0, bytes) }.cast::<Slot>();
+        if array.is_null() {
+            return false;
+        }
+        global.debt += bytes as isize;
+        for position in 0..count as usize {
+            let Slot { bits, tag } = element(position).into();
+            // SAFETY: the array has room, and its padding means nothing. These values need no write barrier.
+            unsafe { array.add(position).cast::<[u64; 2]>().write([bits, tag.into()]) };
+        }
+        // SAFETY: the caller's promise.
+        unsafe { self.read(self.top()).set_array(array, count) };
+        true
+    }
+
     /// Undoes the latest marking for finalization, if it was of this userdata. It leaves alone one that the collector
     /// is at work on, and the generational collector, whose lists have more to keep true.
     ///
     /// # Safety
     /// The slot holds a userdata.
-    #[inline]
+    #[inline(always)]
     pub(in crate::runtime::lua) unsafe fn skip_finalizer(self, index: Index) {
         // SAFETY: the caller's promise.
         let (global, header) = (self.global(), unsafe { &mut *(self.read(index).bits as *mut Header) });

@@ -34,7 +34,7 @@ pub(super) struct State {
     pub top: *mut Slot,
     pub global: *mut Global,
     pub frame: *mut Frame,
-    stack_end: usize,
+    pub stack_end: *mut Slot,
     pub stack: *mut Slot,
 }
 
@@ -167,6 +167,31 @@ impl Slot {
         unsafe { (*(self.bits as *const CClosure)).first_upvalue }
     }
 
+    /// # Safety
+    /// This is a C closure.
+    #[inline(always)]
+    pub unsafe fn set_code(self, code: ffi::lua_CFunction) {
+        // SAFETY: the caller's promise.
+        unsafe { (*(self.bits as *mut CClosure)).function = code as usize }
+    }
+
+    #[inline(always)]
+    pub fn are_floats(slots: &[Slot; 8]) -> bool {
+        // No other tag has all of a float's bits.
+        slots.iter().fold(FLOAT, |common, slot| common & slot.tag) == FLOAT
+    }
+
+    /// Gives an empty table an array part.
+    ///
+    /// # Safety
+    /// This is such a table, and `array` is `size` values from Lua's allocator.
+    #[inline(always)]
+    pub unsafe fn set_array(self, array: *mut Slot, size: u32) {
+        // SAFETY: the caller's promise.
+        let table = unsafe { &mut *(self.bits as *mut Table) };
+        (table.array, table.array_limit) = (array, size);
+    }
+
     #[inline(always)]
     fn table<'a>(self) -> Option<&'a Table> {
         // SAFETY: the tag says that this is a table. Callers use the reference before Lua runs again.
@@ -180,6 +205,16 @@ impl Slot {
 
     pub fn has_hash_part(self) -> bool {
         self.table().is_some_and(|table| table.last_free != 0)
+    }
+
+    /// The slot for key 1.
+    ///
+    /// # Safety
+    /// This is a table.
+    #[inline(always)]
+    pub unsafe fn array(self) -> *mut Slot {
+        // SAFETY: the caller's promise.
+        unsafe { (*(self.bits as *const Table)).array }
     }
 
     /// The slots for keys 1 and up, which may hold nils.
@@ -243,6 +278,7 @@ pub(crate) unsafe extern "C-unwind" fn is_expected_lua(state: *mut lua_State) ->
             && stack.userdata(7) == Some((0, contents))
             && stack.read(7).user_value().integer() == Some(4)
             && stack.read(8).tag == C_CLOSURE
+            && (*(stack.read(8).bits as *const CClosure)).function == is_expected_lua as *const () as usize
             && stack.read(8).first_upvalue().integer() == Some(5);
         if was_collecting {
             ffi::lua_gc(state, ffi::LUA_GCRESTART);

@@ -61,6 +61,19 @@ impl Stack {
     }
 
     #[inline(always)]
+    pub(super) fn has_top(self, top: Index) -> bool {
+        let (function, actual) = self.bounds();
+        function.wrapping_add(top as usize + 1) == actual
+    }
+
+    #[inline(always)]
+    pub(super) unsafe fn assume_present(self, index: Index) {
+        let (function, top) = self.bounds();
+        // SAFETY: the caller's promise.
+        unsafe { std::hint::assert_unchecked(function.wrapping_add(1 + index.wrapping_sub(1) as u32 as usize) < top) }
+    }
+
+    #[inline(always)]
     fn read(self, index: Index) -> Slot {
         let (function, top) = self.bounds();
         let slot = function.wrapping_add(1 + index.wrapping_sub(1) as u32 as usize);
@@ -81,10 +94,27 @@ impl Stack {
     }
 
     #[inline(always)]
-    pub(super) fn reserve(self, count: usize) -> bool {
+    pub(super) fn has_room(self, count: usize) -> bool {
         // SAFETY: the state is alive.
-        let has_room = unsafe { (*self.0).top.wrapping_add(count) <= (*(*self.0).frame).limit };
-        has_room || self.grow(count)
+        unsafe { (*self.0).top.wrapping_add(count) <= (*(*self.0).frame).limit }
+    }
+
+    #[inline(always)]
+    pub(super) fn reserve(self, count: usize) -> bool {
+        self.has_room(count) || self.grow(count)
+    }
+
+    #[inline(always)]
+    pub(super) fn reserve_many(self, count: usize) -> bool {
+        // SAFETY: the state is alive, and a frame may reach to the end of the stack.
+        unsafe {
+            let (wanted, frame) = ((*self.0).top.wrapping_add(count), (*self.0).frame);
+            if wanted >= (*self.0).stack_end {
+                return self.grow(count);
+            }
+            (*frame).limit = wanted.max((*frame).limit);
+        }
+        true
     }
 
     #[cold]
@@ -95,9 +125,25 @@ impl Stack {
 
     #[inline(always)]
     pub(super) fn truncate(self, top: Index) {
-        if (0..self.top()).contains(&top) {
+        let (function, actual) = self.bounds();
+        let wanted = function.wrapping_add(top as u32 as usize + 1);
+        if wanted < actual {
             // SAFETY: the new top is inside the frame, in which no slot is to be closed.
-            unsafe { (*self.0).top = self.bounds().0.add(top as usize + 1) };
+            unsafe { (*self.0).top = wanted };
+        }
+    }
+
+    #[inline(always)]
+    pub(super) unsafe fn remove(self, index: Index) {
+        let (function, top) = self.bounds();
+        // SAFETY: the caller's promise, so these slots are in the frame.
+        unsafe {
+            let (mut slot, last) = (function.add(index as usize), top.sub(1));
+            while slot < last {
+                Slot { bits: (&raw const (*slot.add(1)).bits).read_volatile(), tag: (*slot.add(1)).tag }.store(slot);
+                slot = slot.add(1);
+            }
+            (*self.0).top = last;
         }
     }
 
@@ -147,6 +193,12 @@ impl Stack {
     pub(super) unsafe fn upvalue_pointer(self) -> *const c_void {
         // SAFETY: the caller's promise.
         unsafe { (*self.bounds().0).first_upvalue().bits as *const c_void }
+    }
+
+    #[inline(always)]
+    pub(super) unsafe fn replace_running_code(self, code: ffi::lua_CFunction) {
+        // SAFETY: the caller's promise.
+        unsafe { (*self.bounds().0).set_code(code) }
     }
 
     #[inline(always)]
@@ -200,9 +252,9 @@ impl Stack {
         // slots beyond a frame's limit.
         unsafe {
             if index == 0 {
-                Slot::EMPTY.store(list.0.array_part().0.add(position));
+                Slot::EMPTY.store(list.0.array().add(position));
             } else if !list.0.needs_barrier() {
-                self.read(index).store(list.0.array_part().0.add(position));
+                self.read(index).store(list.0.array().add(position));
             } else {
                 self.push(list.0);
                 self.push_copy(index);
@@ -210,6 +262,34 @@ impl Stack {
                 (*self.0).top = (*self.0).top.sub(1);
             }
         }
+    }
+
+    #[inline(always)]
+    pub(super) unsafe fn set_element_to_top(self, list: Registered, position: usize) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            if list.0.needs_barrier() {
+                std::hint::cold_path();
+                self.set_element(list, position, self.top());
+            } else {
+                (*(*self.0).top.sub(1)).store(list.0.array().add(position));
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) unsafe fn read_floats(self, table: Index, count: usize, mut take: impl FnMut(usize, f64)) -> usize {
+        let (array, size) = self.read(table).array_part();
+        // SAFETY: these are slots of the array part, which nothing changes meanwhile.
+        let slots = if size == 0 { &[] } else { unsafe { std::slice::from_raw_parts(array, count.min(size)) } };
+        let mut taken = 0;
+        // One branch for eight, while all are floats.
+        for eight in slots.as_chunks::<8>().0.iter().take_while(|eight| Slot::are_floats(eight)) {
+            eight.iter().zip(taken..).for_each(|(slot, position)| take(position, f64::from_bits(slot.bits)));
+            taken += 8;
+        }
+        let rest = slots[taken..].iter().map_while(|slot| slot.immediate()?.as_number());
+        taken + rest.zip(taken..).map(|(number, position)| take(position, number)).count()
     }
 
     #[inline(always)]

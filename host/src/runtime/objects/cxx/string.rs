@@ -22,7 +22,7 @@ impl StdString {
         self.0.read()
     }
 
-    fn is_local(self) -> bool {
+    pub fn is_local(self) -> bool {
         self.data() == self.0.at(LOCAL)
     }
 

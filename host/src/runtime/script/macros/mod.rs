@@ -31,7 +31,7 @@ const MAX_PROGRAMS: usize = 64;
 pub(super) struct Macros {
     bound: RefCell<FxHashMap<*const Macro, &'static Bound>>,
     /// Those that are read as variables are.
-    live: NameCache<Bound>,
+    live: NameCache<&'static Bound>,
     /// The Lua function for each C function that a macro calls.
     functions: RefCell<FxHashMap<*const Callable, Registered>>,
 }

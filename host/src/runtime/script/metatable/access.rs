@@ -5,8 +5,8 @@ use std::ffi::c_int;
 use rhost_ffi::model::Role;
 
 use super::lenient;
-use super::{elements, walk};
-use crate::runtime::calls::{Overloads, Parameter};
+use super::{elements, shortcuts, walk};
+use crate::runtime::calls::{Next, Overloads, Parameter};
 use crate::runtime::lua::{Fault, Index, Result, Value, Vm, describe, suggestion};
 use crate::runtime::objects::{BitVector, Handle, Vector, View};
 use crate::runtime::script::members::{self, Accessor, Method};
@@ -27,54 +27,32 @@ pub(super) fn record_of(handle: Handle) -> Option<&'static RecordType> {
     handle.view.ty.as_record().filter(|_| handle.view.count().is_none())
 }
 
-/// The position, from 0, that `key` gives in an array.
-#[inline(always)]
-fn array_position(view: &View, key: Value) -> Option<usize> {
-    let count = view.count()?;
-    Some((key.as_integer()? as usize).wrapping_sub(1)).filter(|position| *position < count)
-}
-
 /// What a script has lately used under this key, on a handle that is not an array.
 #[inline(always)]
 fn recent_member(view: &View, key: Value) -> Option<&'static Accessor> {
     members::recent(view.ty, key).filter(|_| view.count().is_none())
 }
 
-/// Whether a field is at a fixed offset and takes whole bytes.
 #[inline(always)]
-fn is_simple(field: &Field) -> bool {
-    field.base.is_none() && field.bits.is_none()
-}
-
-#[inline(always)]
-pub(super) fn index(vm: Vm) -> Result<c_int> {
+pub(super) fn index(vm: Vm) -> Result<Next> {
     let (handle, key) = (this(vm)?, vm.value(2));
-    let view = &handle.view;
-    let number = match recent_member(view, key) {
-        Some(Accessor::Method(method)) => return vm.push(method.function).map(|_| 1),
-        _ if handle.is_released() => None,
-        Some(Accessor::Field(field)) if is_simple(field) => scalar::try_read(field.ty, view.address.at(field.offset)),
-        Some(_) => None,
-        None => array_position(view, key)
-            .and_then(|position| scalar::try_read(view.ty, view.address.at(position * view.ty.size()))),
-    };
-    match number {
-        // SAFETY: a C function may push sixteen values.
-        Some(value) => unsafe { vm.push_unchecked(value) },
-        None if let Some(get) = recent_subscript(view, key, false) => return index_by_method(vm, get),
+    if let Some(get) = recent_subscript(&handle.view, key, false) {
+        return get.hand_over(vm, 2);
+    }
+    match shortcuts::read(vm, handle) {
+        Some(read) => read?,
+        None if let Some(Accessor::Property { getter, .. }) = recent_member(&handle.view, key) => {
+            return hand_over(vm, getter, 1);
+        }
         None => index_slowly(vm)?,
     }
-    Ok(1)
+    Ok(Next::Results(1))
 }
 
+/// Lua takes as many results from a metamethod as it needs.
 #[inline(never)]
-fn index_by_method(vm: Vm, get: &Method) -> Result<c_int> {
-    get.evaluate_in_place(vm, 2).map(|()| 1)
-}
-
-#[inline(never)]
-fn assign_by_method(vm: Vm, set: &Method) -> Result<c_int> {
-    set.call_in_place(vm, 3).map(|_| 0)
+fn hand_over(vm: Vm, method: &Method, count: Index) -> Result<Next> {
+    method.hand_over(vm, count)
 }
 
 #[inline(always)]
@@ -85,8 +63,8 @@ fn recent_subscript(view: &View, key: Value, writes: bool) -> Option<&'static Me
 #[inline(never)]
 fn index_slowly(vm: Vm) -> Result<()> {
     let (handle, key) = (this(vm)?, vm.value(2));
-    if let Some(field @ Accessor::Field(_)) = recent_member(&handle.view, key) {
-        return read_member(vm, handle, 1, field, key);
+    if let Some(member @ (Accessor::Field(_) | Accessor::Method(_))) = recent_member(&handle.view, key) {
+        return read_member(vm, handle, 1, member, key);
     }
     if let Some(map) = elements::plain_map(vm, &handle.view) {
         return elements::read_plain_map(vm, handle, map, key);
@@ -241,13 +219,14 @@ pub(super) fn forwarded_method(vm: Vm, handle: Handle, name: &'static str) -> Re
 }
 
 /// Lua gives the operand of `#`, `-` and `~` twice, so a metamethod written for SWIG may have a parameter for that.
-pub(super) fn call_unary(vm: Vm, operator: Method) -> Result<c_int> {
+#[inline(always)]
+pub(super) fn apply_unary(vm: Vm, operator: Method) -> Result<Next> {
     let takes_two = operator.callable().is_some_and(|callable| !callable.parameters(vm).accepts_count(1));
     vm.truncate(1);
     if takes_two {
         vm.push(vm.value(1))?;
     }
-    operator.evaluate_in_place(vm, vm.top()).map(|()| 1)
+    operator.hand_over(vm, vm.top())
 }
 
 fn element(vm: Vm, handle: Handle, key: Value) -> Result<View> {
@@ -272,24 +251,20 @@ fn element_at(vm: Vm, view: &View, position: usize) -> Result<View> {
 }
 
 #[inline(always)]
-pub(super) fn assign(vm: Vm) -> Result<c_int> {
-    let (handle, key, value) = (this(vm)?, vm.value(2), vm.value(3));
-    let view = &handle.view;
-    let place = match recent_member(view, key) {
-        Some(Accessor::Field(field)) => (is_simple(field) && !field.is_read_only).then_some((field.ty, field.offset)),
-        Some(_) => None,
-        None => array_position(view, key).map(|position| (view.ty, position * view.ty.size())),
-    };
-    let is_done = !handle.is_released()
-        && !view.is_const
-        && place
-            .zip(value.as_immediate())
-            .is_some_and(|((ty, offset), value)| scalar::try_write(ty, value, view.address.at(offset)));
-    match recent_subscript(view, key, true) {
-        _ if is_done => Ok(0),
-        Some(set) => assign_by_method(vm, set),
-        None => assign_slowly(vm).map(|()| 0),
+pub(super) fn assign(vm: Vm) -> Result<Next> {
+    let (handle, key) = (this(vm)?, vm.value(2));
+    if let Some(set) = recent_subscript(&handle.view, key, true) {
+        return set.hand_over(vm, 3);
     }
+    match shortcuts::write(vm, handle) {
+        Some(written) => written?,
+        None if let Some(Accessor::Property { setter: Some(setter), .. }) = recent_member(&handle.view, key) => {
+            vm.remove(2);
+            return hand_over(vm, setter, 2);
+        }
+        None => assign_slowly(vm)?,
+    }
+    Ok(Next::Results(0))
 }
 
 #[inline(never)]
@@ -374,7 +349,7 @@ pub(super) fn length(vm: Vm) -> Result<c_int> {
     let handle = this(vm)?;
     handle.check()?;
     if let Some(length) = method(vm, handle, "__len")? {
-        return call_unary(vm, length);
+        return apply_unary(vm, length)?.run(vm);
     }
     elements::length(vm, handle)?.map_or_else(|| vm.push(count_elements(vm, handle)? as i64).map(|_| 1), Ok)
 }

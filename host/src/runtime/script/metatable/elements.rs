@@ -6,7 +6,7 @@ use std::ffi::c_int;
 
 use rhost_ffi::model::{ContainerKind, Range};
 
-use super::access::{call_unary, method};
+use super::access::{apply_unary, method};
 use super::walk::range_of;
 use crate::runtime::calls::Callable;
 use crate::runtime::lua::{Fault, Result, Value, Vm, describe};
@@ -45,7 +45,7 @@ pub(super) fn length(vm: Vm, handle: Handle) -> Result<Option<c_int>> {
             return Ok(None);
         }
         _ if values::push_if_text(vm, handle)? => vm.peek().as_bytes().map_or(0, <[u8]>::len),
-        _ if let Some(size) = size_method(vm, handle)? => return call_unary(vm, size).map(Some),
+        _ if let Some(size) = size_method(vm, handle)? => return apply_unary(vm, size)?.run(vm).map(Some),
         _ if let Some(view) = view.as_dynamic(vm) => {
             vm.push_part(view, handle.object()).map(|_| vm.replace(1))?;
             return length(vm, Handle::live(vm.value(1))?);

@@ -2,9 +2,9 @@
 
 use std::ffi::c_int;
 
-use super::access::{call_unary, forwarded_method, method, this};
+use super::access::{apply_unary, forwarded_method, method, this};
 use super::{enumerator, text};
-use crate::runtime::calls::call_pointer;
+use crate::runtime::calls::{Next, call_pointer};
 use crate::runtime::lua::{Fault, Index, Result, Value, Vm, describe};
 use crate::runtime::objects::{Cause, Handle, State};
 use crate::runtime::script::members::Method;
@@ -16,15 +16,16 @@ const BINARY: [&str; 13] = [
 ];
 
 pub(super) fn install(vm: Vm, metatable: Value) -> Result<()> {
+    let set = |name, function: Result<Index>| function.and_then(|_| vm.pop_into_field(metatable, name));
     for name in BINARY {
-        vm.set_function(metatable, name, move |vm| apply(vm, name, 2))?;
+        set(name, vm.push_dispatcher(move |vm| apply(vm, name, 2)))?;
     }
     for name in ["__unm", "__bnot"] {
-        vm.set_function(metatable, name, move |vm| apply(vm, name, 1))?;
+        set(name, vm.push_dispatcher(move |vm| apply(vm, name, 1)))?;
     }
-    vm.set_function(metatable, "__lt", |vm| answer(vm, compare(vm, "__lt")?))?;
-    vm.set_function(metatable, "__le", less_or_equal)?;
-    vm.set_function(metatable, "__eq", equal)?;
+    set("__lt", vm.push_dispatcher(|vm| test(vm, "__lt")))?;
+    set("__le", vm.push_dispatcher(less_or_equal))?;
+    set("__eq", vm.push_dispatcher(equal))?;
     vm.set_function(metatable, "__call", call_handle)?;
     vm.set_function(metatable, "__tostring", to_string)?;
     vm.set_function(metatable, "__close", close)
@@ -37,30 +38,51 @@ fn find(vm: Vm, name: &'static str, count: Index) -> Result<Option<Method>> {
     operands.into_iter().find_map(|handle| method(vm, handle, name).transpose()).transpose()
 }
 
-/// The operands are the first `count` values.
-fn apply(vm: Vm, name: &'static str, count: Index) -> Result<c_int> {
-    let first = Handle::of(vm.value(1)).filter(|_| count == 2);
-    if let Some(operator) = first.map_or(Ok(None), |first| method(vm, first, name))? {
-        return operator.evaluate_in_place(vm, 2).map(|()| 1);
-    }
-    let Some(operator) = find(vm, name, count)? else {
-        if enumerator::apply(vm, name)? || super::offsets::apply(vm, name)? {
-            return Ok(1);
-        }
-        let types: Vec<String> = (1..=count).map(|index| describe(vm.value(index))).collect();
-        return Err(Fault::new(format!("there is no operator {name} for {}", types.join(" and "))));
-    };
-    if count == 1 { call_unary(vm, operator) } else { operator.evaluate_in_place(vm, count).map(|()| 1) }
+/// The first operand's own operator.
+#[inline(always)]
+fn own(vm: Vm, name: &'static str) -> Result<Option<Method>> {
+    Handle::of(vm.value(1)).map_or(Ok(None), |first| method(vm, first, name))
 }
 
-fn answer(vm: Vm, truth: bool) -> Result<c_int> {
-    vm.push(truth).map(|_| 1)
+/// The operands are the first `count` values.
+#[inline(always)]
+fn apply(vm: Vm, name: &'static str, count: Index) -> Result<Next> {
+    match own(vm, name)? {
+        Some(operator) if count == 1 => apply_unary(vm, operator),
+        Some(operator) => operator.hand_over(vm, count),
+        None => apply_other(vm, name, count),
+    }
+}
+
+#[inline(never)]
+fn apply_other(vm: Vm, name: &'static str, count: Index) -> Result<Next> {
+    match find(vm, name, count)? {
+        Some(operator) => operator.hand_over(vm, count),
+        None if enumerator::apply(vm, name)? || super::offsets::apply(vm, name)? => Ok(Next::Results(1)),
+        None => {
+            let types: Vec<String> = (1..=count).map(|index| describe(vm.value(index))).collect();
+            Err(Fault::new(format!("there is no operator {name} for {}", types.join(" and "))))
+        }
+    }
+}
+
+fn answer(vm: Vm, truth: bool) -> Result<Next> {
+    vm.push(truth).map(|_| Next::Results(1))
+}
+
+#[inline(always)]
+fn test(vm: Vm, name: &'static str) -> Result<Next> {
+    match apply(vm, name, 2)? {
+        Next::Call(operator) if operator.is_test() => Ok(Next::Call(operator)),
+        next => answer(vm, truth_of(vm, name, next)?),
+    }
 }
 
 /// Lua would take any number or object for true, where C++ has zero for false.
-fn compare(vm: Vm, name: &'static str) -> Result<bool> {
-    apply(vm, name, 2)?;
-    let result = vm.peek();
+#[inline(never)]
+fn truth_of(vm: Vm, name: &str, comparison: Next) -> Result<bool> {
+    let results = comparison.run(vm)?;
+    let result = vm.value(if results == 0 { 0 } else { vm.top() - results + 1 });
     if Handle::of(result).is_some() {
         let result = describe(result);
         return Err(Fault::new(format!(
@@ -71,41 +93,43 @@ fn compare(vm: Vm, name: &'static str) -> Result<bool> {
 }
 
 /// A class with only `operator<` has `<=` too, as with Lua's own metamethods.
-fn less_or_equal(vm: Vm) -> Result<c_int> {
+fn less_or_equal(vm: Vm) -> Result<Next> {
     if find(vm, "__le", 2)?.is_some() || find(vm, "__lt", 2)?.is_none() {
-        return answer(vm, compare(vm, "__le")?);
+        return test(vm, "__le");
     }
     vm.truncate(2);
     vm.push(vm.value(1))?;
     vm.remove(1);
-    answer(vm, !compare(vm, "__lt")?)
+    answer(vm, !truth_of(vm, "__lt", apply(vm, "__lt", 2)?)?)
 }
 
-fn equal(vm: Vm) -> Result<c_int> {
-    let operands = [vm.value(1), vm.value(2)];
-    let is_equal = match operands.map(Handle::of) {
+#[inline(always)]
+fn equal(vm: Vm) -> Result<Next> {
+    let (Some(a), Some(b)) = (Handle::of(vm.value(1)), Handle::of(vm.value(2))) else { return answer(vm, false) };
+    if !std::ptr::eq(a.view.ty, b.view.ty) || a.is_released() || b.is_released() {
+        return equal_otherwise(vm);
+    }
+    match method(vm, a, "__eq")?.and_then(Method::callable) {
+        Some(operator) if operator.is_test() && vm.has_top(2) => Ok(Next::Call(operator)),
+        _ => equal_otherwise(vm),
+    }
+}
+
+#[inline(never)]
+fn equal_otherwise(vm: Vm) -> Result<Next> {
+    let (a, b) = (this(vm)?, Handle::of(vm.value(2)).ok_or_else(|| Fault::expected("a handle", vm.value(2)))?);
+    if a.is_released() || b.is_released() {
         // A reused address is a new object.
-        [Some(a), Some(b)] if a.is_released() || b.is_released() => {
-            a.object().is(b.object()) && a.view.address == b.view.address
-        }
-        [Some(a), Some(b)] => {
-            let is_related =
-                |a: Handle, b: Handle| types::distance(vm, a.view.ty, b.view.ty).is_some() && !b.view.ty.is_void();
-            if (is_related(a, b) || is_related(b, a)) && find(vm, "__eq", 2)?.is_some() {
-                return answer(vm, compare(vm, "__eq")?);
-            }
-            let address = |a: Handle, b: Handle| {
-                if is_related(a, b) {
-                    a.view.as_base(vm, b.view.ty).map(|view| view.address)
-                } else {
-                    Ok(a.view.address)
-                }
-            };
-            address(a, b)? == address(b, a)?
-        }
-        _ => false,
+        return answer(vm, a.object().is(b.object()) && a.view.address == b.view.address);
+    }
+    let is_related = |a: Handle, b: Handle| types::distance(vm, a.view.ty, b.view.ty).is_some() && !b.view.ty.is_void();
+    if (is_related(a, b) || is_related(b, a)) && find(vm, "__eq", 2)?.is_some() {
+        return test(vm, "__eq");
+    }
+    let address = |a: Handle, b: Handle| {
+        if is_related(a, b) { a.view.as_base(vm, b.view.ty).map(|view| view.address) } else { Ok(a.view.address) }
     };
-    answer(vm, is_equal)
+    answer(vm, address(a, b)? == address(b, a)?)
 }
 
 fn call_handle(vm: Vm) -> Result<c_int> {

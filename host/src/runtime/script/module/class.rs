@@ -6,9 +6,9 @@ use rhost_ffi::model::{Class, Namespace};
 
 use super::Scope;
 use super::functions::{apply_wrap, overloads};
-use crate::runtime::calls::Overloads;
+use crate::runtime::calls::{Next, Overloads};
 use crate::runtime::lua::{Fault, Registered, Result, Vm};
-use crate::runtime::objects::{Handle, State, expects_sharing, share_at_once};
+use crate::runtime::objects::{Handle, State, expects_sharing, lifecycle, share_at_once};
 use crate::runtime::types::{Qualified, Source, Ty};
 use crate::runtime::values::{Scratch, rank, without_conversions};
 
@@ -45,7 +45,10 @@ pub(super) fn push_constructor(vm: Vm, source: Source, name: &str) -> Result<()>
         name: name.to_owned(),
     };
     if ids.iter().all(|id| source.module.interface().function(*id).wrap.is_none()) {
-        return vm.push_function(move |vm| without_class(vm).and_then(|()| constructor.call(vm))).map(drop);
+        if constructor.expects_sharing || constructor.class.is_some_and(|class| class.is_director) {
+            return vm.push_function(move |vm| without_class(vm).and_then(|()| constructor.call(vm))).map(drop);
+        }
+        return vm.push_dispatcher(move |vm| without_class(vm).and_then(|()| constructor.start(vm))).map(drop);
     }
     vm.push_function(move |vm| constructor.call(vm))?;
     apply_wrap(vm, source.module, ids, name)?;
@@ -55,6 +58,7 @@ pub(super) fn push_constructor(vm: Vm, source: Source, name: &str) -> Result<()>
 }
 
 /// Drops the table that `__call` is given first.
+#[inline(always)]
 pub(super) fn without_class(vm: Vm) -> Result<()> {
     if vm.top() == 0 {
         return Err(Fault::expected("a class", vm.value(1)));
@@ -73,17 +77,35 @@ struct Constructor {
 }
 
 impl Constructor {
-    fn call(&self, vm: Vm) -> Result<c_int> {
-        let class = self.class;
-        let has_implicit = class.is_none_or(|class| class.has_implicit_constructors);
-        let results = match (self.declared.candidates.is_empty(), has_implicit) {
-            (true, false) => return Err(self.refusal()),
-            (true, true) => self.construct_implicitly(vm)?,
-            (false, true) if vm.top() <= 1 && self.declared.recall(vm).is_none() && self.is_implicit(vm)? => {
-                self.construct_implicitly(vm)?
+    #[inline(always)]
+    fn start(&self, vm: Vm) -> Result<Next> {
+        let has_implicit = self.class.is_none_or(|class| class.has_implicit_constructors);
+        match self.declared.candidates[..] {
+            [only] if !has_implicit || vm.top() > 1 => Ok(Next::Call(only)),
+            [] if has_implicit => self.construct_implicitly(vm).map(Next::Results),
+            _ => self.declared.recall(vm).map_or_else(|| self.choose(vm, has_implicit), |it| Ok(Next::Call(it))),
+        }
+    }
+
+    #[inline(never)]
+    fn choose(&self, vm: Vm, has_implicit: bool) -> Result<Next> {
+        if self.declared.candidates.is_empty() {
+            return Err(self.refusal());
+        }
+        if has_implicit && vm.top() <= 1 && self.is_implicit(vm)? {
+            return self.construct_implicitly(vm).map(Next::Results);
+        }
+        match self.declared.candidates[..] {
+            [only] => {
+                self.declared.remember_if_direct(vm, only)?;
+                Ok(Next::Call(only))
             }
-            (false, _) => self.declared.call(vm)?,
-        };
+            _ => self.declared.pick(vm).map(Next::Call),
+        }
+    }
+
+    fn call(&self, vm: Vm) -> Result<c_int> {
+        let (class, results) = (self.class, self.start(vm)?.run(vm)?);
         let made = || Handle::of(vm.value(vm.top() - results + 1)).filter(|made| made.state() == State::Owned);
         if let Some(made) = class.filter(|class| class.is_director).and_then(|_| made()) {
             vm.calls().directors.attach_to_new(vm, made.object())?;
@@ -106,7 +128,11 @@ impl Constructor {
         Fault::new(format!("{} cannot be constructed: {reason}", self.name))
     }
 
+    #[inline(never)]
     fn construct_implicitly(&self, vm: Vm) -> Result<c_int> {
+        if vm.top() == 0 {
+            return self.construct_default(vm).map(|()| 1).map_err(|fault| fault.context(&self.name));
+        }
         if vm.top() > 1 {
             return Err(Fault::new(format!(
                 "{}: expected no argument or a table, got {} arguments",
@@ -114,7 +140,15 @@ impl Constructor {
                 vm.top()
             )));
         }
-        let made = Scratch::lasting(vm).push_value(self.ty, (vm.top() == 1).then_some(1));
+        let made = Scratch::lasting(vm).push_value(self.ty, Some(1));
         made.map(|_| 1).map_err(|fault| fault.context(&self.name))
+    }
+
+    #[inline(always)]
+    fn construct_default(&self, vm: Vm) -> Result<()> {
+        let mould = vm.mould(self.ty)?;
+        let memory = mould.allocate_zeroed(vm)?;
+        lifecycle::construct(vm, self.ty, memory).inspect_err(|_| mould.discard(vm, memory))?;
+        mould.push(vm, memory)
     }
 }

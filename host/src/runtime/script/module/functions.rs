@@ -3,7 +3,7 @@
 use rhost_ffi::model::{Export, FunctionId};
 
 use super::Origin;
-use crate::runtime::calls::{Callable, Overloads};
+use crate::runtime::calls::{Callable, Next, Overloads};
 use crate::runtime::lua::{Fault, Result, ValueKind, Vm};
 use crate::runtime::types::Module;
 
@@ -23,7 +23,7 @@ pub(in crate::runtime::script) fn push_functions(
     let overloads = vm.runtime.keep(overloads(vm, module, ids, name));
     match overloads.candidates[..] {
         [only] => only.push(vm)?,
-        _ => vm.push_function(move |vm| overloads.call(vm))?,
+        _ => vm.push_dispatcher(move |vm| overloads.pick_among_several(vm).map(Next::Call))?,
     };
     let is_wrapped = apply_wrap(vm, module, ids, name)?;
     Origin::Functions { module, export: Export::Functions(ids.to_vec()), name: name.to_owned() }

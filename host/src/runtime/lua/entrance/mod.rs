@@ -4,6 +4,7 @@
 //! and leaves any error on that stack for the call to raise when it returns.
 
 mod alarm;
+mod running;
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
@@ -12,12 +13,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use mlua::ffi::lua_State;
-use rhost_ffi::call::cxx;
 
 use self::alarm::Alarm;
+use self::running::{ActiveCall, calls};
+pub(crate) use self::running::{Callee, pending_callback_error, running_call};
 use super::boundary::describe_panic;
-use super::gate::{Gate, Held};
-use super::{Fault, Immediate, Index, Result, Runtime, Vm};
+use super::gate::Gate;
+use super::{Fault, Immediate, Result, Runtime, Vm};
 
 /// How often `rhost.poll` looks for errors and interruptions.
 const POLL_SLICE: Duration = Duration::from_millis(10);
@@ -98,7 +100,7 @@ impl Crossings {
     /// For the error on top.
     #[cold]
     fn set_alarm(&self, vm: Vm, call: Option<&ActiveCall>) {
-        let (running, error) = (call.map_or("C", |call| call.name), Fault::raised(vm.top()).text(vm));
+        let (running, error) = (call.map_or("C", ActiveCall::name), Fault::raised(vm.top()).text(vm));
         let alarm =
             Alarm::set(format!("a callback failed, and {running} has not returned to raise the error: {error}"));
         self.alarms.borrow_mut().push((call.map_or(std::ptr::null(), std::ptr::from_ref), alarm));
@@ -113,170 +115,7 @@ impl Crossings {
     }
 }
 
-/// The last fields fill two words exactly. Else they are zeroed by stores that overlap, and reading them stalls.
-#[repr(C)]
-struct ActiveCall {
-    name: &'static str,
-    vm: Vm,
-    outer: *const ActiveCall,
-    /// Nonzero while this thread is in C and has opened the gate.
-    held: Cell<Held>,
-    /// The first error of a callback, or 0.
-    error: Cell<Index>,
-    /// A callback is running Lua.
-    is_suspended: Cell<bool>,
-    /// A callback may [`unwind`](Entrance::unwind) to it.
-    has_landing: Cell<bool>,
-    is_marked: Cell<bool>,
-    _filler: u8,
-}
-
-thread_local! {
-    static INNERMOST: Cell<*const ActiveCall> = const { Cell::new(std::ptr::null()) };
-}
-
-/// The C function running on this thread, and the Lua thread that called it. Safe in a signal handler.
-pub(crate) fn running_call() -> Option<(&'static str, *mut lua_State)> {
-    calls().find(|call| !call.is_suspended.get()).map(|call| (call.name, call.vm.state()))
-}
-
-/// The text of the error, if a callback of that function has failed and returned zero. Safe in a signal handler.
-pub(crate) fn pending_callback_error() -> Option<&'static [u8]> {
-    let call = calls().find(|call| !call.is_suspended.get()).filter(|call| call.error.get() != 0)?;
-    Some(call.vm.value(call.error.get()).as_bytes().unwrap_or(b"(an error that is not a string)"))
-}
-
-/// This thread's calls, innermost first.
-#[inline]
-fn calls<'a>() -> impl Iterator<Item = &'a ActiveCall> {
-    // SAFETY: each call is on this thread's stack, below whatever asks, and unlinks itself before it ends.
-    unsafe { std::iter::successors(INNERMOST.get().as_ref(), |call| call.outer.as_ref()) }
-}
-
-impl ActiveCall {
-    #[inline(always)]
-    fn new(vm: Vm, name: &'static str) -> ActiveCall {
-        ActiveCall {
-            name,
-            vm,
-            outer: INNERMOST.get(),
-            held: Cell::new(0),
-            error: Cell::new(0),
-            is_suspended: Cell::new(false),
-            has_landing: Cell::new(false),
-            is_marked: Cell::new(false),
-            _filler: 0,
-        }
-    }
-
-    #[inline(always)]
-    fn open_gate(&self) {
-        let gate = &self.vm.runtime.crossings.gate;
-        if gate.allows_threads {
-            self.held.set(gate.open());
-        }
-    }
-
-    #[inline(always)]
-    fn reclaim_gate(&self) {
-        if self.held.get() != 0 {
-            self.vm.runtime.crossings.gate.reclaim(self.held.take());
-        }
-    }
-}
-
-impl ActiveCall {
-    #[inline(never)]
-    fn end(&self) {
-        self.reclaim_gate();
-        self.vm.runtime.crossings.cancel_alarm(self);
-    }
-
-    /// After runaway recursion no more callbacks run, or each level would set off the same recursion again.
-    #[cold]
-    fn has_overflowed(&self) -> bool {
-        self.vm.value(self.error.get()).as_bytes().is_some_and(|text| text.ends_with(b"stack overflow"))
-    }
-}
-
-/// Also runs when a C++ exception unwinds to an interface's own `catch`.
-impl Drop for ActiveCall {
-    #[inline(always)]
-    fn drop(&mut self) {
-        if rarely((self.held.get() != 0) | (self.error.get() != 0)) {
-            self.end();
-        }
-        INNERMOST.set(self.outer);
-    }
-}
-
-/// Keeps the work for callbacks out of line, so that a program with none runs straight through.
-#[inline(always)]
-fn rarely(condition: bool) -> bool {
-    if condition {
-        std::hint::cold_path();
-    }
-    condition
-}
-
 impl Vm {
-    /// Runs C code. The second result is the error of any callback that it made.
-    #[inline(always)]
-    pub fn run_c<R>(self, name: &'static str, body: impl FnOnce() -> R) -> (R, Result<()>) {
-        let is_armed = &self.runtime.crossings.is_armed;
-        let (result, error) = {
-            let call = ActiveCall::new(self, name);
-            INNERMOST.set(&call);
-            if rarely(is_armed.get()) {
-                call.open_gate();
-            }
-            (body(), call.error.get())
-        };
-        (result, if rarely(is_armed.get()) { self.callback_error(name, error) } else { Ok(()) })
-    }
-
-    /// As [`run_c`](Self::run_c), but a callback may [`unwind`](Entrance::unwind) out of `body`, which is the outer error.
-    /// So `body` must have nothing to drop while it is in C.
-    pub fn run_c_with_landing(self, name: &'static str, body: &mut dyn FnMut()) -> Result<Result<()>> {
-        let (body, error) = (RefCell::new(body), Cell::new(0));
-        {
-            let call = ActiveCall::new(self, name);
-            call.has_landing.set(true);
-            INNERMOST.set(&call);
-            self.protect_frame(|_| {
-                call.open_gate();
-                // SAFETY: nothing else uses it. A guard would be something to drop.
-                unsafe { (*body.as_ptr())() };
-                call.reclaim_gate();
-                error.set(call.error.get());
-            })?;
-        }
-        Ok(self.callback_error(name, error.get()))
-    }
-
-    /// Runs C++ code that takes no plan, such as a destructor.
-    pub fn call_cxx(self, name: &'static str, body: impl FnMut()) -> Result<()> {
-        cxx::availability()?;
-        let (thrown, callbacks) = self.run_c(name, || cxx::catch(body));
-        callbacks.and(thrown.map_err(|exception| Fault::thrown(name, &exception)))
-    }
-
-    #[inline]
-    fn callback_error(self, name: &str, error: Index) -> Result<()> {
-        let crossings = &self.runtime.crossings;
-        if error != 0 {
-            Err(Fault::raised(error))
-        } else if crossings.has_stray_error.get() {
-            self.take_stray_error()
-        } else if crossings.gate.take_refusal() {
-            Err(Fault::new(format!(
-                "{name}: a callback came from another thread, or interrupted running Lua code, and returned zero without running"
-            )))
-        } else {
-            Ok(())
-        }
-    }
-
     #[cold]
     fn take_stray_error(self) -> Result<()> {
         let (registry, key) = (self.push_registry()?, self.runtime.crossings.stray_error_key());
@@ -293,7 +132,7 @@ impl Vm {
         let (start, entries, had_hook) = (Instant::now(), gate.entries(), self.has_hook());
         loop {
             let remaining = duration.saturating_sub(start.elapsed());
-            self.run_c("rhost.poll", || std::thread::sleep(remaining.min(POLL_SLICE))).1?;
+            self.run_c(&Callee::new(self, "rhost.poll"), || std::thread::sleep(remaining.min(POLL_SLICE))).1?;
             // A hook carries an interruption or a time limit, which only running Lua can act on.
             // SAFETY: the state is alive.
             let is_interrupted =
@@ -321,7 +160,7 @@ impl Entrance {
     /// Returns whether `body` was run. Its error is raised later, never through C.
     #[inline(always)]
     pub fn enter(&self, body: impl FnOnce(Vm) -> Result<()>) -> bool {
-        let call = calls().find(|call| Arc::ptr_eq(&call.vm.runtime.crossings.gate, &self.gate));
+        let call = calls().find(|call| Arc::ptr_eq(&call.crossings().gate, &self.gate));
         let Some(call) = call.filter(|call| !call.is_suspended.get()) else {
             let mut body = Some(body);
             return self.enter_uncalled(call, &mut |vm| body.take().map_or(Ok(()), |body| body(vm)));
@@ -332,11 +171,11 @@ impl Entrance {
             return false;
         }
         call.is_suspended.set(true);
-        let (vm, top) = (call.vm, call.vm.top());
+        let (vm, top) = (call.vm(), call.vm().top());
         let has_succeeded = guard(
             vm,
             #[inline(always)]
-            |vm| body(vm).map_err(|fault| fault.context(call.name)),
+            |vm| body(vm).map_err(|fault| fault.context(call.name())),
         );
         if has_succeeded || call.error.get() != 0 || vm.top() == top {
             vm.truncate(top);
@@ -357,14 +196,15 @@ impl Entrance {
     /// The frames between here and the library have nothing to drop.
     #[cold]
     pub unsafe fn unwind(&self) {
-        let is_waiting =
-            |call: &&ActiveCall| call.has_landing.get() && !call.is_suspended.get() && call.error.get() != 0;
+        let is_waiting = |call: &&ActiveCall| {
+            call.mode.get() & running::HAS_LANDING != 0 && !call.is_suspended.get() && call.error.get() != 0
+        };
         let Some(call) = calls().next().filter(is_waiting) else { return };
-        if Arc::ptr_eq(&call.vm.runtime.crossings.gate, &self.gate) {
+        if Arc::ptr_eq(&call.crossings().gate, &self.gate) {
             call.reclaim_gate();
-            call.vm.truncate(call.error.get());
+            call.vm().truncate(call.error.get());
             // SAFETY: the error is on top, and the landing is the innermost protection, as no Lua runs above it.
-            unsafe { mlua::ffi::lua_error(call.vm.state()) };
+            unsafe { mlua::ffi::lua_error(call.vm().state()) };
         }
     }
 
@@ -381,7 +221,7 @@ impl Entrance {
             return false;
         }
         let [main, spare] = self.runtime.crossings.threads.get();
-        let [running, vm] = [suspended.map_or(main, |call| call.vm.state()), spare]
+        let [running, vm] = [suspended.map_or(main, |call| call.vm().state()), spare]
             // SAFETY: this thread has the VM. The first is only looked at, and the second is kept for this.
             .map(|state| unsafe { Vm::new(state, self.runtime) });
         if has_vm && running.is_running_lua() {
@@ -390,9 +230,10 @@ impl Entrance {
             return false;
         }
         let top = vm.top();
-        let call = ActiveCall::new(vm, "a callback");
+        let callee = Callee::new(vm, "a callback");
+        let call = ActiveCall::new(vm, &callee);
         call.is_suspended.set(true);
-        INNERMOST.set(&call);
+        let linked = call.link();
         if !guard(vm, body) && !self.runtime.crossings.has_stray_error.replace(true) {
             self.runtime.crossings.set_alarm(vm, None);
             // If even this fails, the next call raises nil.
@@ -400,7 +241,7 @@ impl Entrance {
             let _ = vm.push_registry().and_then(|registry| vm.raw_set(registry, key, error));
         }
         vm.truncate(top);
-        drop(call);
+        drop(linked);
         held.into_iter().for_each(|held| self.gate.leave(held));
         true
     }
