@@ -1,6 +1,7 @@
 /* What the instances of C++ templates are written with. An instance tells rhost of its types through the text of
    __PRETTY_FUNCTION__, which rhost finds in the compiled library. */
 #include <string>
+#include <vector>
 
 #include <stdint.h>
 
@@ -14,9 +15,27 @@ template <long Slot, size_t Size, size_t Align, class T> inline void rhost_note(
 /* An argument that rhost made for this call alone. */
 template <class T> T &&rhost_temporary(const T &value) { return const_cast<T &&>(value); }
 template <class T> typename std::remove_reference<T>::type &rhost_named();
-template <class T, size_t = sizeof(T)> decltype(auto) rhost_moved(T &object) {
+/* An object as a temporary: a copy, unless it cannot be copied. */
+template <class T, size_t = sizeof(T)>
+typename std::conditional<std::is_copy_constructible<T>::value, T, T &&>::type rhost_moved(T &object) {
   return static_cast<typename std::conditional<std::is_copy_constructible<T>::value, T &, T &&>::type>(object);
 }
+/* A temporary only if it cannot be copied, and otherwise itself. */
+template <class T, size_t = sizeof(T)>
+typename std::conditional<std::is_copy_constructible<T>::value, T &, T &&>::type rhost_spent(T &object) {
+  return static_cast<typename std::conditional<std::is_copy_constructible<T>::value, T &, T &&>::type>(object);
+}
+
+/* A list for a pointer. One of strings is as `argv`. */
+template <class T> std::vector<T> &rhost_elements(std::vector<T> &list) { return list; }
+template <class C> std::vector<const C *> rhost_elements(std::vector<std::basic_string<C>> &list) {
+  std::vector<const C *> texts(list.size() + 1);
+  for (size_t at = 0; at < list.size(); at++) texts[at] = list[at].c_str();
+  return texts;
+}
+
+/* A number as another type. A template, as `rhost_enumerate` is. */
+template <class To, class T> To rhost_number(T value) { return static_cast<To>(value); }
 
 /* An integer where an enumerator is wanted. */
 struct rhost_enumerator {

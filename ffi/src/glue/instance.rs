@@ -29,6 +29,8 @@ pub struct Request {
     pub arguments: Vec<Argument>,
     /// A reference to a number or a string that can be written stays one, as any function's does. Otherwise it is a value.
     pub keeps_references: bool,
+    /// Other modules' headers, which declare some of the types.
+    pub headers: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -37,6 +39,8 @@ pub enum Argument {
     Exact(String),
     /// Of this type, else an enumerator.
     Integer(String),
+    /// A `double`, else a `float`.
+    Float,
     /// A `std::string`, else a `const char *`.
     Text,
     /// A value of this type that rhost makes for the call. It goes by reference, as a result may point at it.
@@ -56,8 +60,10 @@ pub enum Argument {
 struct Reading {
     /// Those that take their other reading.
     others: Vec<usize>,
-    /// An object that cannot be copied is moved from.
-    may_move: bool,
+    /// The function that objects go through, to be temporaries.
+    as_temporary: Option<&'static str>,
+    /// The type that all numbers have.
+    as_number: Option<&'static str>,
 }
 
 impl Argument {
@@ -67,6 +73,7 @@ impl Argument {
         match self {
             Argument::Exact(ty) => whole(ty),
             Argument::Text => "const std::string &".to_owned(),
+            Argument::Float => "const double &".to_owned(),
             Argument::Integer(ty) | Argument::Temporary(ty) => format!("const {ty} &"),
             Argument::Object(ty) | Argument::List(ty) => format!("{} &", whole(ty)),
             Argument::Pointer(ty) => format!("{} *", whole(ty)),
@@ -74,18 +81,21 @@ impl Argument {
         }
     }
 
-    /// The argument as an expression over the parameter `name` of type `ty`, in its first reading or its other.
-    fn reading(&self, at: usize, name: &str, ty: &str, is_other: bool, may_move: bool) -> String {
-        match (self, is_other) {
+    /// The argument as an expression over the parameter `name` of type `ty`.
+    fn reading(&self, at: usize, name: &str, ty: &str, reading: &Reading) -> String {
+        match (self, reading.others.contains(&at)) {
+            (Argument::Integer(_) | Argument::Float, _) if let Some(ty) = reading.as_number => {
+                format!("rhost_number<{ty}>({name})")
+            }
             (Argument::Integer(_), true) => format!("rhost_enumerate({name})"),
             (Argument::Text, true) => format!("{name}.c_str()"),
             (Argument::Object(_), true) => format!("__builtin_addressof({name})"),
             (Argument::Pointer(_), true) => format!("(*{name})"),
-            (Argument::List(_), true) => format!("{name}.data()"),
+            (Argument::List(_), true) => format!("rhost_elements({name}).data()"),
             // A string is never moved from, as its text may be Lua's own.
-            (Argument::Integer(_) | Argument::Temporary(_), _) => format!("rhost_temporary({name})"),
+            (Argument::Integer(_) | Argument::Float | Argument::Temporary(_), _) => format!("rhost_temporary({name})"),
             (Argument::Function, _) => format!("rhost_call_back<{at}>({name})"),
-            (Argument::Object(_), _) if may_move => format!("rhost_moved({name})"),
+            (Argument::Object(_), _) if let Some(function) = reading.as_temporary => format!("{function}({name})"),
             _ => format!("static_cast<{ty} &&>({name})"),
         }
     }
@@ -169,25 +179,32 @@ impl Request {
         }
         let mut distinct = vec![Reading::default()];
         let has_objects = self.arguments.iter().skip(first).any(|it| matches!(it, Argument::Object(_)));
-        distinct.extend(has_objects.then(|| Reading { others: Vec::new(), may_move: true }));
-        for reading in readings.into_iter().map(|others| Reading { others, may_move: false }) {
+        let as_temporary = |function| Reading { as_temporary: Some(function), ..Reading::default() };
+        distinct.extend(["rhost_spent", "rhost_moved"].into_iter().filter(|_| has_objects).map(as_temporary));
+        for reading in readings.into_iter().map(|others| Reading { others, ..Reading::default() }) {
             if !distinct.contains(&reading) {
                 distinct.push(reading);
             }
         }
+        // Lua has no literal for the `float` that a `Vector<float>` is multiplied by.
+        let has = |test: fn(&Argument) -> bool| self.arguments.iter().any(test);
+        let (has_integers, has_floats) =
+            (has(|it| matches!(it, Argument::Integer(_))), has(|it| *it == Argument::Float));
+        // An index stays an integer.
+        let is_arithmetic = has_objects && !matches!(&self.usage, Usage::Code(_));
+        let numbers = [has_integers.then_some("double"), (has_integers || has_floats).then_some("float")];
+        let numbers = numbers.into_iter().flatten().filter(|_| is_arithmetic);
+        distinct.extend(numbers.map(|ty| Reading { as_number: Some(ty), ..Reading::default() }));
         distinct
     }
 
     fn read(&self, reading: &Reading, name: impl Fn(usize) -> String, type_prefix: &str) -> String {
         let arguments = self.arguments.iter().enumerate().map(|(at, argument)| match (argument, &self.usage) {
             (Argument::Exact(_), Usage::Code(_)) => name(at),
-            _ => argument.reading(
-                at,
-                &name(at),
-                &format!("{type_prefix}{at}"),
-                reading.others.contains(&at),
-                reading.may_move && !(at == 0 && self.has_object()),
-            ),
+            _ if at == 0 && self.has_object() => {
+                argument.reading(at, &name(at), &format!("{type_prefix}0"), &Reading::default())
+            }
+            _ => argument.reading(at, &name(at), &format!("{type_prefix}{at}"), reading),
         });
         self.expression(&arguments.collect::<Vec<_>>())
     }
@@ -195,8 +212,11 @@ impl Request {
     /// The type of the result, for an instance whose result has no name.
     pub fn result_type(&self) -> String {
         let named = |at: usize| format!("rhost_named<{}>()", self.arguments[at].parameter());
-        let arguments =
-            self.arguments.iter().enumerate().map(|(at, it)| it.reading(at, &named(at), &it.parameter(), false, false));
+        let arguments = self
+            .arguments
+            .iter()
+            .enumerate()
+            .map(|(at, it)| it.reading(at, &named(at), &it.parameter(), &Reading::default()));
         format!("std::decay_t<decltype({})>", self.expression(&arguments.collect::<Vec<_>>()))
     }
 
@@ -212,26 +232,28 @@ impl Request {
         let (mut tests, mut branches) = (String::new(), String::new());
         let (readings, argument) = (self.readings(), |at| format!("rhost_{at}"));
         for (number, reading) in readings.iter().enumerate().filter(|_| readings.len() > 1) {
-            let (test, types) = (format!("rhost_fits{number}"), list(&|at| format!(", A{at}")));
-            let (params, tried) = (list(&|at| format!(", class B{at}")), |at| format!("rhost_named<B{at}>()"));
-            let tried = self.read(reading, tried, "B");
+            let (test, types) = (format!("rhost_fits{number}"), list(&|at| format!(", rhost_A{at}")));
+            let (params, tried) =
+                (list(&|at| format!(", class rhost_B{at}")), |at| format!("rhost_named<rhost_B{at}>()"));
+            let tried = self.read(reading, tried, "rhost_B");
             _ = writeln!(
                 tests,
                 "template <int{params}, class = decltype(({tried}))> static std::true_type {test}(int);"
             );
             _ = writeln!(tests, "template <int, class...> static std::false_type {test}(long);");
-            let used = self.read(reading, argument, "A");
+            let used = self.read(reading, argument, "rhost_A");
             _ = writeln!(branches, "if constexpr (decltype({test}<0{types}>(0))::value) RHOST_RETURN({used}); else");
         }
-        let params = (0..self.arguments.len()).map(|at| format!("A{at} rhost_{at}")).collect::<Vec<_>>().join(", ");
+        let params =
+            (0..self.arguments.len()).map(|at| format!("rhost_A{at} rhost_{at}")).collect::<Vec<_>>().join(", ");
         let (class, describe) = (format!("rhost_instance{position}"), format!("rhost_describe{position}"));
         let mut source = format!(
             "#line 1 \"{INSTANCE_FILE}\"\nnamespace {{\nrhost_entries {describe}();\ntemplate <int{}> struct {class} {{\n{tests}\
              static decltype(auto) run({params}) {{\n{branches}RHOST_RETURN({});\n}}\n\
              friend rhost_entries {describe}() {{ return rhost_describe<{position}, {class}>(run); }}\n}};\n\
              template struct {class}<0{}>;\n}}\n",
-            list(&|at| format!(", class A{at}")),
-            self.read(&Reading::default(), argument, "A"),
+            list(&|at| format!(", class rhost_A{at}")),
+            self.read(&Reading::default(), argument, "rhost_A"),
             list(&|at| format!(", {}", self.arguments[at].parameter())),
         );
         for (piece, entry) in (position * PIECES_PER_INSTANCE..).zip(["run", "make", "drop"]) {

@@ -1,7 +1,7 @@
 //! An interface's code as one host sees it: each piece is found, or compiled, when it is first asked for.
 
 use std::any::Any;
-use std::cell::{Cell, OnceCell, RefCell};
+use std::cell::RefCell;
 use std::ffi::c_void;
 use std::ptr::NonNull;
 use std::rc::Rc;
@@ -13,7 +13,6 @@ use serde_bytes::ByteBuf;
 use super::cache::digest;
 use super::compiler::Compiler;
 use super::elf;
-use super::journal::Pages;
 use super::recipe::{binding_names, source_key};
 use super::sharing::SWITCH;
 use super::site::{Loaded, Site};
@@ -54,20 +53,7 @@ impl Library {
         compiler: Option<Compiler>,
     ) -> Result<Library, Error> {
         let helper = interface.helper.clone().ok_or_else(|| Error("the interface has no code".to_owned()))?;
-        let site = Site {
-            own_key: source_key(&format!("{}{}", helper.blocks, helper.source(&helper.group(0)))),
-            journal: Pages::of(&helper),
-            helper,
-            is_cxx: interface.is_cxx,
-            options: options.clone(),
-            compiler,
-            store: OnceCell::new(),
-            kept: Cell::new(None),
-            symbols: RefCell::default(),
-            bindings: RefCell::default(),
-            whole: OnceCell::new(),
-            family: OnceCell::new(),
-        };
+        let site = Site::new(helper, interface.is_cxx, options, compiler);
         let subject = format!("code for {}", interface.name);
         Ok(Library { site: Rc::new(site), instance: None, subject, groups: RefCell::default() })
     }
@@ -76,6 +62,17 @@ impl Library {
     pub fn for_instance(&self, helper: Helper, subject: &str) -> Library {
         let (site, subject) = (Rc::clone(&self.site), subject.to_owned());
         Library { site, instance: Some(helper), subject, groups: RefCell::default() }
+    }
+
+    /// For the instances that need other modules' headers too. Like another source file that includes them all, it has
+    /// its own copies of their `static` variables. So an interface with code of its own is never joined.
+    pub(crate) fn joined_with(&self, headers: &[String]) -> Library {
+        let mut site = Rc::clone(&self.site);
+        if !headers.is_empty() && site.helper.group(0).is_empty() {
+            let mut joined = self.site.joined.borrow_mut();
+            site = Rc::clone(joined.entry(headers.to_vec()).or_insert_with(|| Rc::new(site.followed_by(headers))));
+        }
+        Library { site, instance: None, subject: self.subject.clone(), groups: RefCell::default() }
     }
 
     /// Has the code compiled after those of the earlier modules' headers that complete its own. A library's lesser header
@@ -108,7 +105,7 @@ impl Library {
     /// # Safety
     /// Each address must be of what the interface declares by that name.
     pub unsafe fn supply(&mut self, find: impl Fn(&str) -> Option<NonNull<c_void>> + 'static) {
-        *self.site.symbols.borrow_mut() = Some(Box::new(find));
+        *self.site.symbols.borrow_mut() = Some(Rc::new(find));
     }
 
     /// Gives the code the functions of `rhost_bindings.h`, and returns the address by which it names its module, which

@@ -79,6 +79,7 @@ fn summary(printed: &str) -> String {
         line.contains(": note: ")
             && !line.ends_with("failed:")
             && !line.contains(" of macro 'RHOST")
+            && !line.contains("rhost_reply")
             && !is_about_standard
     };
     let mut kept: Vec<String> =

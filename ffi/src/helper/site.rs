@@ -15,8 +15,10 @@ use super::compiler::Compiler;
 use super::elf::{self, Reference};
 use super::family::{Membership, Unit};
 use super::journal::Pages;
+use super::recipe::source_key;
 use super::store::Store;
 use super::{Error, Options};
+use crate::glue::include_directive;
 use crate::model::{BuiltHelper, Helper, Import};
 
 /// An entry of the table in `rhost_helper.h`.
@@ -26,7 +28,7 @@ struct Binding {
     variable: *const AtomicPtr<c_void>,
 }
 
-type Finder = Box<dyn Fn(&str) -> Option<NonNull<c_void>>>;
+type Finder = Rc<dyn Fn(&str) -> Option<NonNull<c_void>>>;
 
 /// What an interface and its instances have in common.
 pub(super) struct Site {
@@ -44,6 +46,8 @@ pub(super) struct Site {
     /// The unit with every piece but the instances, if there is one.
     pub whole: OnceCell<Result<Rc<Loaded>, Error>>,
     pub family: OnceCell<Membership>,
+    /// Those whose prefix is this one's and then some other modules' headers.
+    pub joined: RefCell<FxHashMap<Vec<String>, Rc<Site>>>,
 }
 
 pub(super) struct Loaded {
@@ -54,6 +58,41 @@ pub(super) struct Loaded {
 }
 
 impl Site {
+    pub fn new(helper: Helper, is_cxx: bool, options: &Options, compiler: Option<Compiler>) -> Site {
+        Site {
+            own_key: source_key(&format!("{}{}", helper.blocks, helper.source(&helper.group(0)))),
+            journal: Pages::of(&helper),
+            helper,
+            is_cxx,
+            options: options.clone(),
+            compiler,
+            store: OnceCell::new(),
+            kept: Cell::new(None),
+            symbols: RefCell::default(),
+            bindings: RefCell::default(),
+            whole: OnceCell::new(),
+            family: OnceCell::new(),
+            joined: RefCell::default(),
+        }
+    }
+
+    /// For instances only: it has no pieces.
+    pub fn followed_by(&self, headers: &[String]) -> Site {
+        let Helper { begin, blocks, include_folders, defines, standard, has_literal_operators, .. } = &self.helper;
+        let helper = Helper {
+            begin: begin.clone(),
+            blocks: headers.iter().fold(blocks.clone(), |blocks, header| blocks + &include_directive(header)),
+            include_folders: include_folders.clone(),
+            defines: defines.clone(),
+            standard: standard.clone(),
+            headers: [&self.helper.headers, headers].concat(),
+            has_literal_operators: *has_literal_operators,
+            ..Helper::default()
+        };
+        let (symbols, bindings) = (self.symbols.clone(), self.bindings.clone());
+        Site { symbols, bindings, ..Site::new(helper, self.is_cxx, &self.options, self.compiler.clone()) }
+    }
+
     pub fn store(&self) -> Result<&Store, Error> {
         let open = || Store::open(&self.helper, self.is_cxx, &self.options, self.compiler.clone());
         self.store.get_or_init(open).as_ref().map_err(Clone::clone)

@@ -64,7 +64,10 @@ impl Instance {
 
 /// The function for a call. `name` is what people know it by.
 pub fn function(library: &Library, request: &Request, name: &str) -> Result<Instance, Error> {
-    obtain(library, &format!("{request:?}"), name, || {
+    let library = &library.joined_with(&request.headers);
+    // The headers' paths may change, and the library stands for their contents.
+    let key = format!("{:?}", Request { headers: Vec::new(), ..request.clone() });
+    obtain(library, &key, name, || {
         let (root, is_cxx) = library.root();
         let compiled = if is_cxx { compile_cxx(library, request, name) } else { compile_c(library, request, name) }?;
         if needs_headers(request, &compiled) {
@@ -109,9 +112,11 @@ fn obtain(
     make: impl FnOnce() -> Result<Interface, Error>,
 ) -> Result<Instance, Error> {
     let bytes = library.remember(key, || Ok(ByteBuf::from(descriptor::encode(&descriptor::pruned(make()?)))))?;
-    let interface =
+    let mut interface =
         descriptor::decode(&bytes).map_err(|cause| Error(format!("its instance cannot be read: {cause}")))?;
     let library = library.for_instance(interface.helper.clone().unwrap_or_default(), subject);
+    // Whatever takes one of its classes later needs these.
+    interface.helper.get_or_insert_default().headers.clone_from(&library.root().0.headers);
     Ok(Instance { interface, library })
 }
 

@@ -46,7 +46,8 @@ fn locate_at_depth(spec: &str, extra_dirs: &[PathBuf], depth: usize) -> Result<P
             }
         }
     }
-    Err(refusal.unwrap_or_else(|| not_found(describe(spec, is_file_name, &folders))))
+    Err(refusal
+        .unwrap_or_else(|| not_found(only_archive(spec, &folders).unwrap_or(describe(spec, is_file_name, &folders)))))
 }
 
 fn accept(path: PathBuf, extra_dirs: &[PathBuf], depth: usize) -> Result<PathBuf, LinkError> {
@@ -62,6 +63,17 @@ fn accept(path: PathBuf, extra_dirs: &[PathBuf], depth: usize) -> Result<PathBuf
         }
         Err(reason) => Err(LinkError::Unusable { path, reason }),
     }
+}
+
+/// What to say of a library that is installed only as a static archive.
+fn only_archive(bare: &str, folders: &[PathBuf]) -> Option<String> {
+    let name = plain_name(bare);
+    let archive = folders.iter().map(|folder| folder.join(&name).with_extension("a")).find(|path| path.is_file())?;
+    Some(format!(
+        "there is only {0}, and a static archive cannot be loaded. Make a library of it, with any that it needs: \
+         c++ -shared -o {name} -Wl,-Bsymbolic,--whole-archive {0} -Wl,--no-whole-archive",
+        archive.display()
+    ))
 }
 
 fn describe(spec: &str, is_file_name: bool, folders: &[PathBuf]) -> String {

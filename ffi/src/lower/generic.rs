@@ -64,6 +64,8 @@ impl Lowering<'_> {
                 let constants = self.sema.constant_parameters(written);
                 let is_operator = name.starts_with("operator") && !name[8..].starts_with(char::is_alphanumeric);
                 match context.class {
+                    // Its own declaration, outside the class, gives it a name that can be qualified.
+                    Some(_) if function.is_friend && !is_operator && matches!(function.body, ast::Body::None) => {}
                     _ if !self.generics.seen.insert(format!("{qualified} {signature:?} {constants:?}")) => {}
                     Some(class) if is_operator && function.is_friend => {
                         self.note_friend_operator(class, declared, written)

@@ -70,8 +70,10 @@ struct EnumUses<'a> {
 
 impl EnumUses<'_> {
     fn visit(&mut self, namespace: &Namespace) {
-        for export in namespace.values() {
+        for (name, export) in namespace {
             match export {
+                // Most enums can be printed, and that is no reason. Any other `<<` is also its class's method.
+                Export::Functions(_) if name == "operator<<" => {}
                 Export::Functions(overloads) => self.compare(overloads),
                 Export::Namespace(inner) => self.visit(inner),
                 _ => {}
@@ -84,12 +86,16 @@ impl EnumUses<'_> {
         if overloads.len() < 2 {
             return;
         }
-        let mut places: BTreeMap<usize, FxHashSet<TypeId>> = BTreeMap::new();
+        // By the number of arguments, and the position among them.
+        let mut places: BTreeMap<(usize, usize), FxHashSet<TypeId>> = BTreeMap::new();
         for function in overloads.iter().map(|id| &self.functions[id.index()]) {
-            for (at, param) in function.params.iter().filter(|param| param.role != Role::Construct).enumerate() {
-                let ty = value_of(self.types, param.ty);
+            let params: Vec<_> = function.params.iter().filter(|param| param.role != Role::Construct).collect();
+            let required = params.iter().take_while(|param| param.default.is_none()).count();
+            for (at, ty) in params.iter().map(|param| value_of(self.types, param.ty)).enumerate() {
                 if matches!(self.types[ty], Type::Void | Type::Integer(_) | Type::Float(_) | Type::Enum(_)) {
-                    places.entry(at).or_default().insert(ty);
+                    for count in required.max(at + 1)..=params.len() {
+                        places.entry((count, at)).or_default().insert(ty);
+                    }
                 }
             }
         }

@@ -126,6 +126,8 @@ typedef system_clock high_resolution_clock;
 }
 }
 
+class locale { void *shared; COPYABLE(locale) };
+
 typedef ptrdiff_t streamsize;
 typedef long streamoff;
 

@@ -6,7 +6,7 @@ use crate::model::{Conversion, FunctionId, Param, RecordId, Role, Type};
 use crate::semantics::{FunctionKind, FunctionRef};
 
 impl Lowering<'_> {
-    /// Keeps those of a constructor's overloads that one argument of another type satisfies. SWIG's Lua module converts
+    /// Keeps those of a constructor's overloads that one argument of another type satisfies, or a list of several. SWIG's Lua module converts
     /// nothing, so an interface must ask for it.
     pub(super) fn note_converters(&mut self, subject: &Subject, class: RecordId, overloads: &[FunctionId]) {
         if subject.storage == "explicit" || !(self.in_header || self.is_enabled(subject, "implicitconv")) {
@@ -23,9 +23,7 @@ impl Lowering<'_> {
                 };
                 types.as_record(value) != Some(class)
             };
-            function.generic.is_none()
-                && inputs.next().is_some_and(is_other)
-                && inputs.all(|param| param.default.is_some())
+            function.generic.is_none() && (inputs.next().is_none_or(is_other) || inputs.next().is_some())
         };
         let converters: Vec<_> = overloads.iter().copied().filter(is_converter).collect();
         self.state(class).class.converters.extend(converters);

@@ -6,14 +6,17 @@ use rhost_ffi::model::FunctionId;
 use rustc_hash::FxHashMap;
 
 use super::Callable;
-use crate::runtime::lua::{Registered, Result, Value, Vm};
+use crate::runtime::lua::{Index, Registered, Result, Value, Vm};
 use crate::runtime::objects::Handle;
 use crate::runtime::types::{self, Face, Kind, Module, Source, Ty};
 use crate::runtime::values::{self, rank};
 
 /// The Lua function for each that has been chosen.
 #[derive(Default)]
-pub(super) struct Converters(RefCell<FxHashMap<*const Callable, Registered>>);
+pub(super) struct Converters(RefCell<FxHashMap<(*const Callable, bool), Registered>>);
+
+/// A list for a constructor's arguments comes after any constructor that takes the list itself.
+const BRACES: u32 = 1 << 13;
 
 /// The best, with its cost. Of equals, one that needs no compiler.
 pub(crate) fn find_conversion(ty: Ty, value: Value, is_explicit: bool) -> Result<Option<values::Conversion>> {
@@ -27,11 +30,42 @@ pub(crate) fn find_conversion(ty: Ty, value: Value, is_explicit: bool) -> Result
     let Some((cost, callable)) = found.into_iter().min_by_key(|(cost, callable)| (*cost, is_compiled(callable))) else {
         return Ok(None);
     };
-    let (functions, key) = (&vm.calls().converters.0, std::ptr::from_ref(callable));
+    let (functions, key) =
+        (&vm.calls().converters.0, (std::ptr::from_ref(callable), value.is_table() && cost >= BRACES));
     let known = functions.borrow().get(&key).copied();
-    let function = known.map_or_else(|| callable.push(vm).and_then(|_| vm.pop_for_ever()), Ok)?;
+    let function = known.map_or_else(|| function_for(vm, callable, key.1), Ok)?;
     functions.borrow_mut().insert(key, function);
     Ok(Some((cost, function)))
+}
+
+fn function_for(vm: Vm, callable: &'static Callable, unpacks: bool) -> Result<Registered> {
+    let function = callable.push(vm).and_then(|_| vm.pop_for_ever())?;
+    if !unpacks {
+        return Ok(function);
+    }
+    vm.push_function(move |vm| {
+        let (list, called) = (vm.value(1), vm.push(function)?);
+        (1..=vm.raw_length(list) as i64).try_for_each(|position| vm.push_raw(list, position).map(drop))?;
+        vm.call(called, Some(1)).map(|()| 1)
+    })?;
+    vm.pop_for_ever()
+}
+
+/// The cost of a list as a constructor's arguments, as C++ has them in braces.
+fn cost_of_braces(constructor: &'static Callable, list: Value) -> Result<Option<u32>> {
+    let (vm, parameters) = (list.vm, constructor.parameters(list.vm));
+    let length = vm.raw_length(list);
+    if !list.is_table() || !parameters.accepts_count(length.min(1 << 16) as Index) || !vm.is_plain_list(list, length) {
+        return Ok(None);
+    }
+    let mut total = 0;
+    for parameter in &parameters.list {
+        let Some(position) = parameter.argument.filter(|position| *position as usize <= length) else { continue };
+        let cost = vm.tidily(|| rank(vm, parameter.element, vm.push_raw(list, i64::from(position))?.index))?;
+        let Some(cost) = cost else { return Ok(None) };
+        total += cost.min(BRACES / 32);
+    }
+    Ok(Some(BRACES + total))
 }
 
 fn constructors(ty: Ty, value: Value) -> Result<Vec<(u32, &'static Callable)>> {
@@ -40,13 +74,17 @@ fn constructors(ty: Ty, value: Value) -> Result<Vec<(u32, &'static Callable)>> {
     record.complete(vm);
     let Source { module, .. } = record.source();
     for callable in record.class().iter().flat_map(|class| &class.converters).map(|id| vm.callable(module, *id)) {
-        let Some(parameter) = callable.parameters(vm).list.iter().find(|it| it.argument == Some(1)) else { continue };
+        found.extend(cost_of_braces(callable, value)?.map(|cost| (cost, callable)));
+        let parameters = callable.parameters(vm);
+        let first = parameters.list.iter().find(|it| it.argument == Some(1));
+        let Some(parameter) = first.filter(|_| parameters.accepts_count(1)) else { continue };
         // Any handle or table would do for a `void *`, and an enumerator's name is no reason to make an object.
         let target = parameter.element.as_pointer().map_or(parameter.element, |pointer| pointer.target);
         let is_name = value.as_bytes().is_some() && target.as_integer().is_some_and(|it| it.enumeration.is_some());
         if !target.is_void()
             && let Some(cost) = rank(vm, parameter.element, value.index)?
         {
+            let cost = if value.is_table() { cost.min(BRACES - 1) } else { cost };
             found.push((cost + if is_name { 1 << 10 } else { 0 }, callable));
         }
     }

@@ -45,5 +45,5 @@ pub(crate) use fault::{Fault, Result, describe, describe_briefly, nearest, sugge
 pub(crate) use function::{replace_running_code, upvalue};
 pub(crate) use slots::{Anchor, Slots};
 pub(crate) use stack::Metatable;
-pub(crate) use value::{Immediate, Index, Push, Value, ValueKind};
+pub(crate) use value::{Immediate, Index, Lookup, Push, Value, ValueKind};
 pub(crate) use vm::{Base, Layer, Options, Runtime, Vm};

@@ -223,3 +223,16 @@ impl<P: Push> Push for Option<P> {
         self.map_or_else(|| Immediate::Nil.push_onto(vm), |value| value.push_onto(vm))
     }
 }
+
+/// What a script is about to do with the result of the running `__index`.
+#[derive(Clone, Copy, PartialEq)]
+#[cfg_attr(not(lua_in_place), allow(dead_code))]
+pub(crate) enum Lookup {
+    /// `x:name(...)`
+    Method,
+    /// `n == x.name`, where `n` is a number.
+    ComparedWithNumber,
+    /// Anything else.
+    Value,
+    Unknown,
+}

@@ -158,6 +158,10 @@ impl Vm {
         self.find_caller(|chunk| !chunks.contains(chunk)).or_else(|| self.find_caller(|_| true))
     }
 
+    pub fn lookup(self) -> super::Lookup {
+        self.stack.lookup()
+    }
+
     /// Logs a warning, unless the same one has been logged.
     #[cold]
     pub fn warn_once(self, message: String) {

@@ -80,6 +80,7 @@ pub(crate) struct RecordType {
     bases: Cell<Option<&'static [Base]>>,
     parts: Cell<Option<&'static [Part]>>,
     container: Cell<Option<Container>>,
+    pub(super) vocabulary: Cell<Option<super::Vocabulary>>,
     pub(super) fields: Cell<Option<&'static [Field]>>,
     pub(super) has_pointers: Cell<Option<bool>>,
     pub(super) holds_pointers: Cell<Option<bool>>,
@@ -115,6 +116,7 @@ impl RecordType {
             bases: Cell::new(None),
             parts: Cell::new(None),
             container: Cell::new(None),
+            vocabulary: Cell::new(None),
             fields: Cell::new(None),
             has_pointers: Cell::new(None),
             holds_pointers: Cell::new(None),
@@ -178,6 +180,7 @@ impl RecordType {
         ty.layout.set(ty.layout.get().or(best.record().layout));
         record.bases.take();
         record.parts.take();
+        record.vocabulary.take();
         record.fields.take();
         record.has_pointers.take();
         record.holds_pointers.take();

@@ -90,8 +90,11 @@ impl CType {
 
     #[inline]
     pub fn vocabulary(&'static self, vm: Vm) -> Option<Vocabulary> {
-        let model = self.class()?.vocabulary.as_ref()?;
-        Some(import(vm, self, self.as_record()?.source().module, model))
+        let (model, record) = (self.class()?.vocabulary.as_ref()?, self.as_record()?);
+        if record.vocabulary.get().is_none() {
+            record.vocabulary.set(Some(import(vm, self, record.source().module, model)));
+        }
+        record.vocabulary.get()
     }
 
     #[inline]

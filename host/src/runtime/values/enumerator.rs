@@ -2,15 +2,16 @@
 //!
 //! Each is a const handle to a boxed value. There is one for each type and value, so they compare and index as values do.
 //!
-//! What C++ gives stays an integer, and Lua never consults a handle about `==` to one. No hook sees that comparison, so
-//! it is inferred: the script has had one value in both forms, and has not shown that it tells them apart.
+//! What C++ gives stays an integer, and Lua never consults a handle about `==` to one. So an enumerator that is read only to
+//! be compared with a number is a number. No hook sees any other comparison, so it is inferred, for a warning: the
+//! script has had one value in both forms, and has not shown that it tells them apart.
 
 use std::cell::{Cell, OnceCell, RefCell};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::layer;
-use crate::runtime::lua::{Registered, Result, Value, Vm};
+use crate::runtime::lua::{Lookup, Registered, Result, Value, Vm};
 use crate::runtime::objects::{Disposal, Handle, Storage, View};
 use crate::runtime::types::{ByType, Ty};
 
@@ -95,6 +96,10 @@ impl Vm {
     /// Pushes one that the script reads from its enum's table.
     pub fn read_typed_enumerator(self, ty: Ty, value: i64) -> Result<()> {
         let enumerators = &layer(self).enumerators;
+        if self.lookup() == Lookup::ComparedWithNumber {
+            enumerators.doubt.borrow_mut().take_if(|doubt| !doubt.is_typed);
+            return self.push(value).map(drop);
+        }
         enumerators.read_typed.borrow_mut().insert((ty.number, value));
         if enumerators.given.borrow().get(&ty.number) == Some(&value) {
             self.doubt(ty, value, true)?;

@@ -22,7 +22,11 @@ eq({ m.sum { [3] = spot }, rhost.state(spot) }, { 21, "released" })
 eq({ totable(m.twice()), walked(pairs, m.twice()) }, { { { 1, "a" }, { 1, "b" } }, "1=a 1=b" })
 eq(m.sibling "/usr/lib/one", "/usr/lib/other")
 
--- A map's keys come before its methods.
+-- A name is a map's key, and after a colon its method. Only the command's own Lua can tell the two apart.
+local code = [[local scores = lib.Board { scores = { size = 9 } }.scores
+  io.write(tostring(scores.count), scores.size, scores:size())]]
+local command = ("%s run --bind libcase.so --iface lib.hpp -e '%s' 2>&1"):format(os.getenv "RHOST", code)
+eq(io.popen(command):read "a", "nil91")
 local board = m.Board { scores = { ann = 1 }, trail = { { 1, 2 }, { 3, 4 } } }
 local scores = board.scores
 eq(scores:size(), 1)

@@ -42,3 +42,8 @@ const char *kind(const Amount &) { return "amount"; }
 const char *kind(double) { return "double"; }
 const char *kinds(const std::vector<Slice> &) { return "slices"; }
 const char *kinds(const std::vector<std::string> &) { return "strings"; }
+
+Label::Label() : length(-1) {}
+Label::Label(const Text &text, int times) : length(text.chars.size() * times) {}
+int Label::width() const { return length; }
+int width(const Label &label) { return label.width(); }

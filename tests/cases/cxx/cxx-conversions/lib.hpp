@@ -39,6 +39,16 @@ struct Wrapped { Wrapped(const Text &); };
 struct Pong;
 struct Ping { Ping(const Pong &); };
 struct Pong { Pong(const Ping &); };
+class Label {
+ public:
+  Label();
+  Label(const Text &text, int times);
+  explicit Label(int, int, int);
+  int width() const;
+ private:
+  int length;
+};
+int width(const Label &label);
 struct Order { Amount price; };
 
 std::string join(const std::vector<Slice> &parts, Slice glue);

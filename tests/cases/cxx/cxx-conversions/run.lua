@@ -17,6 +17,11 @@ fails(function() m.wrap "two steps" end, "expected Wrapped")
 fails(function() m.ping { 1 } end, "Ping")
 m.wrap(m.Text "one step")
 
+-- A list is a constructor's arguments, unless that is explicit.
+eq({ m.width { "abc", 2 }, m.width {} }, { 6, -1 })
+fails(function() m.width { 1, 2, 3 } end, "Label")
+fails(function() m.width { "abc", 2, times = 1 } end, "Label")
+
 local amount = m.Amount(250)
 eq({ m.half(amount), m.length(amount), T "long"(amount), T "std::string"(amount), T "bool"(amount) }, { 125, 4, 250, "250c", true })
 fails(function() m.negate(amount) end, "expected a boolean")

@@ -4,6 +4,7 @@ inline namespace v2 {
 const char *show(int) { return "number"; }
 const char *show(Mark) { return "mark"; }
 int marks(Mark marks) { return marks; }
+Mark mark() { return Spotted; }
 Diet diet(Diet diet) { return diet; }
 }
 int north::degrees() { return -5; }

@@ -8,6 +8,8 @@ enum Mark { Striped = 1, Spotted = 2 };
 const char *show(int);
 const char *show(Mark);
 int marks(Mark marks);
+Mark mark();
+struct Coat { Mark mark; };
 Diet diet(Diet diet);
 }
 namespace north { int degrees(); struct Gate { enum Side { Left, Right }; }; typedef Gate Door; }

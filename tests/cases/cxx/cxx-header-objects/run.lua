@@ -17,6 +17,20 @@ eq(stderr_of "lib.show(1) lib.show(lib.Spotted + 5)", "")
 local warning = stderr_of "lib.show(1) for _ = 1, 2 do lib.show(lib.Striped) end"
 eq(select(2, warning:gsub("Mark.Striped", "")), 1)
 
+-- What C++ gives is an integer. A typed enumerator that is read for a comparison with it is one too, or else a warning.
+eq(stderr_of [[lib.show(lib.Mark.Spotted) local mark = lib.mark() assert(mark == lib.Mark.Spotted)
+  assert(lib.mark() ~= lib.Mark.Striped and lib.Coat { 1 }.mark == lib.Mark.Striped)]], "")
+for _, code in ipairs {
+  "rawequal(lib.mark(), lib.Mark.Spotted)",
+  "_ = lib.Mark.Spotted == lib.mark()",
+  "local mark = lib.Mark.Spotted lib.show(mark) _ = lib.mark() == mark",
+  "local coat = lib.Coat { lib.Spotted } _ = coat.mark rawequal(coat.mark, lib.Mark.Spotted)",
+} do
+  assert(stderr_of(code):find "Mark.Spotted keeps its type", code)
+end
+assert(stderr_of "lib.show(2) lib.show(lib.mark())":find "takes 2 as a number")
+eq(stderr_of "lib.show(lib.Mark.Spotted) assert(lib.mark() == lib.Spotted) lib.show(lib.Mark.Spotted)", "")
+
 eq({ m.north.degrees(), m.zoo.south.degrees(), m.zoo.show(1), m.north.Door, m.south.Gate }, { -5, 30, "number", m.Gate, nil })
 warning = stderr_of "lib.degrees()"
 assert(warning:find "north::degrees" and warning:find "south::degrees", warning)

@@ -1,3 +1,4 @@
+#include <termios.h> // B0 is a macro
 #include <string>
 #include <type_traits>
 #include <vector>
@@ -29,4 +30,12 @@ template <class T> int pick(const T &, int = 0) { return 3; }
 template <class T> using List = std::vector<T>;
 struct Seven { template <class T> operator T() const { return T(7); } };
 template <class T> T later(T value) { return value + 1; }
+
+template <class T> struct Scale { T factor = 2; };
+inline Scale<float> scale() { return {}; }
+template <class T> T operator*(Scale<T> scale, T number) { return scale.factor * number; }
+template <class C> std::string last(int count, const C *const *words) { return words[count] ? "more" : words[count - 1]; }
+template <class T> std::enable_if_t<!std::is_reference_v<T>, float> spend(T &&scale) { return scale.factor++; }
+struct Safe { template <class T> friend T open(const Safe &); };
+template <class T> T open(const Safe &) { return 5; }
 }

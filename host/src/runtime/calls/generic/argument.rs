@@ -123,7 +123,13 @@ impl Shape {
         let arguments = self.arguments.iter().map(|passed| passed.argument(module)).collect();
         let is_function = matches!(&generic.usage, Usage::Call(name) | Usage::Method(name) if name != "operator[]");
         let keeps_references = is_function && !generic.declaration.is_empty();
-        Request { usage: generic.usage.clone(), template_arguments, arguments, keeps_references }
+        let given = self
+            .template_arguments
+            .iter()
+            .filter_map(|it| if let TemplateArgument::Type(ty) = it { Some(ty.0.ty) } else { None });
+        let types: Vec<Ty> = given.chain(self.arguments.iter().filter_map(Passed::innermost)).collect();
+        let headers = if module.interface().is_cxx { super::headers::needed(module, &types) } else { Vec::new() };
+        Request { usage: generic.usage.clone(), template_arguments, arguments, keeps_references, headers }
     }
 
     /// `<int>(std::string, Node)`, for a message.
@@ -219,6 +225,14 @@ impl TemplateArgument {
 }
 
 impl Passed {
+    fn innermost(&self) -> Option<Ty> {
+        match self {
+            Passed::Exact(ty) | Passed::Object(ty) | Passed::Pointer(ty) | Passed::Held(_, ty) => Some(ty.0.ty),
+            Passed::List(inner) | Passed::Map(inner) => inner.innermost(),
+            _ => None,
+        }
+    }
+
     /// The type of the value itself.
     fn spell(&self, module: Option<&Module>) -> String {
         let element = |element: &Passed| match element {
@@ -244,7 +258,8 @@ impl Passed {
         let ty = self.spell(Some(module));
         match self {
             Passed::Exact(_) | Passed::Nil | Passed::Held(..) => Argument::Exact(ty),
-            Passed::Boolean | Passed::Float | Passed::Map(_) => Argument::Temporary(ty),
+            Passed::Boolean | Passed::Map(_) => Argument::Temporary(ty),
+            Passed::Float => Argument::Float,
             Passed::Integer { .. } => Argument::Integer(ty),
             Passed::Text => Argument::Text,
             Passed::Object(_) => Argument::Object(ty),

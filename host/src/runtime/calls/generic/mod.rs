@@ -5,6 +5,7 @@
 //! template arguments. A failure is remembered as an instance is, so nothing is compiled twice.
 
 mod argument;
+mod headers;
 mod reply;
 mod spelling;
 

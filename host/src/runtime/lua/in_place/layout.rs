@@ -25,6 +25,7 @@ const SHORT_STRING: u8 = 0x44;
 const LONG_STRING: u8 = 0x54;
 const TABLE: u8 = 0x45;
 const LIGHT_C_FUNCTION: u8 = 0x16;
+pub(super) const LUA_CLOSURE: u8 = 0x46;
 const C_CLOSURE: u8 = 0x66;
 pub(super) const USERDATA: u8 = 0x47;
 
@@ -43,6 +44,10 @@ pub(super) struct State {
 pub(super) struct Frame {
     pub function: *mut Slot,
     pub limit: *mut Slot,
+    pub previous: *mut Frame,
+    next: *mut Frame,
+    /// Only in a Lua function's frame.
+    pub next_instruction: *const u32,
 }
 
 #[repr(C)]

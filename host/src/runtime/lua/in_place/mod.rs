@@ -3,6 +3,7 @@
 //! A call to the C API costs about as much as the C function that a script wants to reach, and a table element costs
 //! three. Each method here means what the public back end's does, which documents it.
 
+mod caller;
 mod collector;
 mod layout;
 

@@ -51,6 +51,11 @@ impl Stack {
         self.top() == top
     }
 
+    /// What the result of the running `__index` is for, which Lua's API does not say.
+    pub fn lookup(self) -> super::Lookup {
+        super::Lookup::Unknown
+    }
+
     /// A hint.
     ///
     /// # Safety

@@ -9,7 +9,7 @@ use rhost_ffi::model::{ContainerKind, Range};
 use super::access::{apply_unary, method};
 use super::walk::range_of;
 use crate::runtime::calls::Callable;
-use crate::runtime::lua::{Fault, Result, Value, Vm, describe};
+use crate::runtime::lua::{Fault, Lookup, Result, Value, Vm, describe};
 use crate::runtime::objects::{Handle, State, View};
 use crate::runtime::script::members::{self, Accessor, Method};
 use crate::runtime::types::{self, Collection, Memory, Ty, Vocabulary};
@@ -117,7 +117,7 @@ fn map_in(vm: Vm, view: &View) -> Result<Option<(Collection, View)>> {
     Ok(collection_in(vm, view)?.filter(|(collection, _)| collection.kind == ContainerKind::Map))
 }
 
-/// A map that has only rhost's methods, with the type of its keys. Those come before its methods.
+/// A map that has only rhost's methods, with the type of its keys.
 #[inline]
 pub(super) fn plain_map(vm: Vm, view: &View) -> Option<(Collection, Ty)> {
     let Vocabulary::Collection(map) = view.ty.vocabulary(vm)? else { return None };
@@ -126,17 +126,24 @@ pub(super) fn plain_map(vm: Vm, view: &View) -> Option<(Collection, Ty)> {
 
 /// Pushes the element, a method or nil. No method is remembered, as its name may yet become a key.
 pub(super) fn read_plain_map(vm: Vm, handle: Handle, (map, key_type): (Collection, Ty), key: Value) -> Result<()> {
-    let ty = handle.view.ty;
+    let (ty, lookup) = (handle.view.ty, vm.lookup());
     handle.check()?;
     let is_key = key.as_bytes().is_none() || rank(vm, key_type, key.index)?.is_some();
-    match is_key.then(|| values::find_element(vm, map, handle.view.address, key)).transpose()?.flatten() {
-        Some(address) => push_element(vm, element_of(map, &handle.view, address), handle)?,
-        None => match key.as_str().map_or(Ok(None), |name| members::by_name(vm, ty, name))? {
-            Some(Accessor::Method(method)) => _ = vm.push(method.function)?,
-            _ => vm.push_nil()?,
-        },
+    let name = key.as_str().filter(|_| !is_key || matches!(lookup, Lookup::Method | Lookup::Unknown));
+    let method = match name.map_or(Ok(None), |name| members::by_name(vm, ty, name))? {
+        Some(Accessor::Method(method)) => Some(method.function),
+        _ => None,
+    };
+    let is_element = is_key && !(method.is_some() && lookup == Lookup::Method);
+    if is_element && let Some(address) = values::find_element(vm, map, handle.view.address, key)? {
+        return push_element(vm, element_of(map, &handle.view, address), handle);
     }
-    Ok(())
+    if let Some(name) = name.filter(|_| is_element && method.is_some()) {
+        vm.warn_once(format!(
+            "a map with no key '{name}' gives its method, as x.{name} cannot be told from x:{name}() here"
+        ));
+    }
+    vm.push(method).map(drop)
 }
 
 /// For a key that is no member. Pushes the element, and returns whether the object is a standard container.

@@ -205,6 +205,7 @@ impl Scope {
         if let Some(found) = self.macro_instead_of(vm, found.export, name) {
             return self.push_macro(vm, found);
         }
+        self.warn_if_hiding(vm, found.export, name);
         self.push_export(vm, found, name)?;
         let is_variable = match found.export {
             // Each read of a typed enumerator is noted.
@@ -215,6 +216,19 @@ impl Scope {
             self.settle(vm, table, found.export, vm.peek())?;
         }
         Ok(1)
+    }
+
+    /// The module has the names of all its namespaces, so an inner one's variable may have taken an enum's.
+    fn warn_if_hiding(&self, vm: Vm, export: &Export, name: &str) {
+        let interface = self.module.interface();
+        if matches!(export, Export::Variable(_) | Export::Property(_))
+            && std::ptr::eq(self.entries, &interface.exports)
+            && let Some(Export::Namespace(entries)) = find_table(&interface.scopes, name)
+            && let Some(hidden) = enum_of(self.module, name, entries)
+        {
+            let (module, path) = (&self.label, interface.types.spell(hidden).replace("::", "."));
+            vm.warn_once(format!("{module}.{name} is a variable; the enum of that name is {module}.{path}"));
+        }
     }
 
     /// A script may give the metatable to another table.
