@@ -6,6 +6,7 @@ use std::ffi::c_int;
 
 use rhost_ffi::call::{Convention, FRAME_ALIGN};
 use rhost_ffi::model::Driver;
+use smallvec::SmallVec;
 
 use super::lent::{ANY, Lent};
 use super::plan::{MAX_INPUTS, Plan, Target};
@@ -30,7 +31,7 @@ pub(super) struct Call<'a> {
     target: Target,
     pub(super) lent: Lent<ANY>,
     /// One for each parameter, and last for the result; filled only where a role needs it.
-    pub(super) notes: Vec<Note>,
+    pub(super) notes: SmallVec<[Note; 6]>,
     /// Arguments that C takes, each with the argument that it is taken to be stored in, unless it is destroyed.
     pub(super) consumed: Vec<(Held, Option<Held>)>,
     /// For the object that a constructor makes or the function returns, until a handle has it.
@@ -85,7 +86,7 @@ impl Call<'_> {
             frame: scratch.reserve(convention.frame_size().max(plan.frame_size), FRAME_ALIGN)?,
             target,
             lent: Lent::new(),
-            notes: Vec::new(),
+            notes: SmallVec::new(),
             consumed: Vec::new(),
             storage: None,
             made: 0,
@@ -137,7 +138,7 @@ impl Call<'_> {
 
     pub(super) fn note(&mut self, position: usize) -> &mut Note {
         if self.notes.is_empty() {
-            self.notes.resize_with(self.parameters.list.len() + 1, Note::default);
+            (0..=self.parameters.list.len()).for_each(|_| self.notes.push(Note::default()));
         }
         &mut self.notes[position]
     }

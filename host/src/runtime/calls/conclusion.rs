@@ -3,13 +3,14 @@
 use std::ffi::c_int;
 
 use rhost_ffi::call::cxx::Exception;
+use smallvec::SmallVec;
 
 use super::full::run_fully;
 use super::plan::{Output, Plan};
 use super::run::Count;
 use super::{Callable, exception, raises};
 use crate::runtime::lua::{Index, Result, Vm};
-use crate::runtime::objects::StdString;
+use crate::runtime::objects::{Object, StdString};
 use crate::runtime::types::Memory;
 
 /// Makes the strings real, and sets aside the memory for an object. If that fails, nothing is left to undo.
@@ -38,7 +39,10 @@ impl Plan {
     /// Whether a call that has returned this integer or pointer has more to do than push its results.
     #[inline(never)]
     pub(super) fn has_sequel(&self, vm: Vm, word: u64) -> bool {
-        !self.strings.is_empty() || !self.passing.contains(&self.returned.as_integer(word)) || self.may_keep(vm)
+        !self.strings.is_empty()
+            || !self.needed.is_empty()
+            || !self.passing.contains(&self.returned.as_integer(word))
+            || self.may_keep(vm)
     }
 
     #[inline(always)]
@@ -57,7 +61,7 @@ impl Plan {
         frame: Memory,
         made: Index,
     ) -> Result<()> {
-        if !self.may_keep(vm) {
+        if self.keeping.made_keeps_nothing(vm.value(made)) || !self.may_keep(vm) {
             return Ok(());
         }
         self.keeping.after_call(
@@ -80,12 +84,22 @@ impl Output {
     }
 }
 
+/// `needs=`, for the result on top.
+#[inline(never)]
+fn link(vm: Vm, needed: &[Index]) -> Result<()> {
+    let parents: SmallVec<[Object; 2]> = needed.iter().filter_map(|index| Object::of(vm.value(*index))).collect();
+    Object::of(vm.peek()).map_or(Ok(()), |result| vm.tidily(|| result.depend_on(&parents)))
+}
+
 /// Pushes the results, and sees to all that may follow. The result may be Lua's to free, even if a callback failed.
 #[inline(never)]
 pub(super) fn conclude(vm: Vm, callable: &'static Callable, frame: Memory, callbacks: Result<()>) -> Result<Count> {
     let plan = Plan::of(callable);
     let push_all = || {
         let count = plan.returned.push(vm, callable, frame)?;
+        if count == 1 && !plan.needed.is_empty() {
+            link(vm, &plan.needed)?;
+        }
         plan.keep_after_call(vm, callable, frame, vm.top())?;
         callbacks.map_err(|fault| callable.describe_override_error(vm, fault))?;
         plan.outputs.iter().try_for_each(|output| output.push(vm, frame).map(drop))?;

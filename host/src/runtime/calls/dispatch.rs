@@ -49,8 +49,9 @@ pub(crate) unsafe fn dispatch(state: *mut lua_State, runtime: Runtime, body: imp
             },
         )
     };
+    let Some(callable) = chosen else { return results };
     // SAFETY: the same.
-    chosen.map_or(results, |callable| unsafe { (callable.routine.get().from_lua)(state, callable) })
+    unsafe { (callable.routine.get().from_lua)(state, callable) }
 }
 
 impl Vm {
@@ -60,7 +61,13 @@ impl Vm {
             // SAFETY: Lua calls this closure, whose upvalue is such a pair.
             unsafe {
                 let (runtime, body) = upvalue::<(Runtime, F)>(state);
-                dispatch(state, *runtime, body)
+                dispatch(
+                    state,
+                    *runtime,
+                    #[inline(always)]
+                    #[allow(clippy::redundant_closure)]
+                    |vm| body(vm),
+                )
             }
         }
         self.push_closure(run::<F>, Immediate::light(self.runtime.keep((self.runtime, body))))

@@ -3,7 +3,7 @@
 use std::ffi::c_int;
 
 use super::plan::{Plan, Target};
-use super::{Call, Callable, glue, intrinsic, raises};
+use super::{Call, Callable, converting, glue, intrinsic, raises};
 use crate::runtime::lua::{Index, Result, Vm, describe_briefly};
 use crate::runtime::types::Memory;
 use crate::runtime::values::Scratch;
@@ -11,6 +11,13 @@ use crate::runtime::values::Scratch;
 #[inline(never)]
 pub(super) fn run_fully(vm: Vm, callable: &'static Callable) -> Result<c_int> {
     let plan = callable.plan(vm)?;
+    if !plan.convertibles.is_empty()
+        && !plan.is_traced
+        && plan.parameters.accepts_count(vm.top())
+        && let Some(results) = converting::call(vm, callable, &plan.convertibles)?
+    {
+        return Ok(results);
+    }
     run_target(vm, callable, plan, plan.target)
 }
 
@@ -19,7 +26,7 @@ pub(super) fn call_code(vm: Vm, callable: &'static Callable, code: Memory) -> Re
     run_target(vm, callable, callable.plan(vm)?, Target::Code(code))
 }
 
-#[inline(always)]
+#[inline(never)]
 fn run_target(vm: Vm, callable: &'static Callable, plan: &'static Plan, target: Target) -> Result<c_int> {
     if plan.is_traced {
         trace_call(vm, callable);

@@ -5,7 +5,8 @@
 
 use std::cell::{Cell, RefCell};
 
-use rhost_ffi::model::{Direction, FloatKind, Role, Transfer};
+use rhost_ffi::call::Convention;
+use rhost_ffi::model::{Capacity, Direction, FloatKind, Role, Transfer};
 
 use super::Parameter;
 use super::layout::{Spare, TEXT_COPY_BYTES};
@@ -56,6 +57,11 @@ pub(super) enum Step {
     OwnString(usize),
     /// A number that C gets by its address.
     Cell(Ty, usize),
+    /// A Lua string, whose length goes to `count` if it is at most `most`.
+    Counted {
+        count: usize,
+        most: usize,
+    },
     /// The interface's own code converts it.
     Custom,
     /// Only the full conversion will do.
@@ -83,10 +89,31 @@ pub(super) fn is_consumed_handle(parameter: &Parameter) -> bool {
         && parameter.ty.as_pointer().is_some_and(|pointer| pointer.text.is_none())
 }
 
+/// Whether a lasting parameter is that only because something `needs` it, which a handle is ready for as it is.
+fn is_only_needed(parameter: &Parameter) -> bool {
+    let model = parameter.model;
+    let is_to_object =
+        parameter.ty.as_pointer().is_some_and(|it| it.target.as_record().is_some() && !it.target.is_string_class());
+    is_to_object && model.role == Role::Value && model.transfer == Transfer::None && model.kept_by.is_none()
+}
+
 impl Step {
+    /// For constant bytes whose count is a parameter of their own, and the position of that.
+    pub fn counted(parameter: &Parameter, list: &[Parameter], convention: &Convention) -> Option<(Step, usize)> {
+        let (Role::Array(role), model) = (&parameter.model.role, parameter.model) else { return None };
+        let Capacity::Param(position) = role.capacity else { return None };
+        let position = position as usize;
+        let integer = list.get(position).filter(|count| count.model.role == Role::Count)?.ty.as_integer()?;
+        let is_lent = parameter.ty.as_pointer().is_some_and(|pointer| pointer.is_const)
+            && parameter.element.is_byte()
+            && (role.direction, role.spare <= 1) == (Direction::In, true)
+            && !(parameter.is_lasting || model.is_scoped);
+        is_lent.then(|| (Step::Counted { count: convention.offset(position), most: integer.max as usize }, position))
+    }
+
     pub fn of(vm: Vm, parameter: &'static Parameter, spare: &mut Spare) -> Step {
         let (model, ty) = (parameter.model, parameter.ty);
-        let is_kept = parameter.is_lasting && !is_consumed_handle(parameter);
+        let is_kept = parameter.is_lasting && !is_consumed_handle(parameter) && !is_only_needed(parameter);
         let has_length = model.declared_length.is_some() || model.counted_by.is_some();
         if is_kept || model.is_scoped || model.constraint.is_some() || has_length || ty.is_va_list() {
             return Step::None;
@@ -217,6 +244,7 @@ impl Input {
             Step::StringView => (0, load_string_view),
             Step::String(..) | Step::OwnString(_) => (0, load_string),
             Step::Cell(..) => (0, load_cell),
+            Step::Counted { .. } => (0, load_counted),
             Step::Custom => (0, load_custom),
             Step::None => (0, decline),
         };
@@ -243,7 +271,9 @@ impl Input {
                 return Some(Some(using));
             }
         } else if is(INTEGER) {
-            if let Some(integer) = value.as_integer().filter(|it| it.wrapping_sub(self.min) as u64 <= self.span) {
+            if let Some(integer) = value.as_integer()
+                && integer.wrapping_sub(self.min) as u64 <= self.span
+            {
                 return self.put(frame, integer);
             }
         } else if is(DOUBLE) {
@@ -361,6 +391,13 @@ fn load_cell(input: &Input, vm: Vm, index: Index, frame: Memory) -> Taken {
     frame.at(place).write(0u64);
     scalar::try_write(ty, vm.value(index).as_immediate()?, frame.at(place)).then_some(())?;
     input.put(frame, frame.at(place))
+}
+
+fn load_counted(input: &Input, vm: Vm, index: Index, frame: Memory) -> Taken {
+    let Step::Counted { count, most } = input.step else { return None };
+    let bytes = vm.value(index).as_bytes().filter(|bytes| bytes.len() <= most)?;
+    frame.at(count).write(bytes.len());
+    input.put(frame, bytes.as_ptr())
 }
 
 /// An object that a typemap takes a pointer from cannot be released while the call runs, any more than another.

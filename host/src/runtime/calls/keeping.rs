@@ -167,6 +167,17 @@ impl Keeping {
             && handle.is_surely_alone()
     }
 
+    /// The same, for a call that can only have left pointers in the new object `made`.
+    #[inline(always)]
+    pub fn made_keeps_nothing(&self, made: Value) -> bool {
+        let is_all = self.written.is_empty() && self.listeners.is_empty() && self.elements.is_empty() && !self.is_view;
+        is_all
+            && self
+                .made
+                .zip(Handle::of(made))
+                .is_some_and(|(ty, it)| std::ptr::eq(ty, it.view.ty) && it.points_nowhere())
+    }
+
     /// The same by a look at their pointers, for a call with this many arguments and no temporaries.
     #[inline(never)]
     pub fn finds_nothing(&self, vm: Vm, arguments: Index) -> bool {

@@ -77,6 +77,8 @@ struct Draft {
     blanks: Vec<Blank>,
     outputs: Vec<Output>,
     strings: Vec<usize>,
+    /// The positions of the counts that steps fill in.
+    counts: Vec<usize>,
     /// The offset of the pointer through which an object is made.
     object_pointer: Option<usize>,
     /// Some parameter has no step.
@@ -98,8 +100,13 @@ impl Plan {
         };
         let mut draft = Draft { object_pointer: convention.result_pointer(), ..Draft::default() };
         for (position, parameter) in parameters.list.iter().enumerate() {
-            self.lay_out_parameter(vm, (position, parameter), convention.offset(position), &mut spare, &mut draft);
+            self.lay_out_parameter(vm, (position, parameter), convention, &mut spare, &mut draft);
         }
+        // Each count must come from exactly one string.
+        let counts = (0..parameters.list.len()).filter(|position| parameters.list[*position].model.role == Role::Count);
+        draft.counts.sort_unstable();
+        draft.is_unusual |= !counts.eq(draft.counts.iter().copied());
+        draft.is_unusual |= parameters.list.iter().any(|parameter| !parameter.model.needs.is_empty());
         let returned = Returned::of(vm, parameters, draft.object_pointer, &mut spare);
         self.frame_size = spare.end;
 
@@ -119,6 +126,15 @@ impl Plan {
             && draft.outputs.len() <= MAX_OUTPUTS
             && (parameters.accepted - parameters.required) as usize <= MAX_DEFAULTS;
         let Some(mut returned) = returned.filter(|_| fits && !needs_full) else { return Level::Full };
+        let needs = &parameters.result.model.needs;
+        let needed = needs.iter().map(|position| {
+            parameters.list.get(*position as usize).filter(|it| it.model.role == Role::Value)?.argument
+        });
+        let Some(needed) =
+            needed.collect::<Option<Box<[_]>>>().filter(|it| it.is_empty() || driver.is_none() && consumed.is_none())
+        else {
+            return Level::Full;
+        };
         let has_temporaries = draft.object_pointer.is_some() || !draft.strings.is_empty();
         let is_light = |driver: &Driver| driver.is_light && !callable.is_lenient();
         if driver.is_some_and(|driver| !is_light(driver) || has_temporaries || consumed.is_some()) {
@@ -134,18 +150,19 @@ impl Plan {
         self.needs_preparing = matches!(returned.converted, Converted::Object { .. }) || !draft.strings.is_empty();
         self.passing = raises::passing_results(vm, &self.raises, &returned);
         self.consumed = consumed.and_then(|parameter| parameter.argument).unwrap_or(0);
-        self.sequel = match (self.raises.is_empty() && draft.strings.is_empty(), self.keeping.is_needed) {
-            (true, false) => Sequel::Never,
-            (true, true) if self.keeping.is_idle_without_relations() => Sequel::IfRelated,
-            _ => Sequel::Perhaps,
-        };
+        self.sequel =
+            match (self.raises.is_empty() && draft.strings.is_empty() && needed.is_empty(), self.keeping.is_needed) {
+                (true, false) => Sequel::Never,
+                (true, true) if self.keeping.is_idle_without_relations() => Sequel::IfRelated,
+                _ => Sequel::Perhaps,
+            };
         if let (Target::Code(code), None) = (self.target, consumed) {
             self.code = code;
         }
         let has_values = draft.object_pointer.is_some()
-            || self.steps().any(|step| matches!(step, Step::Struct(_) | Step::StringView))
+            || self.steps().any(|step| matches!(step, Step::Struct(_) | Step::StringView | Step::Counted { .. }))
             || !matches!(parameters.result.ty.kind, Kind::Void | Kind::Integer(_) | Kind::Float(_) | Kind::Pointer(_));
-        (self.returned, self.blanks) = (returned, draft.blanks.into());
+        (self.returned, self.blanks, self.needed) = (returned, draft.blanks.into(), needed);
         (self.outputs, self.strings) = (draft.outputs.into(), draft.strings.into());
         match driver {
             Some(driver) => Level::Driven { is_quiet: driver.is_quiet },
@@ -172,11 +189,12 @@ impl Plan {
         &mut self,
         vm: Vm,
         (position, parameter): (usize, &'static Parameter),
-        offset: usize,
+        convention: &Convention,
         spare: &mut Spare,
         draft: &mut Draft,
     ) {
-        let (role, number) = (&parameter.model.role, Number::of(parameter.element));
+        let (role, number, offset) =
+            (&parameter.model.role, Number::of(parameter.element), convention.offset(position));
         draft.is_unusual |= parameter.model.is_output() && vm.is_contested(parameter.element);
         if matches!(role, Role::Custom(_)) && (parameter.is_lasting || parameter.model.is_scoped) {
             draft.is_unusual = true;
@@ -191,7 +209,7 @@ impl Plan {
                     draft.outputs.push(Output { position, cell, number });
                 }
                 Role::Construct if draft.object_pointer.is_none() => draft.object_pointer = Some(offset),
-                Role::Custom(_) => {}
+                Role::Custom(_) | Role::Count => {}
                 _ => draft.is_unusual = true,
             }
             return;
@@ -202,7 +220,10 @@ impl Plan {
         };
         for input in inputs {
             let default = (*role == Role::Value).then(|| parameter.constant_default(vm)).flatten();
-            *input = Input::new(Step::of(vm, parameter, spare), offset, default);
+            let counted = Step::counted(parameter, &self.parameters.list, convention);
+            draft.counts.extend(counted.as_ref().map(|(_, count)| *count));
+            *input =
+                Input::new(counted.map_or_else(|| Step::of(vm, parameter, spare), |(step, _)| step), offset, default);
             if let Step::OwnString(cell) | Step::Cell(_, cell) = input.step {
                 draft.strings.extend(matches!(input.step, Step::OwnString(_)).then_some(cell));
                 draft.outputs.extend(parameter.model.is_output().then_some(Output { position, cell, number }));

@@ -101,6 +101,6 @@ impl<const ROOM: usize> Lent<ROOM> {
 
 /// Only an argument may have the attribute.
 #[inline(always)]
-fn always_inlined<F>(closure: F) -> F {
+pub(super) fn always_inlined<F>(closure: F) -> F {
     closure
 }

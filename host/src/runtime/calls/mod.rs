@@ -10,7 +10,7 @@
 //! | `input`, `returned` | The usual argument and result of each type |
 //! | `full`, `call`, `arguments`, `arrays`, `conventions`, `variadic`, `results`, `transfer` | What only the full level has: roles and temporaries |
 //! | `keeping` | What objects keep after a call, with no annotation |
-//! | `overload`, `conversion`, `dispatch` | Choosing a callable |
+//! | `overload`, `conversion`, `converting`, `choices`, `dispatch` | Choosing a callable |
 //! | `generic` | Finding the instance of a template for a call |
 //! | `callback`, `std_function`, `director`, `glue` | The ways back from C |
 //! | `intrinsic` | The functions that rhost performs itself |
@@ -21,9 +21,11 @@ mod arrays;
 mod call;
 mod callable;
 mod callback;
+mod choices;
 mod conclusion;
 mod conventions;
 mod conversion;
+mod converting;
 mod director;
 mod dispatch;
 mod exception;

@@ -1,14 +1,13 @@
 //! Choosing among overloads, by the conversions that the call would use.
 
-use std::cell::Cell;
-
 use rhost_ffi::model::Role;
 
+use super::choices::{Choices, Key, is_told_by_outline};
 use super::lenient::loosen_argument;
 use super::{Callable, Parameter, ambiguity, full, glue};
-use crate::runtime::lua::{Fault, Immediate, Index, Result, Value, Vm};
+use crate::runtime::lua::{Fault, Index, Result, Vm};
 use crate::runtime::objects::Handle;
-use crate::runtime::types::{self, Face};
+use crate::runtime::types;
 use crate::runtime::values::{CONVERSION, DYNAMIC, rank, without_conversions};
 
 /// Worse than any sum of conversions: an unavailable overload is chosen only to give its reason.
@@ -17,109 +16,28 @@ const UNAVAILABLE: u32 = 1 << 24;
 /// Worse than any conversion that is not lenient.
 const LOOSE: u32 = 1 << 18;
 
-/// A choice is remembered for calls with at most this many arguments.
-const KEYED_ARGUMENTS: Index = 7;
-const OUTLINE_BITS: u32 = 18;
-const REMEMBERED_CHOICES: usize = 8;
-
-/// A one, then the [`outline`] of each argument.
-type Key = u128;
-
 pub(crate) struct Overloads {
     pub candidates: Vec<&'static Callable>,
-    /// The latest choices, which hold for this generation of the types.
-    choices: [Cell<Option<(Key, &'static Callable)>>; REMEMBERED_CHOICES],
-    generation: Cell<u32>,
-    next_choice: Cell<usize>,
-}
-
-/// Which integer types a number fits: by its sign, and by whether it needs 7, 8, 15, 16, 31, 32 or more bits.
-#[inline(always)]
-fn range(integer: i64) -> usize {
-    if (0..0x80).contains(&integer) {
-        return 2;
-    }
-    let bits = (i64::BITS - (integer ^ integer >> 63).leading_zeros()).max(1) as usize;
-    2 * (bits / 8 * 2 + usize::from(!bits.is_multiple_of(8))) + usize::from(integer < 0)
-}
-
-/// All that ranking looks at in a value, as a small number. Nothing if it may look at more.
-#[inline(always)]
-fn outline(value: Value) -> Option<usize> {
-    if let Some(integer) = value.as_integer() {
-        return Some(0x40 + range(integer));
-    }
-    match Handle::of(value) {
-        Some(Handle { view, .. }) if view.count().is_none() => {
-            Some(0x100 + 2 * view.ty.number + usize::from(view.is_const)).filter(|outline| outline >> OUTLINE_BITS == 0)
-        }
-        _ => outline_of_other(value.vm, value.index),
-    }
-}
-
-#[inline(never)]
-fn outline_of_other(vm: Vm, index: Index) -> Option<usize> {
-    let value = vm.value(index);
-    Some(match (value.as_immediate(), value.as_bytes()) {
-        (Some(Immediate::Boolean(_)), _) => 1,
-        (Some(Immediate::Float(float)), _) if float.abs() < 1e18 => {
-            if float as i64 as f64 == float {
-                0x80 + range(float as i64)
-            } else {
-                2
-            }
-        }
-        // A short string may be one character.
-        (_, Some(bytes)) if bytes.len() <= 256 && bytes.iter().all(|byte| (1..0x80).contains(byte)) => {
-            4 + usize::from(bytes.len() == 1)
-        }
-        _ => value.is_nil().then_some(3)?,
-    })
-}
-
-/// Whether every value of this one's [`outline`] suits a parameter alike.
-fn is_told_by_outline(parameter: &Parameter, value: Value) -> bool {
-    let ty = parameter.element.as_pointer().map_or(parameter.element, |pointer| pointer.target);
-    let is_name = value.as_bytes().is_some()
-        && ty.as_integer().is_some_and(|it| it.enumeration.is_some() && it.face == Face::Number);
-    let may_be_enumerator = value.as_integer().is_some() && value.vm.has_read_enumerator(ty, None);
-    !is_name
-        && !may_be_enumerator
-        && !matches!(&parameter.model.role, Role::Custom(custom) if custom.typecheck.is_some())
+    choices: Choices<&'static Callable>,
 }
 
 impl Overloads {
     pub fn new(candidates: Vec<&'static Callable>) -> Overloads {
-        Overloads { candidates, choices: Default::default(), generation: Cell::new(0), next_choice: Cell::new(0) }
-    }
-
-    #[inline(always)]
-    fn key(vm: Vm) -> Option<Key> {
-        let (mut key, count) = (1, Some(vm.top()).filter(|count| *count <= KEYED_ARGUMENTS)?);
-        for index in 1..count + 1 {
-            key = key << OUTLINE_BITS | outline(vm.value(index))? as Key;
-        }
-        Some(key)
+        Overloads { candidates, choices: Choices::default() }
     }
 
     /// What was chosen for arguments like these, and could be called.
     #[inline(always)]
     pub fn recall(&self, vm: Vm) -> Option<&'static Callable> {
-        let key = Overloads::key(vm).filter(|_| self.generation.get() == vm.types().generation())?;
-        self.choices.iter().map_while(Cell::get).find(|choice| choice.0 == key).map(|choice| choice.1)
+        self.choices.get(vm, Key::of_arguments(vm)?)
     }
 
     fn remember(&self, vm: Vm, chosen: &'static Callable) {
         let mut parameters = self.candidates.iter().flat_map(|candidate| &candidate.parameters(vm).list);
         let is_settled =
             parameters.all(|it| it.argument.is_none_or(|argument| is_told_by_outline(it, vm.value(argument))));
-        if let Some(key) = Overloads::key(vm).filter(|_| is_settled && !chosen.is_lenient()) {
-            if self.generation.replace(vm.types().generation()) != vm.types().generation() {
-                self.choices.iter().for_each(|choice| choice.set(None));
-                self.next_choice.set(0);
-            }
-            let next = self.next_choice.replace((self.next_choice.get() + 1) % REMEMBERED_CHOICES);
-            self.choices[next].set(Some((key, chosen)));
+        if let Some(key) = Key::of_arguments(vm).filter(|_| is_settled && !chosen.is_lenient()) {
+            self.choices.set(vm, key, chosen);
         }
     }
 
@@ -180,7 +98,7 @@ impl Overloads {
 
     #[inline(always)]
     pub fn pick_among_several(&self, vm: Vm) -> Result<&'static Callable> {
-        self.recall(vm).map_or_else(|| self.resolve(vm), Ok)
+        if let Some(known) = self.recall(vm) { Ok(known) } else { self.resolve(vm) }
     }
 
     #[inline(never)]

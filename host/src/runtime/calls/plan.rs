@@ -7,6 +7,7 @@ use std::rc::Rc;
 use rhost_ffi::call::{Convention, Shape, cxx};
 use rhost_ffi::model::{Callee, Intrinsic, Raises};
 
+use super::converting::Convertible;
 use super::input::Input;
 use super::intrinsic::Numbers;
 use super::keeping::Keeping;
@@ -70,6 +71,8 @@ pub(super) struct Plan {
     pub strings: Box<[usize]>,
     /// There are such strings, or an object is constructed.
     pub needs_preparing: bool,
+    /// The arguments that the result `needs`.
+    pub needed: Box<[Index]>,
     pub sequel: Sequel,
     /// Integers or pointers for which no `%raises` holds.
     pub passing: Range<i64>,
@@ -82,6 +85,7 @@ pub(super) struct Plan {
     pub numbers: Option<Numbers>,
 
     // At the full level.
+    pub convertibles: Box<[Convertible]>,
     pub variadic: ConventionCache,
     pub is_traced: bool,
 }
@@ -192,7 +196,7 @@ pub(super) fn indirect_code(variable: Memory) -> Result<Memory> {
 impl Callable {
     #[inline]
     pub(super) fn plan(&'static self, vm: Vm) -> Result<&'static Plan> {
-        self.plan.get().map_or_else(|| self.make_plan(vm), Ok)
+        if let Some(plan) = self.plan.get() { Ok(plan) } else { self.make_plan(vm) }
     }
 
     #[cold]
@@ -224,16 +228,18 @@ impl Callable {
             objects: (0..parameters.list.len()).filter(needs_object).collect(),
             code: Memory::NULL,
             is_simple: false,
-            returned: Returned::NOTHING,
+            returned: Returned::nothing(),
             blanks: Box::default(),
             outputs: Box::default(),
             strings: Box::default(),
             needs_preparing: false,
+            needed: Box::default(),
             sequel: Sequel::Never,
             passing: 0..0,
             is_test: false,
             consumed: 0,
             numbers: None,
+            convertibles: Convertible::all(vm, self, parameters),
             variadic: ConventionCache::default(),
             raises: self.function.raises.iter().filter_map(compile).collect::<Result<_>>()?,
             driver: Cell::new(Memory::NULL),

@@ -9,7 +9,7 @@ use super::{Call, Callable, Parameter};
 use crate::runtime::lua::{Anchor, Result, Vm};
 use crate::runtime::objects::{Disposal, Object, View};
 use crate::runtime::types::{Container, Memory, Pointer, Ty};
-use crate::runtime::values;
+use crate::runtime::values::{self, scalar};
 
 impl Call<'_> {
     /// Goes on after a failure, so that everything that Lua was given is adopted or freed.
@@ -31,6 +31,12 @@ impl Call<'_> {
         let (result, from) = (&self.parameters.result, self.result_place());
         let pushed = match &result.model.role {
             _ if result.ty.is_void() => return Ok(0),
+            Role::Value
+                if result.ty.as_integer().is_none_or(|it| it.enumeration.is_none())
+                    && let Some(number) = scalar::try_read_word(result.ty, from) =>
+            {
+                return self.vm.push(number).map(|_| 1);
+            }
             Role::Array(_) => self.push_foreign_array(result, from.read()),
             _ if self.convention.result_pointer().is_some() && self.storage.is_some() => self.push_storage(),
             _ if self.convention.result_pointer().is_none() && result.ty.as_record().is_some() => {

@@ -1,5 +1,6 @@
 //! The usual result of each type, on its way from the frame to Lua.
 
+use std::cell::Cell;
 use std::ffi::c_int;
 
 use rhost_ffi::model::{Role, Transfer};
@@ -8,7 +9,7 @@ use super::layout::Spare;
 use super::plan::Plan;
 use super::{Callable, Parameters, results};
 use crate::runtime::lua::{Fault, Immediate, Result, Vm};
-use crate::runtime::objects::{Mould, StdString, View};
+use crate::runtime::objects::{ForeignMould, Mould, StdString};
 use crate::runtime::types::{Container, Kind, Memory, Pointer, Text, Ty};
 use crate::runtime::values::{self, Number, NumberKind};
 
@@ -34,6 +35,8 @@ pub(super) struct Returned {
     pub offset: usize,
     pub converted: Converted,
     push: fn(Vm, &'static Callable, Memory) -> Result<()>,
+    /// For an owned pointer, with the generation of the types then.
+    foreign: Cell<Option<(&'static ForeignMould, u32)>>,
 }
 
 /// Each `usize` is an offset in the frame.
@@ -73,20 +76,24 @@ pub(super) fn may_point_into_loan(ty: Ty) -> bool {
 }
 
 impl Returned {
-    pub const NOTHING: Returned = Returned {
-        kind: NOTHING,
-        number: Number::DOUBLE,
-        is_float: false,
-        offset: 0,
-        converted: Converted::Other,
-        push: |_, _, _| Ok(()),
-    };
+    pub fn nothing() -> Returned {
+        Returned {
+            kind: NOTHING,
+            number: Number::DOUBLE,
+            is_float: false,
+            offset: 0,
+            converted: Converted::Other,
+            push: |_, _, _| Ok(()),
+            foreign: Cell::new(None),
+        }
+    }
 
     /// Nothing if it takes the full level. `pointer` is the offset of the pointer through which an object comes back.
     pub fn of(vm: Vm, parameters: &'static Parameters, pointer: Option<usize>, spare: &mut Spare) -> Option<Returned> {
         let result = &parameters.result;
         let made = parameters.list.iter().find(|parameter| parameter.model.role == Role::Construct);
-        if result.model.role != Role::Value || !result.model.needs.is_empty() || made.is_some() && !result.ty.is_void()
+        if result.model.role != Role::Value
+            || made.is_some() && (!result.ty.is_void() || !result.model.needs.is_empty())
         {
             return None;
         }
@@ -98,7 +105,7 @@ impl Returned {
             }
             (_, Some(_)) if is_string(ty) => (Converted::String(spare.take(ty.size())?), push_string),
             (_, Some(_)) => return None,
-            (Kind::Void, _) => return Some(Returned::NOTHING),
+            (Kind::Void, _) => return Some(Returned::nothing()),
             // Each value of it is noted.
             _ if vm.is_contested(ty) => (Converted::Other, push_other),
             _ if let Some(number) = Number::of(ty) => {
@@ -107,7 +114,7 @@ impl Returned {
                     NumberKind::Double => DOUBLE,
                     _ => OTHER_NUMBER,
                 };
-                return Some(Returned { kind, number, ..Returned::NOTHING });
+                return Some(Returned { kind, number, ..Returned::nothing() });
             }
             (Kind::Pointer(pointer), _) => match result.model.transfer {
                 Transfer::None if pointer.is_value_reference() && is_string(pointer.target) => {
@@ -131,7 +138,7 @@ impl Returned {
             Converted::Borrowed(pointer) => pointer.text == Some(Text::Bytes),
             other => matches!(other, Converted::StringReference | Converted::String(_) | Converted::Character),
         };
-        Some(Returned { kind: if is_text { TEXT } else { 0 }, converted, push, ..Returned::NOTHING })
+        Some(Returned { kind: if is_text { TEXT } else { 0 }, converted, push, ..Returned::nothing() })
     }
 
     #[inline(always)]
@@ -285,14 +292,24 @@ pub(super) fn push_struct(vm: Vm, ty: Ty, from: Memory) -> Result<()> {
 }
 
 fn push_owned(vm: Vm, callable: &'static Callable, frame: Memory) -> Result<()> {
-    let (plan, returned) = (Plan::of(callable), returned(callable));
+    let returned = returned(callable);
     let address = frame.at(returned.offset).read::<Memory>();
-    match (returned.converted, plan.parameters.result.disposal.get()) {
-        (Converted::Owned(pointer), Some(disposal)) if !address.is_null() => {
-            vm.push_owned(View::through(pointer, address), disposal).map(drop).map_err(|fault| blame(callable, fault))
+    match returned.foreign.get() {
+        Some((mould, generation)) if !address.is_null() && generation == vm.types().generation() => {
+            mould.push(vm, address).map_err(|fault| blame(callable, fault))
         }
-        _ => push_other(vm, callable, frame),
+        _ => push_first_owned(vm, callable, frame),
     }
+}
+
+#[inline(never)]
+fn push_first_owned(vm: Vm, callable: &'static Callable, frame: Memory) -> Result<()> {
+    let (returned, disposal) = (returned(callable), Plan::of(callable).parameters.result.disposal.get());
+    let is_stale = returned.foreign.get().is_none_or(|(_, generation)| generation != vm.types().generation());
+    if let (Converted::Owned(pointer), Some(disposal), true) = (returned.converted, disposal, is_stale) {
+        returned.foreign.set(Some((vm.runtime.keep(ForeignMould::new(pointer, disposal)), vm.types().generation())));
+    }
+    push_other(vm, callable, frame)
 }
 
 fn push_handle(vm: Vm, callable: &'static Callable, frame: Memory) -> Result<()> {

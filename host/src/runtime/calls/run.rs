@@ -13,7 +13,7 @@ use rhost_ffi::call::cxx::{self, Exception};
 
 use super::full::run_fully;
 use super::layout::Room;
-use super::lent::{ANY, Lent};
+use super::lent::{ANY, Lent, always_inlined};
 use super::plan::{Plan, Sequel};
 use super::returned::{Piece, TERMINATED};
 use super::{Callable, conclusion, glue};
@@ -23,7 +23,7 @@ use crate::runtime::types::Memory;
 
 #[derive(Clone, Copy)]
 pub(super) enum Level {
-    /// Numbers and strings in registers.
+    /// Numbers and strings in registers, while no callback exists.
     Bare { may_throw: bool },
     /// The same, and handles.
     Handles,
@@ -131,6 +131,10 @@ unsafe extern "C-unwind" fn from_lua<const LEVEL: u8, const ARITY: usize>(
     state: *mut lua_State,
     callable: &'static Callable,
 ) -> c_int {
+    if LEVEL <= BARE && callable.runtime.crossings.is_armed() {
+        // SAFETY: the caller's promise.
+        return unsafe { from_lua::<HANDLES, ARITY>(state, callable) };
+    }
     let mut room = Room::new();
     let frame = room.frame();
     // SAFETY: Lua has called the callable's closure, and there is nothing to drop. The text is still there.
@@ -203,8 +207,7 @@ fn call_loaded<const LEVEL: u8, const ARITY: usize, const IS_OUTERMOST: bool>(
             conclusion::prepare(vm, plan, frame)?;
         }
     }
-    let (outcome, callbacks) = vm.run_c(
-        &plan.callee,
+    let body = always_inlined(
         #[inline(always)]
         || {
             // SAFETY: the frame holds arguments converted to the function's own parameter types. Below the level of
@@ -222,15 +225,25 @@ fn call_loaded<const LEVEL: u8, const ARITY: usize, const IS_OUTERMOST: bool>(
             outcome
         },
     );
+    // The second is absent if no callback can have failed.
+    let (outcome, callbacks) = match LEVEL {
+        ..=BARE => vm.run_c_unarmed(&plan.callee, body),
+        _ => {
+            let (outcome, callbacks) = vm.run_c(&plan.callee, body);
+            (outcome, callbacks.is_err().then_some(callbacks))
+        }
+    };
     let registers = match outcome {
         Ok(registers) => registers,
-        Err(exception) => return conclusion::after_exception(vm, callable, frame, exception, callbacks),
+        Err(exception) => {
+            return conclusion::after_exception(vm, callable, frame, exception, callbacks.unwrap_or(Ok(())));
+        }
     };
     let returned = &plan.returned;
-    if callbacks.is_err() || LEVEL > BARE && may_have_sequel(plan, lent) && plan.has_sequel(vm, registers[0]) {
+    if callbacks.is_some() || LEVEL > BARE && may_have_sequel(plan, lent) && plan.has_sequel(vm, registers[0]) {
         std::hint::cold_path();
         returned.store(frame, registers);
-        return conclusion::conclude(vm, callable, frame, callbacks);
+        return conclusion::conclude(vm, callable, frame, callbacks.unwrap_or(Ok(())));
     }
     let outputs = if LEVEL == VALUES { &plan.outputs[..] } else { &[] };
     // SAFETY: a C function may push sixteen values, and such a plan has no more with its defaults and outputs.

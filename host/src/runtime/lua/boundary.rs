@@ -66,11 +66,13 @@ pub(crate) unsafe fn entry(state: *mut lua_State, runtime: Runtime, body: impl F
             Err(failure) => fault = Some(failure),
         },
     ));
-    match outcome.map_or_else(|panic| Some(describe_panic(panic)), |()| fault) {
-        None => results,
-        // SAFETY: the caller's promise.
-        Some(fault) => unsafe { raise(vm, fault) },
-    }
+    let fault = match (outcome, fault) {
+        (Ok(()), None) => return results,
+        (Ok(()), Some(fault)) => fault,
+        (Err(panic), _) => describe_panic(panic),
+    };
+    // SAFETY: the caller's promise.
+    unsafe { raise(vm, fault) }
 }
 
 /// # Safety

@@ -27,7 +27,12 @@ impl Vm {
             // SAFETY: Lua calls this closure, whose upvalue is a `Native`.
             unsafe {
                 let native = upvalue::<Native>(state);
-                entry(state, native.runtime, &native.body)
+                entry(
+                    state,
+                    native.runtime,
+                    #[inline(always)]
+                    |vm| (native.body)(vm),
+                )
             }
         }
         let native = self.runtime.keep(Native { runtime: self.runtime, body: Box::new(body) });

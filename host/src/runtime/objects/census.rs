@@ -14,7 +14,6 @@ const PACING_STEP: usize = 64 << 10;
 /// What an owned object is taken to cost besides its own size. An object with a finalizer outlives one collection,
 /// so without this a stream of small ones makes Lua's heap creep upward.
 const OBJECT_OVERHEAD: usize = 128;
-const FEW_OBJECTS: usize = 2048;
 /// Of the steps that the collector is made to take, one in this many is followed by a look for lost finalizers.
 const STEPS_PER_INSPECTION: u32 = 8;
 
@@ -114,12 +113,6 @@ pub(super) fn close_account(vm: Vm, record: &Record, is_early: bool) {
 #[inline(always)]
 pub(super) fn cost_of(size: usize) -> usize {
     size.wrapping_add(OBJECT_OVERHEAD)
-}
-
-/// The same for one that is only memory. While those are few, they may wait, and save the collector whole passes.
-#[inline(always)]
-pub(super) fn cost_of_plain(vm: Vm, size: usize) -> usize {
-    if vm.objects().census.live.get() < FEW_OBJECTS { size } else { cost_of(size) }
 }
 
 /// Tells the collector about an object's C memory, which it cannot see.

@@ -21,21 +21,36 @@ pub(crate) fn finalize(vm: Vm) -> Result<c_int> {
         && record.uses.get() == 0
         && record.standing.get() == Standing::Normal
         && matches!(record.role.get(), Role::Plain | Role::Internal)
+        && record.is_owned()
         && root.payload.packed.get().epoch() == record.epoch();
-    match record.disposal() {
-        Some(disposal)
-            if is_simple && record.is_owned() && !matches!(disposal, Disposal::Script | Disposal::Shared(_)) =>
-        {
-            let address = record.view().address;
-            release::mark_released(vm, record, Cause::COLLECTOR);
-            roots::retire(vm, root.payload, record, Link::Ended(Cause::COLLECTOR));
-            if let Err(fault) = disposal.run(vm, address) {
-                warn_undestroyed(vm, root.payload, fault);
-            }
+    let address = record.view().address;
+    // Each apart, as a whole disposal would be copied in pieces, and reading those stalls the processor.
+    let disposed = match record.ending.get() {
+        _ if !is_simple => return collect(vm, root.payload, record).map(|()| 0),
+        Ending::By(Disposal::Free) => {
+            retire_simply(vm, root.payload, record);
+            Disposal::Free.run(vm, address)
         }
-        _ => collect(vm, root.payload, record)?,
+        Ending::By(Disposal::Delete(ty)) => {
+            retire_simply(vm, root.payload, record);
+            Disposal::Delete(ty).run(vm, address)
+        }
+        Ending::By(Disposal::Function(destructor)) => {
+            retire_simply(vm, root.payload, record);
+            Disposal::Function(destructor).run(vm, address)
+        }
+        _ => return collect(vm, root.payload, record).map(|()| 0),
+    };
+    if let Err(fault) = disposed {
+        warn_undestroyed(vm, root.payload, fault);
     }
     Ok(0)
+}
+
+#[inline(always)]
+fn retire_simply(vm: Vm, root: &Payload, record: &'static Record) {
+    release::mark_released(vm, record, Cause::COLLECTOR);
+    roots::retire(vm, root, record, Link::Ended(Cause::COLLECTOR));
 }
 
 #[cold]

@@ -37,10 +37,35 @@ impl Default for Answer {
     }
 }
 
+const TALLIES: usize = 1 << 15;
+
+/// How many of the queued objects start at each address, or a multiple of the table's span from it.
+struct Tallies(Box<[Cell<u16>; TALLIES]>);
+
+impl Default for Tallies {
+    fn default() -> Tallies {
+        // SAFETY: zero is a valid count. So allocated, a page costs nothing until it is used.
+        Tallies(unsafe { Box::new_zeroed().assume_init() })
+    }
+}
+
+impl Tallies {
+    #[inline(always)]
+    fn at(&self, address: Memory) -> &Cell<u16> {
+        &self.0[address.address() / 16 % TALLIES]
+    }
+
+    #[inline(always)]
+    fn add(&self, record: &Record, change: i16) {
+        self.at(record.view().address).update(|tally| tally.wrapping_add_signed(change));
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Index {
     owned: RefCell<BTreeSet<Entry>>,
     queued: RefCell<Vec<u32>>,
+    tallies: Tallies,
     borrowed: RefCell<BTreeSet<Entry>>,
     /// The latest answers, for as long as they hold. A loop asks the same again and again.
     last_owned: Cell<Answer>,
@@ -51,6 +76,7 @@ impl Index {
     #[inline(always)]
     pub fn add_owned(&self, record: &Record) {
         self.last_owned.take();
+        self.tallies.add(record, 1);
         if record.listing.get() != Listing::Queued {
             self.queue(record);
         }
@@ -67,6 +93,8 @@ impl Index {
     pub fn remove_owned(&self, record: &Record) {
         if record.listing.get() == Listing::In {
             self.take_out(record);
+        } else {
+            self.tallies.add(record, -1);
         }
     }
 
@@ -104,6 +132,11 @@ impl Index {
     }
 }
 
+#[inline(never)]
+fn has_any(entries: &BTreeSet<Entry>, start: Memory, size: usize) -> bool {
+    entries.range(Entry(start, 0)..).next().is_some_and(|entry| start.offset_of(entry.0, size).is_some())
+}
+
 impl Objects {
     /// The owned object that starts nearest before `address`, or at it.
     #[inline(always)]
@@ -130,6 +163,18 @@ impl Objects {
         self.owned_before(address).filter(|record| record.view().contains(address))
     }
 
+    /// False if no owned object starts at `address`. Unlike a search, it leaves the queue alone.
+    #[inline(always)]
+    pub(super) fn may_own(&self, address: Memory) -> bool {
+        let owned = self.index.owned.borrow();
+        self.index.tallies.at(address).get() > 0 || !owned.is_empty() && has_any(&owned, address, 1)
+    }
+
+    #[inline(always)]
+    pub(super) fn has_borrowed_within(&self, start: Memory, size: usize) -> bool {
+        self.index.has_borrowed() && has_any(&self.index.borrowed.borrow(), start, size)
+    }
+
     /// Erases the addresses that are left in unused slots, which a leak checker would take for references.
     pub fn erase_dead_addresses(&'static self) {
         self.records.blank_vacant();
@@ -143,7 +188,10 @@ impl Objects {
         let (mut queued, mut owned) = (self.index.queued.borrow_mut(), self.index.owned.borrow_mut());
         for record in queued.drain(..).map(|id| self.records.get(id)) {
             record.listing.set(if record.is_owned() { Listing::In } else { Listing::Out });
-            owned.extend(record.is_owned().then(|| Entry::of(record)));
+            if record.is_owned() {
+                owned.insert(Entry::of(record));
+                self.index.tallies.add(record, -1);
+            }
         }
         queued.shrink_to(1024);
     }

@@ -87,13 +87,22 @@ impl Vm {
     }
 
     /// Takes over something that C made. If that fails, it is destroyed.
-    #[inline(always)]
     pub fn push_owned(self, view: View, disposal: Disposal) -> Result<Object> {
-        let index = &self.objects().index;
-        if index.has_borrowed() || matches!(disposal, Disposal::Free | Disposal::Delete(_)) {
+        if self.may_be_known(view.address, view.footprint(), disposal) {
             return self.take_over(view, disposal);
         }
         self.push_new_owned(Packed::new(view, 0), disposal, Role::Plain, census::cost_of(view.footprint()))
+    }
+
+    /// False if [`take_over`](Self::take_over) would only make a new object.
+    #[inline(always)]
+    pub(super) fn may_be_known(self, address: Memory, size: usize, disposal: Disposal) -> bool {
+        let objects = self.objects();
+        // A director may start before the base that C gives.
+        let may_be_director = || objects.index.has_borrowed() && (objects.outer.director_at)(self, address).is_some();
+        matches!(disposal, Disposal::Free | Disposal::Delete(_)) && objects.may_own(address)
+            || objects.has_borrowed_within(address, size.max(1))
+            || may_be_director()
     }
 
     /// The script may have handles to it already, from when it was C's.

@@ -52,7 +52,7 @@ pub(crate) use cxx::{
 };
 pub(crate) use disposal::{Destructor, Disposal};
 pub(crate) use handle::{Handle, Held, Object, name_of};
-pub(crate) use mould::Mould;
+pub(crate) use mould::{ForeignMould, Mould};
 pub(crate) use pointers::{Extent, Inner, Site, contents_of, pointers_in, storage_of};
 pub(crate) use record::{Cause, State, Use, Weak};
 pub(crate) use release::Doomed;

@@ -1,12 +1,12 @@
-//! What is the same for every object of one type that a call constructs or returns, worked out once.
+//! What is the same for every object of one type that a call constructs, returns or hands over, worked out once.
 
 use rhost_ffi::call::cxx;
 
 use super::record::Role;
 use super::view::Packed;
-use super::{Disposal, Object, Storage, View, census, free_object, lifecycle, uses_operator_new};
+use super::{Disposal, Object, Storage, View, census, free_object, uses_operator_new};
 use crate::runtime::lua::{Result, Vm};
-use crate::runtime::types::{Memory, Ty, is_charged, no_memory};
+use crate::runtime::types::{Memory, Pointer, Ty, is_charged, no_memory};
 
 pub(crate) struct Mould {
     /// With no address.
@@ -14,8 +14,6 @@ pub(crate) struct Mould {
     size: usize,
     source: Source,
     disposal: Disposal,
-    /// Its end only frees its memory.
-    is_plain: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -29,7 +27,7 @@ enum Source {
 impl Vm {
     #[inline(always)]
     pub fn mould(self, ty: Ty) -> Result<&'static Mould> {
-        self.objects().moulds.get(self, ty).map_or_else(|| self.make_mould(ty), Ok)
+        if let Some(known) = self.objects().moulds.get(self, ty) { Ok(known) } else { self.make_mould(ty) }
     }
 
     #[cold]
@@ -44,11 +42,36 @@ impl Vm {
             _ => Source::Storage,
         };
         let packed = Packed::new(View::new(Memory::NULL, ty).with_room(Some(size)), 0);
-        let disposal = Disposal::of_made(self, ty);
-        let is_plain =
-            matches!(disposal, Disposal::Free | Disposal::Delete(_)) && !lifecycle::needs_destroying(self, ty);
-        let mould = self.runtime.keep(Mould { packed, size, source, disposal, is_plain });
+        let mould = self.runtime.keep(Mould { packed, size, source, disposal: Disposal::of_made(self, ty) });
         Ok(self.objects().moulds.set(self, ty, mould))
+    }
+}
+
+/// The same for the objects that one function gives by pointer, in memory that C has allocated.
+pub(crate) struct ForeignMould {
+    packed: Packed,
+    size: usize,
+    disposal: Disposal,
+}
+
+impl ForeignMould {
+    pub fn new(pointer: &Pointer, disposal: Disposal) -> ForeignMould {
+        let view = View::through(pointer, Memory::NULL);
+        ForeignMould { packed: Packed::new(view, 0), size: view.footprint(), disposal }
+    }
+
+    /// As [`Vm::push_owned`].
+    #[inline(always)]
+    pub fn push(&self, vm: Vm, address: Memory) -> Result<()> {
+        if vm.may_be_known(address, self.size, self.disposal) {
+            return self.push_known(vm, address);
+        }
+        vm.push_new_owned(self.packed.at(address), self.disposal, Role::Plain, census::cost_of(self.size)).map(drop)
+    }
+
+    #[inline(never)]
+    fn push_known(&self, vm: Vm, address: Memory) -> Result<()> {
+        vm.push_owned(self.packed.at(address).view(), self.disposal).map(drop)
     }
 }
 
@@ -94,8 +117,8 @@ impl Mould {
     /// An owned object, which has been constructed in `memory`. If that fails, it is destroyed.
     #[inline(always)]
     pub fn push(&self, vm: Vm, memory: Memory) -> Result<()> {
-        let cost = if self.is_plain { census::cost_of_plain(vm, self.size) } else { census::cost_of(self.size) };
-        let pushed = vm.push_new_owned(self.packed.at(memory), self.disposal, Role::Plain, cost).map(drop);
+        let pushed =
+            vm.push_new_owned(self.packed.at(memory), self.disposal, Role::Plain, census::cost_of(self.size)).map(drop);
         if self.source == Source::Storage { self.account(vm, pushed) } else { pushed }
     }
 

@@ -163,6 +163,7 @@ pub(super) fn push_listed(vm: Vm, record: &Record) -> Result<Option<Object>> {
     Ok(vm.objects().roots.slots.push(vm, record.id as usize)?.and_then(Object::of))
 }
 
+#[inline(always)]
 pub(super) fn is_listed(vm: Vm, record: &Record) -> Result<bool> {
     vm.objects().roots.slots.is_filled(vm, record.id as usize)
 }

@@ -90,6 +90,11 @@ impl Handle {
         self.hash_pointers(is_no_news).is_some_and(|hash| hash == 0 || place_for(vm, hash).get() == hash)
     }
 
+    /// Whether it certainly has no pointer that leads out of it.
+    pub fn points_nowhere(self) -> bool {
+        self.hash_pointers(|_| false).is_some()
+    }
+
     /// A search has found nothing.
     pub fn note_searched(self) {
         if let Some(hash) = self.hash_pointers(|_| true) {

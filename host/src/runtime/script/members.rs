@@ -51,7 +51,7 @@ impl Method {
     #[inline(always)]
     pub fn hand_over(self, vm: Vm, count: Index) -> Result<Next> {
         vm.truncate(count);
-        self.callable().map_or_else(|| self.hand_over_slowly(vm, count), |only| Ok(Next::Call(only)))
+        if let Some(only) = self.callable() { Ok(Next::Call(only)) } else { self.hand_over_slowly(vm, count) }
     }
 
     #[inline(never)]

@@ -6,7 +6,9 @@ use super::counted::NewCount;
 use super::scratch::Entry;
 use super::{Scratch, scalar, sequence_length};
 use crate::runtime::lua::{Fault, Index, Result, Value, Vm};
-use crate::runtime::objects::{Cause, Disposal, Doomed, Handle, Object, Site, StdString, Storage, lifecycle};
+use crate::runtime::objects::{
+    Cause, Disposal, Doomed, Extent, Handle, Object, Site, StdString, Storage, Target, Writer, lifecycle,
+};
 use crate::runtime::types::{Array, Container, Field, Kind, Memory, Pointer, Text, Ty, total_size};
 
 /// Assigns the value at `index` to memory inside `holder`.
@@ -16,7 +18,7 @@ pub(crate) fn store(vm: Vm, ty: Ty, index: Index, to: Memory, holder: Object) ->
     if is_done || store_directly(vm, ty, index, to, holder)? { Ok(()) } else { store_slowly(vm, ty, index, to, holder) }
 }
 
-/// Stores text, or a copy of a plain struct, where that involves no other object. Else it returns false.
+/// Stores text, a plain struct or a pointer to an object, which need no temporary. Else it returns false.
 #[inline(never)]
 fn store_directly(vm: Vm, ty: Ty, index: Index, to: Memory, holder: Object) -> Result<bool> {
     let value = vm.value(index);
@@ -43,9 +45,24 @@ fn store_directly(vm: Vm, ty: Ty, index: Index, to: Memory, holder: Object) -> R
         {
             to.copy_from(source.view.address, ty.size());
         }
+        (Kind::Pointer(pointer), _, Some(target))
+            if std::ptr::eq(target.view.ty, pointer.target) && pointer.target.as_record().is_some() =>
+        {
+            target.check_for(pointer).and_then(|()| store_pointer(ty, target, to, holder))?;
+        }
         _ => return Ok(false),
     }
     Ok(true)
+}
+
+#[inline(never)]
+fn store_pointer(ty: Ty, target: Handle, to: Memory, holder: Object) -> Result<()> {
+    let _using = [holder.start_use(), target.object().start_use()];
+    holder.prepare_store(to, ty.size())?;
+    to.write(target.view.address);
+    let target = Target { object: target.object(), is_whole: !target.view.is_part };
+    holder.track((ty, to, 1), (Site::Direct, Extent::All), Writer::Script, &mut |_| Ok(Some(target)))?;
+    holder.let_go_of_removed(0)
 }
 
 fn store_slowly(vm: Vm, ty: Ty, index: Index, to: Memory, holder: Object) -> Result<()> {

@@ -190,6 +190,14 @@ fn rarely(condition: bool) -> bool {
     condition
 }
 
+impl Crossings {
+    /// Whether C has a way back into Lua.
+    #[inline(always)]
+    pub fn is_armed(&self) -> bool {
+        self.is_armed.get()
+    }
+}
+
 impl Vm {
     /// Runs C code. The second result is the error of any callback that it made.
     #[inline(always)]
@@ -204,6 +212,17 @@ impl Vm {
         let callbacks = if rarely(is_armed.get()) { call.end_with_callbacks() } else { Ok(()) };
         INNERMOST.set(call.outer);
         (result, callbacks)
+    }
+
+    /// As [`run_c`](Self::run_c), when C has no way back into Lua. The second result is absent unless it has found one.
+    #[inline(always)]
+    pub fn run_c_unarmed<R>(self, callee: &Callee, body: impl FnOnce() -> R) -> (R, Option<Result<()>>) {
+        let call = ActiveCall::new(self, callee);
+        let linked = call.link();
+        let result = body();
+        std::mem::forget(linked);
+        INNERMOST.set(call.outer);
+        (result, if rarely(self.runtime.crossings.is_armed()) { Some(call.end_with_callbacks()) } else { None })
     }
 
     /// As [`run_c`](Self::run_c), but a callback may [`unwind`](super::Entrance::unwind) out of `body`, which is the outer

@@ -1,8 +1,9 @@
 //! A header's macros, as a script uses them.
 //!
 //! The first use with given types of arguments has [`rhost_ffi::macros`] plan the macro for those. `program` joins that
-//! plan to the runtime's types and functions, and `run` and `pointers` carry it out.
+//! plan to the runtime's types and functions, and `numbers`, `run` and `pointers` carry it out.
 
+mod numbers;
 mod pointers;
 mod program;
 mod run;
@@ -43,6 +44,8 @@ struct Bound {
     outline: Outline,
     /// The name and usage of each parameter that a script passes.
     params: Vec<(String, Usage)>,
+    /// It is never dropped, so running it takes no count.
+    first: OnceCell<(Vec<Shape>, Rc<Program>)>,
     programs: RefCell<Vec<(Vec<Shape>, Rc<Program>)>>,
     /// This one assigns its argument to the macro.
     is_setter: bool,
@@ -137,7 +140,16 @@ pub(super) fn push_recent(vm: Vm, scope: &Scope, key: Value) -> Option<Result<c_
 
 impl Bound {
     fn new(module: &'static Module, name: &'static str, outline: Outline, params: Vec<(String, Usage)>) -> Bound {
-        Bound { module, name, outline, params, programs: RefCell::default(), is_setter: false, setter: OnceCell::new() }
+        Bound {
+            module,
+            name,
+            outline,
+            params,
+            first: OnceCell::new(),
+            programs: RefCell::default(),
+            is_setter: false,
+            setter: OnceCell::new(),
+        }
     }
 
     fn setter(&self, vm: Vm) -> Result<Option<Registered>> {
@@ -168,19 +180,31 @@ impl Bound {
     }
 
     /// Takes the whole stack as arguments.
-    #[inline]
+    #[inline(always)]
     fn call(&'static self, vm: Vm) -> Result<c_int> {
-        let (programs, mut known) = (self.programs.borrow(), None);
-        'programs: for (shapes, program) in programs.iter().filter(|(shapes, _)| shapes.len() == vm.top() as usize) {
-            for (position, shape) in shapes.iter().enumerate() {
-                if !self.fits(shape, vm.value(position as Index + 1), position) {
-                    continue 'programs;
-                }
-            }
-            known = Some(program.clone());
-            break;
+        match self.first.get() {
+            Some((shapes, program)) if self.all_fit(vm, shapes) => program.run(vm, self),
+            _ => self.call_other(vm),
         }
-        drop(programs);
+    }
+
+    #[inline(always)]
+    fn all_fit(&self, vm: Vm, shapes: &[Shape]) -> bool {
+        if !vm.has_top(shapes.len() as Index) {
+            return false;
+        }
+        for (position, shape) in shapes.iter().enumerate() {
+            // SAFETY: just checked, and looking at an argument leaves the stack as it is.
+            if !self.fits(shape, unsafe { vm.present_value(position as Index + 1) }, position) {
+                return false;
+            }
+        }
+        true
+    }
+
+    #[inline(never)]
+    fn call_other(&'static self, vm: Vm) -> Result<c_int> {
+        let known = self.programs.borrow().iter().find(|(shapes, _)| self.all_fit(vm, shapes)).map(|it| it.1.clone());
         known.map_or_else(|| self.plan(vm), Ok)?.run(vm, self)
     }
 
@@ -194,8 +218,13 @@ impl Bound {
             Shape::Handle(number, is_const, None) if self.usage(position) == Usage::Value => {
                 Handle::of(value).is_some_and(|it| (it.view.ty.number, it.view.is_const) == (number, is_const))
             }
-            _ => *shape == shape_of(value, self.usage(position)),
+            _ => self.has_shape(shape, value.vm, position),
         }
+    }
+
+    #[inline(never)]
+    fn has_shape(&self, shape: &Shape, vm: Vm, position: usize) -> bool {
+        *shape == shape_of(vm.value(position as Index + 1), self.usage(position))
     }
 
     #[cold]
@@ -222,9 +251,11 @@ impl Bound {
         let is_lasting = !shapes.iter().any(|shape| matches!(shape, Shape::Text(_) | Shape::Handle(.., Some(_))));
         let plan = planned.map_err(|refusal| self.refuse(vm, &refusal))?;
         let program = Rc::new(Program::new(vm, self, plan, is_lasting).map_err(|fault| fault.context(self.name))?);
-        let mut programs = self.programs.borrow_mut();
-        programs.truncate(MAX_PROGRAMS - 1);
-        programs.push((shapes, program.clone()));
+        if let Err(later) = self.first.set((shapes, program.clone())) {
+            let mut programs = self.programs.borrow_mut();
+            programs.truncate(MAX_PROGRAMS - 2);
+            programs.push(later);
+        }
         Ok(program)
     }
 

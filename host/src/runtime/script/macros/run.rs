@@ -22,8 +22,24 @@ struct Run {
 
 impl Program {
     /// Returns how many results are on top.
-    #[inline]
+    #[inline(always)]
     pub fn run(&self, vm: Vm, bound: &'static Bound) -> Result<c_int> {
+        match self {
+            Program::Call(call) if let Some(callable) = call.load_numbers(vm) => {
+                callable.call(vm).map_err(|fault| relabel(vm, bound, call, callable, fault))
+            }
+            Program::Evaluated { results, .. }
+                if let [only] = &results[..]
+                    && let Some(number) = only.number(vm) =>
+            {
+                vm.push(number).map(|_| 1)
+            }
+            _ => self.run_in_full(vm, bound),
+        }
+    }
+
+    #[inline(never)]
+    fn run_in_full(&self, vm: Vm, bound: &'static Bound) -> Result<c_int> {
         match self {
             Program::Evaluated { results, locals } => {
                 let mut run = Run { vm, bound, locals: smallvec![Datum::NULL; *locals] };
@@ -219,7 +235,7 @@ impl Run {
             (top + 1..=vm.top()).zip(settled as Index + 1..).for_each(|(from, to)| vm.copy(from, to));
             vm.truncate(call.arguments.len() as Index);
         }
-        callable.call(vm).map_err(|fault| self.relabel(call, callable, fault))
+        callable.call(vm).map_err(|fault| relabel(self.vm, self.bound, call, callable, fault))
     }
 
     #[inline(never)]
@@ -240,8 +256,12 @@ impl Run {
         vm.truncate(function + count);
         let through_lua = || vm.call(function, None).map(|()| vm.top() - function + 1);
         match call.callee {
-            Callee::InPlace(callable) => callable.call(vm).map_err(|fault| self.relabel(call, callable, fault)),
-            Callee::Bound(callable, _) => through_lua().map_err(|fault| self.relabel(call, callable, fault)),
+            Callee::InPlace(callable) => {
+                callable.call(vm).map_err(|fault| relabel(self.vm, self.bound, call, callable, fault))
+            }
+            Callee::Bound(callable, _) => {
+                through_lua().map_err(|fault| relabel(self.vm, self.bound, call, callable, fault))
+            }
             Callee::Value(_) if vm.value(function).is_nil() => Err(self.fail(Fault::new("it calls a NULL pointer"))),
             Callee::Value(_) => through_lua(),
         }
@@ -257,22 +277,23 @@ impl Run {
         let fault = || Fault::new(format!("it gives a count of {wanted} for an array of {length}"));
         if length as u64 == wanted { Ok(()) } else { Err(self.fail(fault())) }
     }
+}
 
-    /// Makes a function's complaint about an argument one about the macro's.
-    #[cold]
-    fn relabel(&self, call: &Call, callable: &Callable, fault: Fault) -> Fault {
-        let (text, heading) = (fault.text(self.vm), format!("{}: bad argument #", callable.name()));
-        let relabelled = text.split_once(&heading).and_then(|(place, rest)| {
-            let (position, problem) = rest.split_at(rest.find(|c: char| !c.is_ascii_digit())?);
-            Some(match call.origins.get(position.parse::<usize>().ok()?.checked_sub(1)?)? {
-                Some(origin) => format!("{place}{}: bad argument #{}{problem}", self.bound.name, origin + 1),
-                None => format!("{place}{}: {heading}{rest}", self.bound.name),
-            })
-        });
-        match relabelled {
-            Some(text) if fault.is_raised() => self.vm.push(&*text).map_or_else(|fault| fault, Fault::raised),
-            Some(text) => Fault::new(text),
-            None => fault,
-        }
+/// Makes a function's complaint about an argument one about the macro's.
+#[cold]
+#[inline(never)]
+fn relabel(vm: Vm, bound: &Bound, call: &Call, callable: &Callable, fault: Fault) -> Fault {
+    let (text, heading) = (fault.text(vm), format!("{}: bad argument #", callable.name()));
+    let relabelled = text.split_once(&heading).and_then(|(place, rest)| {
+        let (position, problem) = rest.split_at(rest.find(|c: char| !c.is_ascii_digit())?);
+        Some(match call.origins.get(position.parse::<usize>().ok()?.checked_sub(1)?)? {
+            Some(origin) => format!("{place}{}: bad argument #{}{problem}", bound.name, origin + 1),
+            None => format!("{place}{}: {heading}{rest}", bound.name),
+        })
+    });
+    match relabelled {
+        Some(text) if fault.is_raised() => vm.push(&*text).map_or_else(|fault| fault, Fault::raised),
+        Some(text) => Fault::new(text),
+        None => fault,
     }
 }

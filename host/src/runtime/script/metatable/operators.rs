@@ -18,12 +18,30 @@ const BINARY: [&str; 13] = [
 pub(super) fn install(vm: Vm, metatable: Value) -> Result<()> {
     let set = |name, function: Result<Index>| function.and_then(|_| vm.pop_into_field(metatable, name));
     for name in BINARY {
-        set(name, vm.push_dispatcher(move |vm| apply(vm, name, 2)))?;
+        set(
+            name,
+            vm.push_dispatcher(
+                #[inline(always)]
+                move |vm| apply(vm, name, 2),
+            ),
+        )?;
     }
     for name in ["__unm", "__bnot"] {
-        set(name, vm.push_dispatcher(move |vm| apply(vm, name, 1)))?;
+        set(
+            name,
+            vm.push_dispatcher(
+                #[inline(always)]
+                move |vm| apply(vm, name, 1),
+            ),
+        )?;
     }
-    set("__lt", vm.push_dispatcher(|vm| test(vm, "__lt")))?;
+    set(
+        "__lt",
+        vm.push_dispatcher(
+            #[inline(always)]
+            |vm| test(vm, "__lt"),
+        ),
+    )?;
     set("__le", vm.push_dispatcher(less_or_equal))?;
     set("__eq", vm.push_dispatcher(equal))?;
     vm.set_function(metatable, "__call", call_handle)?;
@@ -41,7 +59,7 @@ fn find(vm: Vm, name: &'static str, count: Index) -> Result<Option<Method>> {
 /// The first operand's own operator.
 #[inline(always)]
 fn own(vm: Vm, name: &'static str) -> Result<Option<Method>> {
-    Handle::of(vm.value(1)).map_or(Ok(None), |first| method(vm, first, name))
+    if let Some(first) = Handle::of(vm.value(1)) { method(vm, first, name) } else { Ok(None) }
 }
 
 /// The operands are the first `count` values.

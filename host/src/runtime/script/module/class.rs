@@ -48,7 +48,15 @@ pub(super) fn push_constructor(vm: Vm, source: Source, name: &str) -> Result<()>
         if constructor.expects_sharing || constructor.class.is_some_and(|class| class.is_director) {
             return vm.push_function(move |vm| without_class(vm).and_then(|()| constructor.call(vm))).map(drop);
         }
-        return vm.push_dispatcher(move |vm| without_class(vm).and_then(|()| constructor.start(vm))).map(drop);
+        return vm
+            .push_dispatcher(
+                #[inline(always)]
+                move |vm| {
+                    without_class(vm)?;
+                    constructor.start(vm)
+                },
+            )
+            .map(drop);
     }
     vm.push_function(move |vm| constructor.call(vm))?;
     apply_wrap(vm, source.module, ids, name)?;
@@ -83,7 +91,8 @@ impl Constructor {
         match self.declared.candidates[..] {
             [only] if !has_implicit || vm.top() > 1 => Ok(Next::Call(only)),
             [] if has_implicit => self.construct_implicitly(vm).map(Next::Results),
-            _ => self.declared.recall(vm).map_or_else(|| self.choose(vm, has_implicit), |it| Ok(Next::Call(it))),
+            _ if let Some(known) = self.declared.recall(vm) => Ok(Next::Call(known)),
+            _ => self.choose(vm, has_implicit),
         }
     }
 

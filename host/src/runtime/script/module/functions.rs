@@ -23,7 +23,10 @@ pub(in crate::runtime::script) fn push_functions(
     let overloads = vm.runtime.keep(overloads(vm, module, ids, name));
     match overloads.candidates[..] {
         [only] => only.push(vm)?,
-        _ => vm.push_dispatcher(move |vm| overloads.pick_among_several(vm).map(Next::Call))?,
+        _ => vm.push_dispatcher(
+            #[inline(always)]
+            move |vm| overloads.pick_among_several(vm).map(Next::Call),
+        )?,
     };
     let is_wrapped = apply_wrap(vm, module, ids, name)?;
     Origin::Functions { module, export: Export::Functions(ids.to_vec()), name: name.to_owned() }
