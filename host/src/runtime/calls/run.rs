@@ -16,7 +16,7 @@ use super::layout::Room;
 use super::lent::{ANY, Lent, always_inlined};
 use super::plan::{Plan, Sequel};
 use super::returned::{Piece, TERMINATED};
-use super::{Callable, conclusion, glue};
+use super::{Callable, Next, conclusion, dispatch, glue};
 use crate::runtime::lua::{self, Index, Result, Vm};
 use crate::runtime::objects::{Object, Use};
 use crate::runtime::types::Memory;
@@ -80,7 +80,7 @@ macro_rules! level {
     };
 }
 
-pub(super) const FIRST_CALL: Routine = routine!(first_call);
+pub(super) const FIRST_CALL: Routine = Routine { own: None, from_lua: first_from_lua, from_rust: first_from_rust };
 pub(super) const GENERIC: Routine = routine!(super::generic::call);
 pub(super) const NUMBERS: Routine = routine!(run_on_numbers);
 pub(super) const FULL: Routine = routine!(run_fully);
@@ -110,7 +110,13 @@ pub(super) fn routine_for(level: Level, arity: usize) -> Routine {
 }
 
 #[cold]
-fn first_call(vm: Vm, callable: &'static Callable) -> Result<c_int> {
+unsafe extern "C-unwind" fn first_from_lua(state: *mut lua_State, callable: &'static Callable) -> c_int {
+    // SAFETY: Lua has called the callable's closure, and there is nothing to drop.
+    unsafe { dispatch(state, callable.runtime, |vm| callable.plan(vm).map(|_| Next::Call(callable))) }
+}
+
+#[cold]
+fn first_from_rust(vm: Vm, callable: &'static Callable) -> Result<c_int> {
     callable.plan(vm)?;
     callable.call(vm)
 }
