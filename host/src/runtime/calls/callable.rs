@@ -66,9 +66,9 @@ impl Callable {
     /// The callable that a Lua function from [`push`](Self::push) calls.
     pub fn behind(function: Value) -> Option<&'static Callable> {
         let (code, upvalue) = function.as_c_function()?;
+        let is_ours = code as *const () == enter as *const () || run::is_own_code(code);
         // SAFETY: only `push` makes closures of `enter`, and only that gives one other code.
-        (code as *const () == enter as *const () || run::is_own_code(code))
-            .then(|| unsafe { upvalue?.cast::<Callable>().as_ref() })?
+        is_ours.then(|| unsafe { upvalue?.cast::<Callable>().as_ref() })?
     }
 
     pub fn name(&self) -> &'static str {

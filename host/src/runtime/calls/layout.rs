@@ -9,10 +9,11 @@ use std::mem::MaybeUninit;
 use rhost_ffi::call::Convention;
 use rhost_ffi::model::{Direction, Driver, Role};
 
-use super::input::{Input, Step, is_consumed_handle};
+use super::input::Input;
 use super::plan::{Blank, Output, Plan, Sequel, Target};
 use super::returned::{Converted, Returned, may_point_into_loan};
 use super::run::Level;
+use super::step::{Step, is_consumed_handle};
 use super::{Callable, Parameter, raises};
 use crate::runtime::lua::Vm;
 use crate::runtime::types::{Container, Kind, Memory, is_sanitized};

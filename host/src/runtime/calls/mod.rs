@@ -7,7 +7,7 @@
 //! | --- | --- |
 //! | `parameters`, `plan`, `layout` | What is worked out once |
 //! | `run`, `lent`, `conclusion` | The routine |
-//! | `input`, `returned` | The usual argument and result of each type |
+//! | `step`, `input`, `returned` | The usual argument and result of each type |
 //! | `full`, `call`, `arguments`, `arrays`, `conventions`, `variadic`, `results`, `transfer` | What only the full level has: roles and temporaries |
 //! | `keeping` | What objects keep after a call, with no annotation |
 //! | `overload`, `conversion`, `converting`, `choices`, `dispatch` | Choosing a callable |
@@ -47,6 +47,7 @@ mod results;
 mod returned;
 mod run;
 mod std_function;
+mod step;
 mod thrown;
 mod transfer;
 mod variadic;

@@ -26,6 +26,9 @@ pub(super) const TERMINATED: usize = usize::MAX;
 /// Where some text starts, and its length.
 pub(super) type Piece = (Memory, usize);
 
+/// It is given the frame.
+type Push = fn(Vm, &'static Callable, Memory) -> Result<()>;
+
 pub(super) struct Returned {
     kind: u8,
     number: Number,
@@ -34,7 +37,7 @@ pub(super) struct Returned {
     /// Of the result, in the frame.
     pub offset: usize,
     pub converted: Converted,
-    push: fn(Vm, &'static Callable, Memory) -> Result<()>,
+    push: Push,
     /// For an owned pointer, with the generation of the types then.
     foreign: Cell<Option<(&'static ForeignMould, u32)>>,
 }
@@ -99,7 +102,7 @@ impl Returned {
         }
         let ty = made.map_or(result.ty, |made| made.element);
         let is_string = |ty: Ty| matches!(ty.container(vm), Some(Container::String));
-        let (converted, push): (_, fn(Vm, &'static Callable, Memory) -> Result<()>) = match (&ty.kind, pointer) {
+        let (converted, push): (_, Push) = match (&ty.kind, pointer) {
             (_, Some(pointer)) if made.is_some() || is_object(vm, ty) => {
                 (Converted::Object { ty, pointer, mould: spare.take(8)? }, push_object)
             }
