@@ -15,6 +15,7 @@ fn main() {
         let folder = std::path::PathBuf::from(std::env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR"));
         export_symbols(&folder);
         build_heap_watcher(&folder);
+        pack_relocations();
     }
 }
 
@@ -80,6 +81,18 @@ fn export_symbols(folder: &std::path::Path) {
         .expect("OUT_DIR is writable");
     println!("cargo::rustc-link-arg-bins=-Xlinker");
     println!("cargo::rustc-link-arg-bins=--dynamic-list={}", list.display());
+}
+
+/// Half a megabyte less to read at each start, where the loader is known to understand it.
+#[cfg(feature = "cli")]
+fn pack_relocations() {
+    let is_native = std::env::var_os("HOST") == std::env::var_os("TARGET");
+    let said = std::process::Command::new("getconf").arg("GNU_LIBC_VERSION").output().map(|output| output.stdout);
+    let said = String::from_utf8(said.unwrap_or_default()).unwrap_or_default();
+    let minor = said.trim().strip_prefix("glibc 2.").and_then(|minor| minor.parse::<u32>().ok());
+    if is_native && minor.is_some_and(|minor| minor >= 36) {
+        println!("cargo::rustc-link-arg-bins=-Wl,-z,pack-relative-relocs");
+    }
 }
 
 #[cfg(feature = "cli")]

@@ -21,6 +21,14 @@ use super::sanitizer;
 /// What `mi_malloc` aligns a block to, if the block is that large.
 const NATURAL_ALIGN: usize = 16;
 
+/// mimalloc's own first arena has 1 GiB, and the table of its pages would take a huge page to itself.
+const FIRST_ARENA: usize = 64 << 20;
+
+unsafe extern "C" {
+    fn mi_process_init();
+    fn mi_reserve_os_memory(size: usize, commit: bool, allow_large: bool) -> std::ffi::c_int;
+}
+
 /// Blocks up to this size go straight to mimalloc. It is zero when libc serves, and never changes once a block exists.
 static SMALL: AtomicUsize = AtomicUsize::new(packed::SIZES.start - 1);
 
@@ -40,6 +48,12 @@ impl Allocator {
         let is_watched = sanitizer::is_heap_watched();
         if cfg!(debug_assertions) || is_watched {
             SMALL.store(0, Relaxed);
+        } else {
+            // SAFETY: both may be called at any time. If this one fails, mimalloc reserves memory as usual.
+            unsafe {
+                mi_process_init();
+                mi_reserve_os_memory(FIRST_ARENA, true, true);
+            }
         }
         if is_watched
             && let [Some(disable), Some(enable)] = [c"__lsan_disable", c"__lsan_enable"].map(sanitizer::function)
@@ -55,7 +69,7 @@ pub fn is_own_request() -> bool {
     IS_IN_LIBC.get()
 }
 
-fn uses_libc() -> bool {
+pub fn uses_libc() -> bool {
     SMALL.load(Relaxed) == 0
 }
 
