@@ -2,17 +2,14 @@
 
 use std::fmt;
 use std::path::Path;
-use std::sync::Arc;
 
 use mlua::chunk::ChunkMode;
 use mlua::{FromLuaMulti, Function, IntoLuaMulti, Lua, MaybeSend, MultiValue, ObjectLike, Table, Value};
-use rhost_ffi::link::Linker;
-use rhost_ffi::{call, model, report};
 
 use crate::limits::Clock;
 use crate::script::Script;
 use crate::suggestion::add_suggestion;
-use crate::{Binding, Builder, Error, ErrorKind, Interface, Result, runtime};
+use crate::{Binding, Builder, Error, ErrorKind, Result, binder, runtime};
 
 /// A Lua 5.4 VM whose scripts call C and C++ libraries.
 ///
@@ -64,7 +61,7 @@ impl Host {
     /// Loads a binding's libraries, and returns its module, which is also a global and what `require` gives.
     ///
     /// A declaration that cannot be bound, such as one whose symbol is missing, is an error only when it is used.
-    /// Warnings are `tracing` events; [`Interface::warnings`] has them too.
+    /// Warnings are `tracing` events; [`Interface::warnings`](crate::Interface::warnings) has them too.
     ///
     /// ```
     /// let host = rhost::Host::new()?;
@@ -73,7 +70,7 @@ impl Host {
     /// # Ok::<(), rhost::Error>(())
     /// ```
     pub fn bind(&self, binding: impl Into<Binding>) -> Result<Table> {
-        bind(&self.lua, binding.into())
+        binder::bind(&self.lua, binding.into())
     }
 
     /// Runs a script file. As with the `lua` command, it may start with a byte-order mark or a `#!` line.
@@ -205,38 +202,6 @@ impl Host {
         // SAFETY: the clock lives as long as the VM, which `self` keeps open.
         self.clock.map(|clock| unsafe { &*clock })
     }
-}
-
-pub(crate) fn bind(lua: &Lua, binding: Binding) -> Result<Table> {
-    let inputs = binding.inputs.resolve()?;
-    let interface = inputs.read(&binding.source)?;
-    for warning in interface.users_warnings.iter() {
-        tracing::warn!("{warning}");
-    }
-    make_module(lua, interface, inputs.link()?)
-}
-
-struct Bound(Vec<Arc<model::Interface>>);
-
-/// The interfaces of a VM's modules, in the order of binding.
-pub(crate) fn interfaces(lua: &Lua) -> Vec<Arc<model::Interface>> {
-    lua.app_data_ref::<Bound>().map(|bound| bound.0.clone()).unwrap_or_default()
-}
-
-pub(crate) fn make_module(lua: &Lua, interface: Interface, linker: Linker) -> Result<Table> {
-    // The application may be holding a reference to its own data, and only the command's reports need this.
-    let _ = lua.try_set_app_data(Bound([interfaces(lua), vec![Arc::clone(&interface.model)]].concat()));
-    let global = Some(report::global_name(&interface.model.name)).filter(|global| *global != interface.model.name);
-    let model = call::for_clang(&interface.model, || linker.is_clangs()).map_or(interface.model, Arc::new);
-    // What runs here is the interface's own code, so a failure is the interface's.
-    let module = runtime::bind(lua, model, linker).map_err(|error| match Error::from(error) {
-        error if error.kind() == ErrorKind::Script => error.clone().caused_by(Error::new(ErrorKind::Interface, error)),
-        error => error,
-    })?;
-    if let Some(global) = global {
-        lua.globals().raw_set(global, &module)?;
-    }
-    Ok(module)
 }
 
 /// The value at a path such as `shelf.first`. It is nil if any part is.

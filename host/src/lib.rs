@@ -30,6 +30,7 @@
 
 #![warn(missing_docs)]
 
+mod binder;
 mod binding;
 mod builder;
 #[cfg(feature = "cli")]

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use mlua::{Function, Lua, LuaString, Table, Value};
 
 use crate::inputs::{Inputs, Source};
-use crate::{Binding, Error, ErrorKind, Result, host};
+use crate::{Binding, Error, ErrorKind, Result, binder};
 
 /// An error from a Rust function is a userdata. This raises a string that names the script's line, as Lua's do.
 const RAISE_AS_STRING: &str = "
@@ -26,7 +26,7 @@ pub(crate) fn bind_function(lua: &Lua, is_restricted: bool, shared: Inputs) -> m
         if is_restricted {
             return Ok((None, Some("not allowed in restricted mode".to_owned())));
         }
-        Ok(match read_request(&request, &shared).and_then(|binding| host::bind(lua, binding)) {
+        Ok(match read_request(&request, &shared).and_then(|binding| binder::bind(lua, binding)) {
             Ok(module) => (Some(module), None),
             Err(error) => (None, Some(error.to_string())),
         })

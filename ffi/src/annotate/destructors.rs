@@ -104,17 +104,15 @@ impl<'l, 'a> Destructors<'l, 'a> {
 
 fn candidates<'l, 'a>(library: &'l Library<'a>, record: RecordId) -> Vec<Destructor<'l, 'a>> {
     let types = library.types;
-    let is_linked = types[record].fields.iter().any(|field| library.record_behind(field.ty) == Some(record));
+    let is_linked = types[record].fields.iter().any(|field| library.types.record_behind(field.ty) == Some(record));
     let is_floating = library.methods(record).any(|it| it.word_among(&["sink", "floating"]).is_some());
     let is_started = library.methods(record).any(|it| it.ends_with(STARTING));
     let is_made = library.functions.iter().any(|it| {
         it.word_among(super::owners::MAKING).is_some()
-            && (library.record_behind(it.function.result.ty) == Some(record)
-                || it
-                    .function
-                    .params
-                    .iter()
-                    .any(|param| types.pointee(param.ty).and_then(|it| library.record_behind(it)) == Some(record)))
+            && (library.types.record_behind(it.function.result.ty) == Some(record)
+                || it.function.params.iter().any(|param| {
+                    types.pointee(param.ty).and_then(|it| library.types.record_behind(it)) == Some(record)
+                }))
     });
     let mut all = Vec::new();
     for subject in library.methods(record).filter(|subject| takes_only(library, subject)) {

@@ -61,8 +61,11 @@ impl<'a> Library<'a> {
         let (types, module) = (&interface.types, global_name(&interface.name));
         let mut library = Library { interface, types, module, functions, methods: FxHashMap::default() };
         for index in 0..library.functions.len() {
-            let object =
-                library.functions[index].function.params.first().and_then(|first| library.record_behind(first.ty));
+            let object = library.functions[index]
+                .function
+                .params
+                .first()
+                .and_then(|first| library.types.record_behind(first.ty));
             object.into_iter().for_each(|record| library.methods.entry(record).or_default().push(index));
         }
         library
@@ -70,10 +73,6 @@ impl<'a> Library<'a> {
 
     pub fn methods(&self, record: RecordId) -> impl Iterator<Item = &Subject<'a>> {
         self.methods.get(&record).into_iter().flatten().map(|&index| &self.functions[index])
-    }
-
-    pub fn record_behind(&self, pointer: TypeId) -> Option<RecordId> {
-        self.types.as_record(self.types.pointee(pointer)?)
     }
 
     /// What a pointer points to, if C may write there.

@@ -141,9 +141,10 @@ fn object(library: &Library, destructors: &Destructors, subject: &Subject, site:
 /// The argument that a new `record` may depend on, and whether it shows that it holds one.
 fn parent(library: &Library, destructors: &Destructors, subject: &Subject, record: RecordId) -> Option<(usize, bool)> {
     let (index, parent) =
-        subject.params().find_map(|(index, param)| Some((index, library.record_behind(param.ty)?)))?;
-    let gives_parent =
-        |it: &Subject| it.function.params.len() == 1 && library.record_behind(it.function.result.ty) == Some(parent);
+        subject.params().find_map(|(index, param)| Some((index, library.types.record_behind(param.ty)?)))?;
+    let gives_parent = |it: &Subject| {
+        it.function.params.len() == 1 && library.types.record_behind(it.function.result.ty) == Some(parent)
+    };
     let may_end_first = parent != record && destructors.of_type(parent).is_some() && !library.is_counted(parent);
     may_end_first.then(|| (index, library.methods(record).any(gives_parent)))
 }

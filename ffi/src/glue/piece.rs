@@ -349,7 +349,7 @@ fn class_name(types: &Types, function: &Function) -> String {
 
 fn field_type(types: &Types, setter: &Function, name: &str) -> Option<TypeId> {
     let [object, _] = &setter.params[..] else { return None };
-    let record = &types[types.as_record(types.pointee(object.ty)?)?];
+    let record = &types[types.record_behind(object.ty)?];
     record.fields.iter().find(|field| field.name.as_deref() == Some(name)).map(|field| field.ty)
 }
 

@@ -87,8 +87,7 @@ impl Lowering<'_> {
         for item in items {
             match &item.kind {
                 ItemKind::Namespace(namespace) => {
-                    let scope = self.sema.enter_namespace(context.scope, namespace);
-                    let inner = context.in_namespace(scope, namespace.name.map(|name| self.text(name)));
+                    let inner = self.enter_namespace(context, namespace);
                     self.gather_annotations(&inner, &namespace.items);
                 }
                 ItemKind::Linkage { items, .. } => self.gather_annotations(context, items),

@@ -10,10 +10,6 @@ use crate::model::{Deleter, Function, FunctionId, Interface, Param, RecordId, Ro
 use crate::syntax::Location;
 use crate::syntax::ast::TypeTarget;
 
-fn record_behind(types: &Types, ty: TypeId) -> Option<RecordId> {
-    types.as_record(types.pointee(ty)?)
-}
-
 /// The type of the pointer that a result or an output gives to Lua.
 fn given_type(types: &Types, param: &Param) -> TypeId {
     if param.role == Role::Value { param.ty } else { types.pointee(param.ty).unwrap_or(param.ty) }
@@ -81,17 +77,17 @@ impl Lowering<'_> {
     /// Whether a pattern's destructor takes a pointer to the struct `ty`.
     fn can_destroy(&mut self, id: FunctionId, ty: TypeId) -> bool {
         let types = &self.sema.types;
-        let taken = self.interface.function(id).params.first().and_then(|object| record_behind(types, object.ty));
-        let record = types.as_record(ty).or(record_behind(types, ty));
+        let taken = self.interface.function(id).params.first().and_then(|object| types.record_behind(object.ty));
+        let record = types.as_record(ty).or(types.record_behind(ty));
         record.is_some_and(|record| taken.is_none_or(|taken| self.passes_as(record, taken)))
     }
 
     fn assign_destructor(&mut self, id: FunctionId, ty: TypeId, location: Location) {
         let (types, function) = (&self.sema.types, self.interface.function(id));
         let (name, type_name) = (function.name.clone(), types.spell(ty));
-        let taken = function.params.first().and_then(|object| record_behind(types, object.ty));
+        let taken = function.params.first().and_then(|object| types.record_behind(object.ty));
         let is_tag_of_taken = |taken: RecordId| types[taken].name == type_name;
-        let record = taken.filter(|&taken| is_tag_of_taken(taken)).or(types.as_record(ty)).or(record_behind(types, ty));
+        let record = taken.filter(|&taken| is_tag_of_taken(taken)).or(types.as_record(ty)).or(types.record_behind(ty));
         let is_mentioned = |function: &Function| {
             function.params.iter().chain([&function.result]).any(|param| is_spelled_as(types, param.ty, ty))
         };
@@ -114,7 +110,7 @@ impl Lowering<'_> {
         for function in self.interface.functions.iter_mut().filter(|_| !from_attributes.is_empty()) {
             let is_from_attribute =
                 matches!(function.result.transfer, Transfer::Owned(Some(id)) if from_attributes.contains(&id));
-            if is_from_attribute && record_behind(&self.sema.types, function.result.ty) == Some(record) {
+            if is_from_attribute && self.sema.types.record_behind(function.result.ty) == Some(record) {
                 function.result.transfer = Transfer::Owned(None);
             }
         }
@@ -135,7 +131,7 @@ impl Lowering<'_> {
         let mut candidates: FxHashMap<RecordId, Vec<FunctionId>> = FxHashMap::default();
         for &id in self.releasers.from_delobject.iter() {
             if let [object] = &self.interface.function(id).params[..] {
-                let opaque = record_behind(&self.sema.types, object.ty).filter(|&record| self.is_opaque_to_lua(record));
+                let opaque = self.sema.types.record_behind(object.ty).filter(|&record| self.is_opaque_to_lua(record));
                 opaque.into_iter().for_each(|record| candidates.entry(record).or_default().push(id));
             }
         }
@@ -175,7 +171,7 @@ impl Lowering<'_> {
             let releaser = |param: &Param| match param.transfer {
                 Transfer::Owned(Some(id)) | Transfer::Freed(id) => Some(id),
                 Transfer::Owned(None) => {
-                    match self.classes.get(&record_behind(types, given_type(types, param))?)?.class.lifecycle.delete {
+                    match self.classes.get(&types.record_behind(given_type(types, param))?)?.class.lifecycle.delete {
                         Deleter::Function(id) => Some(id),
                         _ => None,
                     }

@@ -130,7 +130,7 @@ impl Lowering<'_> {
         let name = core.strip_prefix("const ").unwrap_or(core);
         if let Ok(ty) = self.parse_type(ScopeId::GLOBAL, text) {
             let types = &self.sema.types;
-            let class = types.as_record(types.pointee(ty).unwrap_or(ty));
+            let class = types.record_in_or_behind(ty);
             let is_unread =
                 matches!(types.resolve(types.pointee(ty).unwrap_or(ty)), Type::Unsupported { layout: None, .. });
             let is_renamed = class.is_some_and(|class| {
@@ -178,7 +178,7 @@ impl Lowering<'_> {
             }
             result = self.sema.types.pointer_to(result);
         }
-        let class = self.sema.types.as_record(self.sema.types.pointee(result).unwrap_or(result));
+        let class = self.sema.types.record_in_or_behind(result);
         if let Some(class) = class.filter(|&class| self.is_cxx() && self.sema.is_undeclared(class)) {
             self.hidden_class(class).is_open = true;
         }

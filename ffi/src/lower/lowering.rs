@@ -171,6 +171,11 @@ impl Lowering<'_> {
         ast::Name::plain(self.sema.session.intern(text))
     }
 
+    pub fn enter_namespace(&mut self, context: &Context, namespace: &ast::Namespace) -> Context {
+        let scope = self.sema.enter_namespace(context.scope, namespace);
+        context.in_namespace(scope, namespace.name.map(|name| self.text(name)))
+    }
+
     pub fn place(&mut self, location: Location) -> Place {
         let sources = &self.sema.session.sources;
         let (Some(id), Some(position)) = (sources.file_of(location), sources.position(location)) else {

@@ -33,8 +33,7 @@ impl Lowering<'_> {
         for item in items {
             match &item.kind {
                 ItemKind::Namespace(namespace) => {
-                    let scope = self.sema.enter_namespace(context.scope, namespace);
-                    let inner = context.in_namespace(scope, namespace.name.map(|name| self.text(name)));
+                    let inner = self.enter_namespace(context, namespace);
                     self.walk(&inner, &namespace.items, deferred);
                 }
                 ItemKind::Linkage { language, items } => {

@@ -205,6 +205,16 @@ impl Types {
         }
     }
 
+    /// The record that a pointer or reference leads to.
+    pub fn record_behind(&self, pointer: TypeId) -> Option<RecordId> {
+        self.as_record(self.pointee(pointer)?)
+    }
+
+    /// The record that a value is, or that a pointer or reference leads to.
+    pub fn record_in_or_behind(&self, id: TypeId) -> Option<RecordId> {
+        self.as_record(self.pointee(id).unwrap_or(id))
+    }
+
     /// Absent for `void`, functions, incomplete types, and sizes that overflow. A reference is laid out as a pointer.
     pub fn layout(&self, mut id: TypeId) -> Option<Layout> {
         let (mut count, mut forced_align) = (1u64, None);

@@ -228,7 +228,7 @@ impl Semantics<'_> {
     }
 
     pub(super) fn is_left_incomplete(&self, ty: TypeId) -> bool {
-        let class = self.types.as_record(self.types.pointee(ty).unwrap_or(ty));
+        let class = self.types.record_in_or_behind(ty);
         self.is_spent()
             && class.is_some_and(|it| self.info(it).state == State::Declared && self.instance_behind(it).is_some())
     }

@@ -179,7 +179,7 @@ impl Semantics<'_> {
     }
 
     fn result_class(&self, function: FunctionRef) -> Option<RecordId> {
-        self.types.as_record(self.types.pointee(self.function(function).prototype.signature.result)?)
+        self.types.record_behind(self.function(function).prototype.signature.result)
     }
 
     fn result_upcast(&self, overrider: FunctionRef, overridden: FunctionRef) -> Option<Upcast> {

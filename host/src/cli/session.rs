@@ -13,9 +13,9 @@ use rhost_ffi::model;
 
 use super::options::Bindings;
 use super::preload::{self, Restart};
-use super::{coroutines, crash, sanitizer};
+use super::{allocator, coroutines, crash, sanitizer};
 use crate::inputs::Source;
-use crate::{Host, Result, host, runtime};
+use crate::{Host, Result, binder, runtime};
 
 pub struct Session {
     pub host: Host,
@@ -60,7 +60,7 @@ impl Session {
         for file in &bindings.interfaces {
             let interface = inputs.read(&Source::File(file.clone()))?;
             interface.users_warnings.iter().for_each(|warning| warn(warning));
-            host::make_module(self.host.lua(), interface, linker.clone())?;
+            binder::make_module(self.host.lua(), interface, linker.clone())?;
         }
         Ok(())
     }
@@ -68,7 +68,7 @@ impl Session {
     /// A hint, if libraries were named and neither the command line nor a script has made a module of them.
     pub fn missing_interface(&self, bindings: &Bindings) -> Option<&'static str> {
         let has_libraries = !bindings.libraries.is_empty() || !bindings.packages.is_empty();
-        (has_libraries && host::interfaces(self.host.lua()).is_empty())
+        (has_libraries && binder::interfaces(self.host.lua()).is_empty())
             .then_some("hint: a library makes no module by itself; name its header or interface with --iface")
     }
 
@@ -122,10 +122,10 @@ fn describe(lua: &Lua, value: &mlua::Value) -> Option<String> {
 
 impl Drop for Session {
     fn drop(&mut self) {
-        /// The process is about to end, and freeing a large header piece by piece would only delay that.
+        /// The process is about to end, and freeing a large header piece by piece would only delay that. A leak checker would mind.
         static LEFT_TO_EXIT: Mutex<Vec<Arc<model::Interface>>> = Mutex::new(Vec::new());
-        if let Ok(mut left) = LEFT_TO_EXIT.lock() {
-            *left = host::interfaces(self.host.lua());
+        if let (false, Ok(mut left)) = (allocator::uses_libc(), LEFT_TO_EXIT.lock()) {
+            *left = binder::interfaces(self.host.lua());
         }
         sanitizer::keep_libraries_loaded();
         // SAFETY: both allocators end in Rust's, with one alignment.

@@ -11,7 +11,7 @@ use super::options::Bindings;
 use super::session::Session;
 use crate::inputs::Resolved;
 use crate::script::Script;
-use crate::{Interface, Result, host};
+use crate::{Interface, Result, binder};
 
 /// Calls the script. `os.exit` ends only that, since the descriptor is still to be written.
 const RUNNER: &str = r#"
@@ -33,7 +33,7 @@ pub fn add_instances(
     let journal = model.helper.as_ref().map(Journal::open);
     let session = Session::new(bindings, Some(script), false)?;
     let lua = session.host.lua();
-    host::make_module(lua, Interface::of(Arc::new(model.clone())), inputs.link()?)?;
+    binder::make_module(lua, Interface::of(Arc::new(model.clone())), inputs.link()?)?;
     let code: Function = Script::read(script)?.compile(lua, true)?;
     lua.globals().set("arg", lua.create_table_from([(0, script.to_string_lossy())])?)?;
     session.load_own("warm", RUNNER)?.call::<()>((code, lua.globals()))?;

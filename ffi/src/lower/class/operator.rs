@@ -81,7 +81,7 @@ impl Lowering<'_> {
         let by_name = |id| self.reads_by_name(self.interface.function(id).params.iter().map(|param| param.ty));
         let gives_object = |id| {
             let (types, result) = (&self.sema.types, &self.interface.function(id).result);
-            let object = types.as_record(types.pointee(result.ty).unwrap_or(result.ty));
+            let object = types.record_in_or_behind(result.ty);
             result.ty == TypeId::VOID || object.is_some_and(|class| !is_text(types[class].standard))
         };
         if overloads.iter().any(|&id| by_name(id) == Some(true)) {
@@ -136,7 +136,7 @@ impl Lowering<'_> {
         };
         let params = subject.prototype.iter().flat_map(|(prototype, _)| &prototype.params);
         matches!(subject.name, "operator<<" | "operator>>")
-            && params.filter_map(|param| types.as_record(types.pointee(param.ty)?)).any(is_stream)
+            && params.filter_map(|param| types.record_behind(param.ty)).any(is_stream)
     }
 
     /// `v[0]` is a number or a string, even where C++ gives a reference through which to assign.

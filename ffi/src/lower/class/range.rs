@@ -47,7 +47,7 @@ impl Lowering<'_> {
         let is_begin = |it: &&Function| !it.is_method && it.name.rsplit("::").next() == Some("begin");
         let begins = self.interface.functions.iter().filter(is_begin).filter(|it| self.is_boundary(it));
         let taken = begins.filter_map(|begin| Some(begin.params.first()?.ty));
-        taken.filter_map(|ty| types.as_record(types.pointee(ty).unwrap_or(ty))).collect()
+        taken.filter_map(|ty| types.record_in_or_behind(ty)).collect()
     }
 
     fn is_map(&mut self, class: RecordId) -> bool {

@@ -67,7 +67,7 @@ impl Lowering<'_> {
 
     fn class_in(&self, ty: TypeId) -> Option<RecordId> {
         let types = &self.sema.types;
-        types.as_record(types.pointee(ty).unwrap_or(ty))
+        types.record_in_or_behind(ty)
     }
 
     fn field_classes(&self, class: RecordId) -> Vec<RecordId> {

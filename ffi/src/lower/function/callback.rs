@@ -48,8 +48,7 @@ impl Lowering<'_> {
         for item in items {
             match &item.kind {
                 ItemKind::Namespace(namespace) => {
-                    let scope = self.sema.enter_namespace(context.scope, namespace);
-                    let inner = context.in_namespace(scope, namespace.name.map(|name| self.text(name)));
+                    let inner = self.enter_namespace(context, namespace);
                     self.find_callbacks(&inner, &namespace.items);
                 }
                 ItemKind::Linkage { items, .. } => self.find_callbacks(context, items),

@@ -13,6 +13,7 @@ mod prototype;
 mod redeclaration;
 mod releaser;
 mod role;
+mod wrapping;
 
 pub use attribute::{Attribute, Frame};
 pub use matching::form_of;

@@ -31,7 +31,7 @@ use errors::{Failed, Parse};
 pub use macro_body::{MacroBody, parse_macro_body};
 
 use super::ast::{Expression, Item, Pattern, Type};
-use super::{Diagnostic, Location, Preprocessed, Session, TokenKind, preprocess};
+use super::{Diagnostic, Location, Preprocessed, Session, preprocess};
 
 /// What sort of text is being read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,17 +64,6 @@ pub fn parse_pattern(session: &mut Session, text: &str, location: Location) -> R
 /// One expression, such as a macro's body.
 pub fn parse_expression(session: &mut Session, text: &str, location: Location) -> Result<Expression, Diagnostic> {
     parse_text(session, text, location, |parser| parser.expression())
-}
-
-/// Any number of declarations and directives.
-pub fn parse_declarations(session: &mut Session, text: &str, location: Location) -> Result<Vec<Item>, Diagnostic> {
-    parse_text(session, text, location, |parser| {
-        let mut items = Vec::new();
-        while parser.token.kind != TokenKind::End {
-            parser.item(item::Context::File, &mut items)?;
-        }
-        Ok(items)
-    })
 }
 
 /// Reads all of `text` by one rule, and gives its first error if it has any.

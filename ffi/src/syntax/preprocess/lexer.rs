@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::DocComment;
+use super::punctuator::punctuator;
 use super::scan::{self, byte_at};
 use crate::syntax::{Interner, Location, Symbol, Token, TokenKind, sym};
 
@@ -351,72 +352,6 @@ impl Lexer {
 pub fn has_doxygen_mark(comment: &[u8]) -> bool {
     let (mark, after) = (byte_at(comment, 2), byte_at(comment, 3));
     mark == b'!' || (mark == byte_at(comment, 1) && after != b'*' && after != b'/')
-}
-
-/// The longest punctuator that `text` starts with, and its length.
-fn punctuator(text: &[u8], swig: bool) -> Option<(Symbol, usize)> {
-    Some(match text {
-        [b'(', ..] => (sym::LEFT_PAREN, 1),
-        [b')', ..] => (sym::RIGHT_PAREN, 1),
-        [b'[', ..] => (sym::LEFT_BRACKET, 1),
-        [b']', ..] => (sym::RIGHT_BRACKET, 1),
-        [b'{', ..] => (sym::LEFT_BRACE, 1),
-        [b'}', ..] => (sym::RIGHT_BRACE, 1),
-        [b',', ..] => (sym::COMMA, 1),
-        [b';', ..] => (sym::SEMICOLON, 1),
-        [b'?', ..] => (sym::QUESTION, 1),
-        [b'~', ..] => (sym::TILDE, 1),
-        [b':', b':', ..] => (sym::COLON_COLON, 2),
-        [b':', b'>', ..] if !swig => (sym::RIGHT_BRACKET, 2),
-        [b':', ..] => (sym::COLON, 1),
-        [b'.', b'.', b'.', ..] => (sym::ELLIPSIS, 3),
-        [b'.', b'*', ..] => (sym::DOT_STAR, 2),
-        [b'.', ..] => (sym::DOT, 1),
-        [b'-', b'>', b'*', ..] => (sym::ARROW_STAR, 3),
-        [b'-', b'>', ..] => (sym::ARROW, 2),
-        [b'-', b'-', ..] => (sym::MINUS_MINUS, 2),
-        [b'-', b'=', ..] => (sym::MINUS_EQUAL, 2),
-        [b'-', ..] => (sym::MINUS, 1),
-        [b'+', b'+', ..] => (sym::PLUS_PLUS, 2),
-        [b'+', b'=', ..] => (sym::PLUS_EQUAL, 2),
-        [b'+', ..] => (sym::PLUS, 1),
-        [b'*', b'=', ..] => (sym::STAR_EQUAL, 2),
-        [b'*', ..] => (sym::STAR, 1),
-        [b'/', b'=', ..] => (sym::SLASH_EQUAL, 2),
-        [b'/', ..] => (sym::SLASH, 1),
-        [b'%', b'=', ..] => (sym::PERCENT_EQUAL, 2),
-        [b'%', b'#', ..] if swig => (sym::PERCENT_HASH, 2),
-        [b'%', b'>', ..] if !swig => (sym::RIGHT_BRACE, 2),
-        [b'%', b':', b'%', b':', ..] if !swig => (sym::HASH_HASH, 4),
-        [b'%', b':', ..] if !swig => (sym::HASH, 2),
-        [b'%', ..] => (sym::PERCENT, 1),
-        [b'&', b'&', ..] => (sym::AND_AND, 2),
-        [b'&', b'=', ..] => (sym::AMPERSAND_EQUAL, 2),
-        [b'&', ..] => (sym::AMPERSAND, 1),
-        [b'|', b'|', ..] => (sym::OR_OR, 2),
-        [b'|', b'=', ..] => (sym::PIPE_EQUAL, 2),
-        [b'|', ..] => (sym::PIPE, 1),
-        [b'^', b'=', ..] => (sym::CARET_EQUAL, 2),
-        [b'^', ..] => (sym::CARET, 1),
-        [b'!', b'=', ..] => (sym::BANG_EQUAL, 2),
-        [b'!', ..] => (sym::BANG, 1),
-        [b'=', b'=', ..] => (sym::EQUAL_EQUAL, 2),
-        [b'=', ..] => (sym::EQUAL, 1),
-        [b'<', b'<', b'=', ..] => (sym::SHIFT_LEFT_EQUAL, 3),
-        [b'<', b'<', ..] => (sym::SHIFT_LEFT, 2),
-        [b'<', b'=', b'>', ..] => (sym::SPACESHIP, 3),
-        [b'<', b'=', ..] => (sym::LESS_EQUAL, 2),
-        [b'<', b'%', ..] if !swig => (sym::LEFT_BRACE, 2),
-        [b'<', b':', next, ..] if !swig && *next != b':' => (sym::LEFT_BRACKET, 2),
-        [b'<', ..] => (sym::LESS, 1),
-        [b'>', b'>', b'=', ..] => (sym::SHIFT_RIGHT_EQUAL, 3),
-        [b'>', b'>', ..] => (sym::SHIFT_RIGHT, 2),
-        [b'>', b'=', ..] => (sym::GREATER_EQUAL, 2),
-        [b'>', ..] => (sym::GREATER, 1),
-        [b'#', b'#', ..] => (sym::HASH_HASH, 2),
-        [b'#', ..] => (sym::HASH, 1),
-        _ => return None,
-    })
 }
 
 /// All the tokens of `text`, without the `End`.

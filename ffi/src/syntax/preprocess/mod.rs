@@ -20,6 +20,7 @@ mod limits;
 mod macros;
 mod output;
 mod pragma;
+mod punctuator;
 mod scan;
 mod search;
 mod standard_abi;

@@ -8,7 +8,7 @@ use crate::cli::options::TestOptions;
 use crate::cli::sanitizer;
 use crate::cli::session::Session;
 use crate::suggestion::nearest_key;
-use crate::{host, runtime};
+use crate::{binder, runtime};
 
 pub fn make(session: &Session, options: &TestOptions) -> mlua::Result<Table> {
     let lua = session.host.lua();
@@ -66,7 +66,7 @@ pub fn make(session: &Session, options: &TestOptions) -> mlua::Result<Table> {
 
 /// The first name of each value.
 fn enum_named(lua: &Lua, (name, holder): (LuaString, Option<String>)) -> mlua::Result<Option<Table>> {
-    let interfaces = host::interfaces(lua);
+    let interfaces = binder::interfaces(lua);
     let found = enums::named(&interfaces, &name.to_string_lossy(), holder.as_deref());
     let names = found.map(|found| found.enumerators.iter().rev().map(|(name, value)| (*value, name.as_str())));
     names.map(|names| lua.create_table_from(names)).transpose()
@@ -83,7 +83,7 @@ pub fn untracked_headers(lua: &Lua) -> Option<String> {
         let is_header = interface.files.iter().all(|file| !file.ends_with(".i"));
         is_header && own.peek().is_some() && !own.any(gives_objects)
     };
-    let interfaces = host::interfaces(lua);
+    let interfaces = binder::interfaces(lua);
     let names: Vec<_> =
         interfaces.iter().filter(|it| is_untracked(it)).map(|interface| interface.name.as_str()).collect();
     (!names.is_empty()).then(|| {

@@ -14,7 +14,7 @@ use rhost_ffi::link::Image;
 use super::{cancel, files};
 use crate::cli::options::TestOptions;
 use crate::cli::{config, io_error, preload, print_diagnostics};
-use crate::{Result, host};
+use crate::{Result, binder};
 
 const INTERVAL: Duration = Duration::from_millis(150);
 
@@ -36,7 +36,7 @@ pub fn named_files(options: &TestOptions) -> Stamps {
 /// The libraries, headers and Lua modules that a worker has read, apart from the system's.
 pub fn used_files(lua: &Lua) -> Vec<PathBuf> {
     let libraries = Image::all().into_iter().map(|image| image.path().to_owned());
-    let headers = host::interfaces(lua).into_iter().flat_map(|interface| interface.files.clone()).map(PathBuf::from);
+    let headers = binder::interfaces(lua).into_iter().flat_map(|interface| interface.files.clone()).map(PathBuf::from);
     let mut files: Vec<_> = libraries.chain(headers).chain(lua_modules(lua).unwrap_or_default()).collect();
     files.retain(|file| {
         file.is_file() && !["/usr", "/lib", "/lib64", "/proc"].iter().any(|root| file.starts_with(root))

@@ -87,12 +87,11 @@ fn text_is_read_by_one_rule() {
     let ty = parse_type(&mut session, "char const *(*)[4]", Location::NONE).unwrap();
     assert_eq!(ty.spell(&session.interner), "const char *(*)[4]");
     assert_eq!(parse_pattern(&mut session, "(char *text, int)", Location::NONE).unwrap().params.len(), 2);
-    assert_eq!(parse_declarations(&mut session, "int a; int b(void);", Location::NONE).unwrap().len(), 2);
     assert_eq!(
         parse_type(&mut session, "int x", Location::NONE).unwrap_err().message,
         "expected nothing more, found `x`"
     );
-    assert!(parse_declarations(&mut session, "struct A { int; ? };", Location::NONE).is_err());
+    assert!(parse_type(&mut session, "struct A { int; ? }", Location::NONE).is_err());
     assert!(session.diagnostics.is_empty());
 }
 
