@@ -1,11 +1,9 @@
 //! The fields of a record that a script can see.
 
-use rhost_ffi::model::{Bits, FieldArray, FieldLength, Form, Member, VisibleField, keyword_behind};
+use rhost_ffi::model::{Bits, FieldArray, FieldLength, Form, Member, VisibleField, keyword_behind, lower_words};
 
-use super::{Integer, RecordType, Source, Ty};
-use crate::runtime::lua::Registered;
-use crate::runtime::lua::Result;
-use crate::runtime::lua::Vm;
+use super::{Integer, RecordType, Source, Text, Ty};
+use crate::runtime::lua::{Registered, Result, Vm};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Field {
@@ -16,6 +14,8 @@ pub(crate) struct Field {
     keyword: Option<Registered>,
     pub ty: Ty,
     pub counted: Option<&'static Counted>,
+    /// For a string that no `%field` describes.
+    pub likely_count: Option<&'static LikelyCount>,
     pub offset: usize,
     pub bits: Option<Bits>,
     pub is_const: bool,
@@ -43,6 +43,39 @@ pub(crate) enum Count {
     Field { integer: &'static Integer, offset: usize, bits: Option<Bits> },
 }
 
+/// A field whose name says that it is the length of another.
+pub(crate) struct LikelyCount {
+    pub name: &'static str,
+    pub integer: &'static Integer,
+    pub offset: usize,
+}
+
+/// `data_len` for `data`; or `len` just beside a field whose name says only that it holds bytes.
+fn is_named_as_count(count: &str, string: &str, is_beside: bool, is_const: bool) -> bool {
+    const BYTES: [&str; 11] = ["base", "buf", "buffer", "bytes", "data", "ptr", "s", "str", "string", "text", "value"];
+    let (count, string) = (lower_words(count).concat(), lower_words(string).concat());
+    let is_bare = is_beside && BYTES.contains(&string.as_str());
+    // The size of what can be written to is more often its room.
+    let word = count.strip_prefix(&string).or(is_bare.then_some(&count));
+    matches!(word, Some("len" | "length")) || is_const && word == Some("size")
+}
+
+fn mark_likely_counts(vm: Vm, fields: &mut [Field]) {
+    for position in 0..fields.len() {
+        let field = fields[position];
+        let Some(pointer) = field.ty.as_pointer().filter(|it| it.text == Some(Text::Bytes) && !field.is_overlapped)
+        else {
+            continue;
+        };
+        let likely = fields.iter().enumerate().find_map(|(at, other)| {
+            let integer = other.ty.as_integer().filter(|_| other.bits.is_none() && !other.is_overlapped)?;
+            let is_count = is_named_as_count(other.name, field.name, at.abs_diff(position) == 1, pointer.is_const);
+            is_count.then_some(LikelyCount { name: other.name, integer, offset: other.offset })
+        });
+        fields[position].likely_count = likely.map(|likely| vm.runtime.keep(likely));
+    }
+}
+
 fn import_counted(vm: Vm, source: Source, array: &FieldArray) -> Option<&'static Counted> {
     let count = match array.length {
         FieldLength::Terminator => Count::Terminator,
@@ -65,6 +98,7 @@ fn import_field(vm: Vm, source: Source, name: &'static str, field: &VisibleField
         keyword: keyword_behind(name).map(register).transpose()?,
         ty: vm.callback_type(ty, None, field.unwinds),
         counted,
+        likely_count: None,
         offset: field.offset as usize,
         bits: field.bits,
         is_const: qualified.is_const,
@@ -121,6 +155,7 @@ impl RecordType {
         }
         let mut own = self.own_fields(vm)?;
         mark_overlaps(&mut own);
+        mark_likely_counts(vm, &mut own);
         let mut fields: Vec<Field> = Vec::new();
         for base in self.bases(vm).iter().filter(|base| base.model.is_public) {
             for field in base.ty.as_record().map_or(Ok(&[][..]), |record| record.fields(vm))? {

@@ -58,6 +58,19 @@ pub(super) fn push(vm: Vm, record: View, field: &Field, counted: &Counted, owner
     Ok(())
 }
 
+/// Warns if the string on top, which `field` gave, is not as long as the count beside it says. A count may include the NUL.
+pub(super) fn doubt_string(vm: Vm, record: View, field: &Field) {
+    let Some((likely, text)) = field.likely_count.zip(vm.peek().as_bytes()) else { return };
+    let (count, length) = (load(likely.integer, record.address.at(likely.offset), None), text.len() as i64);
+    if count > 0 && !(length..=length + 1).contains(&count) {
+        let (holder, name, count_name) = (record.ty.name(), field.name, likely.name);
+        vm.warn_once(format!(
+            "{holder}.{name} is read up to a NUL, which is not where {count_name} says that it ends; \
+             if that is its length, say so with `%field({name}, length={count_name}) {holder};`"
+        ));
+    }
+}
+
 /// A count that has been checked, and waits until its array has been stored.
 pub(super) struct NewCount(Option<(&'static Integer, usize, Option<Bits>, i64)>);
 

@@ -164,6 +164,12 @@ impl Scratch {
                 if let Some(handle) = Handle::of(value)
                     && types::steps_to_start(vm, handle.view.ty, target).is_some() =>
             {
+                if handle.view.length() > 1 && handle.view.ty.size() != target.size() {
+                    let (got, wanted) = (handle.type_name(), pointer.name());
+                    return Err(Fault::new(format!(
+                        "expected {wanted}, got {got}, whose elements have another size: pass one of them"
+                    )));
+                }
                 return handle.check_for(pointer).and_then(|()| self.point_to(handle, handle.view.address, slot));
             }
             Use::Refused => return Err(refusal(pointer, value)),

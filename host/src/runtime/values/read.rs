@@ -157,6 +157,9 @@ pub(crate) fn push_field(vm: Vm, record: Handle, field: &Field) -> Result<()> {
             integer.push(vm, integer.load_bits(place.address, bits))
         }
         None if let Some(counted) = field.counted => super::counted::push(vm, owner, field, counted, record.object()),
+        None if field.likely_count.is_some() => {
+            push_member(vm, place, record.object()).map(|()| super::counted::doubt_string(vm, owner, field))
+        }
         None => push_member(vm, place, record.object()),
     }
 }

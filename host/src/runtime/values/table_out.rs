@@ -102,7 +102,7 @@ pub(super) fn push_field_copy(vm: Vm, record: View, field: &Field, owner: Object
         return integer.push(vm, integer.load_bits(place.address, bits));
     }
     if !field.is_overlapped || !field.ty.has_pointers(vm) {
-        return push_place(vm, place, owner, depth + 1);
+        return push_place(vm, place, owner, depth + 1).map(|()| super::counted::doubt_string(vm, record, field));
     }
     // Another member of the union may be the one in use, so no pointer here is followed.
     match field.ty.as_pointer() {
