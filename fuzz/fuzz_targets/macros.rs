@@ -4,14 +4,16 @@
 
 use rhost_ffi::lower::{self, Input, Request};
 use rhost_ffi::macros::{Argument, Reader};
-use rhost_ffi::{annotate, report};
+use rhost_ffi::{annotate, descriptor, report};
 
-libfuzzer_sys::fuzz_target!(|text: &str| {
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let path = std::env::temp_dir().join(format!("rhost-fuzz-{}.h", std::process::id()));
-    std::fs::write(&path, text).unwrap();
-    let outcome = lower::read(&Request::new(Input::File(path.clone())));
+    std::fs::write(&path, bytes).unwrap();
+    let outcome =
+        lower::read(&Request { is_cxx: bytes.starts_with(b"//c++"), ..Request::new(Input::File(path.clone())) });
     std::fs::remove_file(path).unwrap();
     let Some(interface) = outcome.interface else { return };
+    descriptor::decode(&descriptor::encode(&interface)).expect("rhost refuses its own descriptor");
     let kinds = [Argument::Integer, Argument::Float, Argument::String, Argument::Nil, Argument::Text(b"int".into())];
     let mut reader = Reader::new(&interface);
     for found in interface.macros.exports.values().take(20) {

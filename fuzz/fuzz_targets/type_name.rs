@@ -2,6 +2,8 @@
 
 #![no_main]
 
+use std::cell::RefCell;
+
 use rhost::mlua::Function;
 use rhost::{Binding, Host, Interface};
 
@@ -24,8 +26,21 @@ const USES: &str = "local rhost = require 'rhost'
 static INTERFACE: std::sync::LazyLock<Interface> =
     std::sync::LazyLock::new(|| Binding::from_source(TYPES).cxx(true).read().unwrap());
 
-libfuzzer_sys::fuzz_target!(|name: &str| {
+/// Making a host costs far more than a name does. One keeps every type that it has met, so it is replaced now and then.
+const NAMES_FOR_A_HOST: usize = 200;
+
+thread_local! {
+    static CURRENT: RefCell<Option<(Function, Host, usize)>> = const { RefCell::new(None) };
+}
+
+fn start() -> (Function, Host, usize) {
     let host = Host::builder().memory_limit(16 << 20).build().unwrap();
     host.bind(&*INTERFACE).unwrap();
-    host.eval::<Function>(USES).unwrap().call::<()>(name).unwrap();
+    (host.eval(USES).unwrap(), host, 0)
+}
+
+libfuzzer_sys::fuzz_target!(|name: &str| {
+    let (uses, host, count) = CURRENT.take().filter(|(.., count)| *count < NAMES_FOR_A_HOST).unwrap_or_else(start);
+    uses.call::<()>(name).unwrap();
+    CURRENT.set(Some((uses, host, count + 1)));
 });
