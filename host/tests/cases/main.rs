@@ -12,6 +12,7 @@
 //! | `swig` | The case must pass under SWIG too. Holds linker flags, if any. |
 //! | `valgrind` | Why a library's case runs under valgrind too, as those about ownership and C++ all do. |
 //! | `valgrind.supp` | Suppressions, for a case that runs under valgrind and leaks on purpose. |
+//! | `cold` | Why every run has an empty cache. Otherwise all the tests share one. |
 //! | `large` | Why the case is too slow for valgrind, and for a collection at every allocation. |
 //!
 //! Each case runs three times: as it is, through libffi under a collector that takes tiny steps, and under the
@@ -20,6 +21,7 @@
 //! `RHOST_CASE=TEXT` keeps the cases and pages whose `TOPIC/NAME` contains `TEXT`.
 #![cfg(feature = "cli")]
 
+mod case;
 mod manual;
 mod scripts;
 mod stock_lua;
@@ -27,9 +29,9 @@ mod stock_lua;
 mod support;
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
-use support::{RHOST, Scratch, check_each, entries, repository, run};
+use case::{Case, pass_plainly};
+use support::{RHOST, check_each, entries, repository, run};
 
 const TINY_STEPS: &str = "collectgarbage('incremental', 4, 400, 1)";
 const GENERATIONAL: &str = "collectgarbage('generational')";
@@ -43,10 +45,6 @@ fn topic(case: &Path) -> &str {
     name(case.parent().unwrap())
 }
 
-fn shares_cache(case: &Path) -> bool {
-    matches!(topic(case), "libraries" | "templates" | "cxx")
-}
-
 /// Applies `RHOST_CASE`.
 fn is_selected(path: &Path) -> bool {
     std::env::var("RHOST_CASE").ok().is_none_or(|text| format!("{}/{}", topic(path), name(path)).contains(&text))
@@ -58,87 +56,30 @@ fn cases(keep: impl Fn(&Path) -> bool) -> Vec<PathBuf> {
     cases.retain(|case| case.join("run.lua").exists() && keep(case));
     assert!(!cases.is_empty(), "found no cases");
     cases.retain(|case| is_selected(case));
+    // The likely slow ones first, so that no core waits long for the last.
+    cases.sort_by_key(|case| ["large", "valgrind", "needs", "lib.hpp"].map(|file| !case.join(file).exists()));
     cases
 }
 
-/// A copy of a case, with its library built.
-struct Case(Scratch);
-
-impl Case {
-    fn prepare(folder: &Path) -> Self {
-        let scratch = Scratch::copy_of(folder);
-        for source in ["lib.c", "lib.cpp"].into_iter().filter(|source| folder.join(source).exists()) {
-            scratch.build(source, "libcase.so");
-        }
-        // Several tests run each of these, and compiling is most of their time.
-        if shares_cache(folder) {
-            let cache = Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache");
-            std::fs::create_dir_all(&cache)
-                .and_then(|()| std::os::unix::fs::symlink(cache, scratch.path(".cache")))
-                .unwrap();
-        }
-        Self(scratch)
-    }
-
-    fn has(&self, file: &str) -> bool {
-        self.0.path(file).exists()
-    }
-
-    fn words(&self, file: &str) -> Vec<String> {
-        self.0.read(file).unwrap_or_default().split_whitespace().map(String::from).collect()
-    }
-
-    fn arguments(&self) -> Vec<String> {
-        let mut arguments = vec!["run".into(), "run.lua".into()];
-        for (flag, file) in [("--bind", "libcase.so"), ("--iface", "case.i")] {
-            if self.has(file) {
-                arguments.extend([flag.into(), file.into()]);
-            }
-        }
-        arguments.extend(self.words("flags"));
-        arguments
-    }
-
-    /// Has the script start with this statement, in place of any earlier one. Its lines keep their numbers.
-    fn start_with(&self, folder: &Path, statement: &str) {
-        // A case that counts the compiler's runs must not find those of its last run.
-        let _ = std::fs::remove_file(self.0.path("runs"));
-        let script = std::fs::read_to_string(folder.join("run.lua")).unwrap();
-        self.0.write("run.lua", format!("{statement}; {script}"));
-    }
-
-    fn expect_pass(&self, command: &mut Command) {
-        let finished = run(command).success();
-        if let Some(expected) = self.0.read("expected.txt") {
-            assert!(finished.stdout == expected, "expected:\n{expected}\nprinted:\n{}", finished.stdout);
-        }
-    }
-}
-
 fn run_every_way(folder: &Path) {
-    let case = Case::prepare(folder);
-    case.expect_pass(case.0.command(RHOST).args(case.arguments()).env_remove("RHOST_CALL"));
-    case.start_with(folder, TINY_STEPS);
+    pass_plainly(folder);
+    let case = Case::fresh(folder).starting_with(TINY_STEPS);
     case.expect_pass(case.0.command("env").args(["RHOST_CALL=libffi", RHOST]).args(case.arguments()));
     let is_about_ownership = topic(folder) == "ownership" && !case.has("large");
     for collector in [GENERATIONAL].into_iter().chain(is_about_ownership.then_some(EVERY_ALLOCATION)) {
-        case.start_with(folder, collector);
+        let case = Case::fresh(folder).starting_with(collector);
         case.expect_pass(case.0.command(RHOST).args(case.arguments()));
     }
 }
 
 fn run_under_valgrind(folder: &Path) {
-    let case = Case::prepare(folder);
-    if topic(folder) == "ownership" {
-        case.start_with(folder, TINY_STEPS);
-    }
     // Reading a header again for each instance is slow under valgrind, so the cache is filled first.
-    if shares_cache(folder) && !case.words("flags").contains(&"--no-cc".to_owned()) {
-        case.expect_pass(case.0.command(RHOST).args(case.arguments()));
-    }
+    pass_plainly(folder);
+    let case = Case::fresh(folder);
+    let case = if topic(folder) == "ownership" { case.starting_with(TINY_STEPS) } else { case };
     let checks = ["-q", "--error-exitcode=9", "--leak-check=full", "--errors-for-leak-kinds=definite,indirect"];
     let mut valgrind = case.0.command("valgrind");
-    valgrind.args(checks).arg("--show-leak-kinds=definite,indirect");
+    valgrind.args(checks).args(["--show-leak-kinds=definite,indirect", "--read-inline-info=no"]);
     if case.has("valgrind.supp") {
         valgrind.arg("--suppressions=valgrind.supp");
     }
@@ -146,7 +87,7 @@ fn run_under_valgrind(folder: &Path) {
 }
 
 fn run_under_swig(folder: &Path) {
-    let case = Case::prepare(folder);
+    let case = Case::fresh(folder);
     let flags = case.words("flags");
     let cxx = flags.iter().any(|flag| flag == "--c++");
     let (compiler, wrapper) = if cxx { ("g++", "wrap.cpp") } else { ("gcc", "wrap.c") };

@@ -5,8 +5,9 @@ use std::path::Path;
 use std::process::Command;
 use std::sync::LazyLock;
 
+use crate::case::Case;
 use crate::support::{Scratch, check_each, entries, repository, run};
-use crate::{Case, cases, name};
+use crate::{cases, name};
 
 const VERSIONS: [&str; 2] = ["5.4", "5.3"];
 
@@ -41,7 +42,6 @@ fn lua(scratch: &Scratch, version: &str, built_for: &str) -> Command {
 }
 
 fn run_in_stock_lua(folder: &Path) {
-    let case = Case::prepare(folder);
     for version in VERSIONS {
         if let Some(reason) = obstacle(folder, version) {
             // Past the harness, which would hide it.
@@ -49,6 +49,7 @@ fn run_in_stock_lua(folder: &Path) {
             std::io::stderr().write_all(line.as_bytes()).unwrap();
             continue;
         }
+        let case = Case::fresh(folder);
         let mut lua = lua(&case.0, version, version);
         if case.words("flags").contains(&"--no-cc".into()) {
             lua.env("RHOST_NO_CC", "1");
