@@ -9,6 +9,8 @@ use rhost_ffi::model::{Callee, Function, Param, Role, Variadic};
 
 use super::Parameters;
 use super::callback::Signature;
+use super::choices::Choices;
+use super::generic::Instance;
 use super::plan::{Plan, Target, indirect_code, virtual_code};
 use super::run::{self, Routine};
 use crate::runtime::lua::{self, Fault, Immediate, Index, Result, Runtime, Value, Vm, upvalue};
@@ -28,6 +30,8 @@ pub(crate) struct Callable {
     pub module: Option<&'static Module>,
     pub function: &'static Function,
     pub(super) parameters: Cell<Option<&'static Parameters>>,
+    /// Of a generic function.
+    pub(super) instances: OnceCell<Box<Choices<Instance>>>,
     destructor: OnceCell<&'static Destructor>,
 }
 
@@ -54,6 +58,7 @@ impl Callable {
             module,
             function,
             parameters: Cell::new(None),
+            instances: OnceCell::new(),
             destructor: OnceCell::new(),
         })
     }

@@ -24,12 +24,14 @@ pub(super) const TEXT_COPY_BYTES: usize = 256;
 /// The last has as much again after it, for C that takes a string for a buffer.
 const MAX_TEXT_COPIES: usize = 3;
 const MAX_OUTPUTS: usize = 4;
+/// Where a text result that must be freed waits to become a Lua string. By then C has no use for those bytes.
+pub(super) const TEXT_RESULT: usize = FRAME_BYTES + MAX_TEXT_COPIES * TEXT_COPY_BYTES;
 /// With the outputs and the result, within what a C function may push.
 const MAX_DEFAULTS: usize = 8;
 
 /// The memory of a call below the full level.
 #[repr(C, align(16))]
-pub(super) struct Room(MaybeUninit<[u8; FRAME_BYTES + (MAX_TEXT_COPIES + 1) * TEXT_COPY_BYTES]>);
+pub(super) struct Room(MaybeUninit<[u8; TEXT_RESULT + TEXT_COPY_BYTES]>);
 
 impl Room {
     #[inline(always)]

@@ -5,7 +5,7 @@ use std::ffi::c_int;
 
 use rhost_ffi::model::{Role, Transfer};
 
-use super::layout::Spare;
+use super::layout::{Spare, TEXT_COPY_BYTES, TEXT_RESULT};
 use super::plan::Plan;
 use super::{Callable, Parameters, results};
 use crate::runtime::lua::{Fault, Immediate, Result, Vm};
@@ -25,6 +25,8 @@ pub(super) const TERMINATED: usize = usize::MAX;
 
 /// Where some text starts, and its length.
 pub(super) type Piece = (Memory, usize);
+
+const NO_PIECE: Piece = (Memory::NULL, 0);
 
 /// It is given the frame.
 type Push = fn(Vm, &'static Callable, Memory) -> Result<()>;
@@ -49,6 +51,8 @@ pub(super) enum Converted {
     Owned(&'static Pointer),
     /// Any pointer or reference that stays C's.
     Borrowed(&'static Pointer),
+    /// A `char *` that is freed once Lua has its bytes.
+    OwnedText,
     /// A `const std::string &`.
     StringReference,
     /// A small struct, which came back in registers.
@@ -130,6 +134,7 @@ impl Returned {
                     (Converted::Borrowed(pointer), push_handle)
                 }
                 Transfer::None => (Converted::Borrowed(pointer), push_other),
+                _ if pointer.text == Some(Text::Bytes) => (Converted::OwnedText, push_other),
                 Transfer::Owned(_) if is_object(vm, pointer.target) => (Converted::Owned(pointer), push_owned),
                 _ => (Converted::Other, push_other),
             },
@@ -139,7 +144,8 @@ impl Returned {
         };
         let is_text = match converted {
             Converted::Borrowed(pointer) => pointer.text == Some(Text::Bytes),
-            other => matches!(other, Converted::StringReference | Converted::String(_) | Converted::Character),
+            Converted::OwnedText | Converted::StringReference | Converted::String(_) | Converted::Character => true,
+            _ => false,
         };
         Some(Returned { kind: if is_text { TEXT } else { 0 }, converted, push, ..Returned::nothing() })
     }
@@ -221,22 +227,24 @@ impl Returned {
 
     /// The result as text that needs no destroying, and stays put until Lua next runs. Null if it is not that.
     #[inline(always)]
-    pub fn text(&self, vm: Vm, frame: Memory, word: u64) -> Piece {
+    pub fn text(&self, vm: Vm, callable: &'static Callable, frame: Memory, word: u64) -> Result<Piece> {
         let (address, piece) =
             (Memory::from_address(word as usize), |bytes: &[u8]| (Memory::new(bytes.as_ptr()), bytes.len()));
-        match self.converted {
+        Ok(match self.converted {
             // In an object of the script's, it need not have an end.
             Converted::Borrowed(_) if vm.owner_of(address).is_none() => (address, TERMINATED),
             Converted::StringReference if !address.is_null() => piece(StdString(address).bytes()),
             Converted::String(place) if StdString(frame.at(place)).is_local() => {
                 piece(StdString(frame.at(place)).bytes())
             }
+            Converted::String(place) => take_string(StdString(frame.at(place)), frame.at(TEXT_RESULT)),
+            Converted::OwnedText if !address.is_null() => take_text(vm, callable, address, frame.at(TEXT_RESULT))?,
             Converted::Character => {
                 frame.at(self.offset).write(word);
                 (frame.at(self.offset), 1)
             }
-            _ => (Memory::NULL, 0),
-        }
+            _ => NO_PIECE,
+        })
     }
 
     /// Before the call: sets aside the memory for an object.
@@ -265,6 +273,29 @@ fn returned(callable: &'static Callable) -> &'static Returned {
 #[inline(never)]
 fn blame(callable: &'static Callable, fault: Fault) -> Fault {
     callable.blame(&Plan::of(callable).parameters.result, fault)
+}
+
+/// Moves the bytes to `room` and destroys the string, if they fit.
+#[inline(never)]
+fn take_string(string: StdString, room: Memory) -> Piece {
+    let bytes = string.bytes();
+    if bytes.len() > TEXT_COPY_BYTES {
+        return NO_PIECE;
+    }
+    room.write_bytes(bytes);
+    let piece = (room, bytes.len());
+    string.destroy();
+    piece
+}
+
+/// The same for C's text, once an earlier call has found how that is freed.
+#[inline(never)]
+fn take_text(vm: Vm, callable: &'static Callable, text: Memory, room: Memory) -> Result<Piece> {
+    let (disposal, length) =
+        (Plan::of(callable).parameters.result.disposal.get(), text.terminated_length(1, usize::MAX));
+    let Some(disposal) = disposal.filter(|_| length < TEXT_COPY_BYTES) else { return Ok(NO_PIECE) };
+    room.copy_from(text, length + 1);
+    disposal.run(vm, text).map(|()| (room, TERMINATED)).map_err(|fault| blame(callable, fault))
 }
 
 fn push_object(vm: Vm, callable: &'static Callable, frame: Memory) -> Result<()> {

@@ -16,7 +16,7 @@ use super::layout::Room;
 use super::lent::{ANY, Lent, always_inlined};
 use super::plan::{Plan, Sequel};
 use super::returned::{Piece, TERMINATED};
-use super::{Callable, Next, conclusion, dispatch, glue};
+use super::{Callable, Next, conclusion, dispatch, generic, glue};
 use crate::runtime::lua::{self, Index, Result, Vm};
 use crate::runtime::objects::{Object, Use};
 use crate::runtime::types::Memory;
@@ -81,7 +81,8 @@ macro_rules! level {
 }
 
 pub(super) const FIRST_CALL: Routine = Routine { own: None, from_lua: first_from_lua, from_rust: first_from_rust };
-pub(super) const GENERIC: Routine = routine!(super::generic::call);
+pub(super) const GENERIC: Routine =
+    Routine { own: None, from_lua: generic_from_lua, from_rust: |vm, callable| generic::start(vm, callable)?.run(vm) };
 pub(super) const NUMBERS: Routine = routine!(run_on_numbers);
 pub(super) const FULL: Routine = routine!(run_fully);
 
@@ -119,6 +120,11 @@ unsafe extern "C-unwind" fn first_from_lua(state: *mut lua_State, callable: &'st
 fn first_from_rust(vm: Vm, callable: &'static Callable) -> Result<c_int> {
     callable.plan(vm)?;
     callable.call(vm)
+}
+
+unsafe extern "C-unwind" fn generic_from_lua(state: *mut lua_State, callable: &'static Callable) -> c_int {
+    // SAFETY: Lua has called the callable's closure, and there is nothing to drop.
+    unsafe { dispatch(state, callable.runtime, |vm| generic::start(vm, callable)) }
 }
 
 #[inline(always)]
@@ -257,7 +263,7 @@ fn call_loaded<const LEVEL: u8, const ARITY: usize, const IS_OUTERMOST: bool>(
         Some(count) => count,
         None => {
             if IS_OUTERMOST && returned.may_be_text() && outputs.is_empty() {
-                let text = returned.text(vm, frame, registers[0]);
+                let text = returned.text(vm, callable, frame, registers[0])?;
                 if !text.0.is_null() {
                     frame.write(text);
                     return Ok(TEXT_FOLLOWS);

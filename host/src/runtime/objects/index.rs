@@ -39,8 +39,9 @@ impl Default for Answer {
 
 const TALLIES: usize = 1 << 15;
 
-/// How many of the queued objects start at each address, or a multiple of the table's span from it.
-struct Tallies(Box<[Cell<u16>; TALLIES]>);
+/// The sum of the marks of the queued objects that start at each address, or a multiple of the table's span from it.
+/// Its low half counts them, and its high half tells a lone one from others that would share its place.
+struct Tallies(Box<[Cell<u32>; TALLIES]>);
 
 impl Default for Tallies {
     fn default() -> Tallies {
@@ -51,13 +52,21 @@ impl Default for Tallies {
 
 impl Tallies {
     #[inline(always)]
-    fn at(&self, address: Memory) -> &Cell<u16> {
-        &self.0[address.address() / 16 % TALLIES]
+    fn place_and_mark(&self, address: Memory) -> (&Cell<u32>, u32) {
+        let unit = address.address() / 16;
+        (&self.0[unit % TALLIES], ((unit / TALLIES) as u32) << 16 | 1)
     }
 
     #[inline(always)]
-    fn add(&self, record: &Record, change: i16) {
-        self.at(record.view().address).update(|tally| tally.wrapping_add_signed(change));
+    fn may_have(&self, address: Memory) -> bool {
+        let (tally, mark) = self.place_and_mark(address);
+        tally.get() == mark || tally.get() as u16 > 1
+    }
+
+    #[inline(always)]
+    fn add(&self, record: &Record, change: i32) {
+        let (tally, mark) = self.place_and_mark(record.view().address);
+        tally.update(|tally| tally.wrapping_add(mark.wrapping_mul(change as u32)));
     }
 }
 
@@ -167,7 +176,7 @@ impl Objects {
     #[inline(always)]
     pub(super) fn may_own(&self, address: Memory) -> bool {
         let owned = self.index.owned.borrow();
-        self.index.tallies.at(address).get() > 0 || !owned.is_empty() && has_any(&owned, address, 1)
+        self.index.tallies.may_have(address) || !owned.is_empty() && has_any(&owned, address, 1)
     }
 
     #[inline(always)]

@@ -16,13 +16,11 @@ pub(crate) struct Indirect {
 impl super::CType {
     /// Whether a value may hold a pointer to data, in itself or in storage that it manages. A string's own is left out.
     #[inline]
-    pub fn holds_pointers(&self, vm: Vm) -> bool {
+    pub fn holds_pointers(&'static self, vm: Vm) -> bool {
         match &self.kind {
             Kind::Pointer(pointer) => pointer.target.as_function().is_none(),
             Kind::Array(array) => array.element.holds_pointers(vm),
-            Kind::Record(record) => {
-                record.holds_pointers.get().unwrap_or_else(|| record.find_pointers(vm, self.size()))
-            }
+            Kind::Record(record) => record.holds_pointers.get().unwrap_or_else(|| record.find_pointers(vm, self)),
             _ => false,
         }
     }
@@ -50,10 +48,12 @@ impl super::CType {
 }
 
 impl RecordType {
-    fn find_pointers(&self, vm: Vm, size: usize) -> bool {
+    fn find_pointers(&self, vm: Vm, ty: Ty) -> bool {
+        let size = ty.size();
         // A record may hold a vector of itself.
         self.holds_pointers.set(Some(true));
         let holds_pointers = match self.container(vm) {
+            _ if let Some(collection) = ty.as_collection(vm) => collection.contents().any(|it| it.holds_pointers(vm)),
             Some(Container::String | Container::BitVector | Container::SharedPtr(_) | Container::UniquePtr(_)) => false,
             Some(Container::Vector(inner) | Container::Wrapper(inner)) => inner.holds_pointers(vm),
             Some(_) => true,

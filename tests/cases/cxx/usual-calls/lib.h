@@ -10,6 +10,7 @@ const std::string *address_of(const std::string &text);
 const int &larger(const int &a, const int &b);
 const int *where(const int &value);
 int greet(const char *name = "world", const std::string &mark = "!!");
+char *repeated(int count);
 char initial(const char *name);
 float halved(float value);
 bool negated(bool flag);

@@ -11,6 +11,10 @@ local function strings()
   eq({ m.extend "ab", m.extend(long) }, { "abab", long .. long })
   fails(function() m.fail_with(long) end, "runtime_error", long .. "??")
   eq({ m.same "a\0b", m.same(long), m.initial "Zed" }, { "a\0b", long, "Z" })
+  for _, count in ipairs { 0, 15, 16, 235, 236, 237, 255, 256, 257, 1000 } do
+    eq({ m.repeated(count), m.shout(("s"):rep(count)) }, { ("r"):rep(count), ("s"):rep(count) .. ("!"):rep(20) })
+  end
+  eq(m.repeated(-1), nil)
   eq({ m.greet(), m.greet "Al", m.greet("Al", "?") }, { 52, 22, 21 })
 end
 

@@ -17,11 +17,12 @@ use rhost_ffi::model::{Function, Generic, Param, Usage, Variadic};
 use rustc_hash::FxHashMap;
 
 use self::argument::{Passed, Shape};
-use super::{Callable, glue};
+use super::choices::{Key, is_told_by_outline};
+use super::{Callable, Next, glue};
 use crate::runtime::lua::{Fault, Index, Result, Value, Vm};
 use crate::runtime::objects::Handle;
 use crate::runtime::types::{Module, Qualified, Ty};
-use crate::runtime::values::{Scratch, rank};
+use crate::runtime::values::{DYNAMIC, Scratch, rank, without_conversions};
 
 /// What a generic overload costs: more than any that takes the arguments as they are, and less than a conversion.
 const TEMPLATE: u32 = 1 << 20;
@@ -115,43 +116,89 @@ pub(super) fn cost(vm: Vm, callable: &'static Callable, generic: &Generic) -> Re
     Ok(Some(if generic.is_fallback { FALLBACK } else { TEMPLATE } + total.min(TEMPLATE - 1)))
 }
 
-pub(super) fn call(vm: Vm, callable: &'static Callable) -> Result<c_int> {
+/// What a call with some arguments comes to.
+#[derive(Clone, Copy)]
+pub(super) struct Instance {
+    callable: &'static Callable,
+    /// How many of them are template arguments.
+    skipped: Index,
+    /// Nothing is done around its call.
+    is_plain: bool,
+}
+
+#[inline(always)]
+pub(super) fn start(vm: Vm, callable: &'static Callable) -> Result<Next> {
+    let known = callable.instances.get().and_then(|known| known.get(vm, Key::of_arguments(vm)?));
+    let instance = known.map_or_else(|| find(vm, callable), Ok)?;
+    (0..instance.skipped).for_each(|_| vm.remove(1 + Index::from(callable.function.is_method)));
+    if instance.is_plain {
+        Ok(Next::Call(instance.callable))
+    } else {
+        call(vm, callable, instance.callable).map(Next::Results)
+    }
+}
+
+#[inline(never)]
+fn find(vm: Vm, callable: &'static Callable) -> Result<Instance> {
     let (Some(generic), Some(module)) = (&callable.function.generic, callable.module) else {
         return Err(callable.unavailable("it is not a template"));
     };
     let skipped = template_arguments(vm, callable.function, generic);
     let shape = Shape::of(vm, callable, generic, skipped.clone()).map_err(|fault| fault.context(callable.name))?;
-    skipped.rev().for_each(|index| vm.remove(index));
-    for (index, _) in (1..).zip(&shape.arguments).filter(|(_, passed)| matches!(passed, Passed::Function)) {
-        reply::adapt(vm, index)?;
+    let outline = settled_outline(vm, callable, skipped.clone())?;
+    for ((index, _), passed) in arguments(vm, callable, skipped.clone()).zip(&shape.arguments) {
+        matches!(passed, Passed::Function).then(|| reply::adapt(vm, index)).transpose()?;
     }
     let key = (std::ptr::from_ref(callable), shape);
     let known = vm.calls().generics.instances.borrow().get(&key).cloned();
-    let instance = known.unwrap_or_else(|| {
+    let found = known.unwrap_or_else(|| {
         let made = instantiate(vm, callable, module, &key.1.request(module, generic), &key.1.describe());
         vm.calls().generics.instances.borrow_mut().insert(key, made.clone());
         made
     })?;
+    let is_plain = found.function.result.needs.is_empty()
+        && found.function.name != PASSED_BACK
+        && !(callable.function.is_method && gives_object_reference(vm, found));
+    let instance = Instance { callable: found, skipped: skipped.len() as Index, is_plain };
+    if let Some(outline) = outline {
+        callable.instances.get_or_init(Box::default).set(vm, outline, instance);
+    }
+    Ok(instance)
+}
+
+/// Nothing if other arguments of the same outline could have another [`Shape`].
+fn settled_outline(vm: Vm, callable: &'static Callable, skipped: std::ops::Range<Index>) -> Result<Option<Key>> {
+    let mut is_settled = skipped.clone().all(|index| vm.value(index).is_table());
+    for ((index, declared), parameter) in arguments(vm, callable, skipped).zip(&callable.parameters(vm).list) {
+        if let Some(ty) = declared.filter(|_| is_settled) {
+            let is_direct = without_conversions(vm, || rank(vm, ty, index))?.is_some_and(|cost| cost < DYNAMIC);
+            is_settled = is_direct && is_told_by_outline(parameter, vm.value(index));
+        }
+    }
+    Ok(Key::of_arguments(vm).filter(|_| is_settled))
+}
+
+#[inline(never)]
+fn call(vm: Vm, callable: &'static Callable, instance: &'static Callable) -> Result<c_int> {
     make_lasting(vm, instance)?;
     let results = instance.call(vm)?;
     if instance.function.name == PASSED_BACK {
         reply::take_back(vm)?;
-    } else if results == 1 && callable.function.is_method {
-        tie_to_container(vm, instance)?;
+    } else if results == 1 && callable.function.is_method && gives_object_reference(vm, instance) {
+        tie_to_container(vm)?;
     }
     Ok(results)
 }
 
+fn gives_object_reference(vm: Vm, instance: &'static Callable) -> bool {
+    instance.parameters(vm).result.ty.as_pointer().is_some_and(|it| it.is_reference() && it.target.is_object())
+}
+
 /// A standard container's method that gives a reference, as `at` and `front` do, gives an element that may be erased.
-fn tie_to_container(vm: Vm, instance: &'static Callable) -> Result<()> {
+fn tie_to_container(vm: Vm) -> Result<()> {
     let (Some(container), Some(result)) = (Handle::of(vm.value(1)), Handle::of(vm.peek())) else { return Ok(()) };
     let is_element = container.view.ty.as_collection(vm).is_some_and(|it| std::ptr::eq(it.element, result.view.ty));
-    let is_reference = instance.parameters(vm).result.ty.as_pointer().is_some_and(|it| it.is_reference());
-    if is_element && is_reference && result.view.ty.is_object() {
-        result.object().lie_in_container(container)
-    } else {
-        Ok(())
-    }
+    if is_element && result.view.ty.is_object() { result.object().lie_in_container(container) } else { Ok(()) }
 }
 
 #[cold]
