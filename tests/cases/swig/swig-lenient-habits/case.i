@@ -15,4 +15,11 @@ const char *kind(const char *) { return "text"; }
 const char *kind(int) { return "number"; }
 int root(int NONNEGATIVE) { return NONNEGATIVE; }
 double level;
+struct Tap { int flow = 0; void open() { flow++; } int peek() const { return flow; } static int bore() { return 15; } };
+struct Hose {
+  Tap *operator->() { is_writing = true; return &tap; }
+  const Tap *operator->() const { is_writing = false; return &tap; }
+  Tap tap;
+  mutable bool is_writing = false;
+};
 %}

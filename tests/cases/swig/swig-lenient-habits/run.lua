@@ -20,3 +20,11 @@ rhost.free(freed)
 expect.eq(m.is_null(moved), true)
 expect.fails(function() m.is_null(freed) end, "released")
 expect.fails(function() return moved.beans end, "released")
+
+-- Only a member that may change the object is reached through the mutable operator->.
+local hose = m.Hose()
+for name, is_writing in pairs { open = true, peek = false, bore = false } do
+  hose.is_writing = not is_writing
+  hose[name](hose)
+  expect.eq(hose.is_writing, is_writing)
+end

@@ -4,7 +4,7 @@ use crate::runtime::calls::Callable;
 use crate::runtime::lua::{Result, Value, Vm};
 use crate::runtime::objects::Handle;
 use crate::runtime::script::members::{self, Accessor, Method};
-use crate::runtime::types::{self, Field};
+use crate::runtime::types::{self, Field, Source};
 use crate::runtime::values::{self, scalar};
 
 /// False if the assignment is to do nothing, as that of nil to a struct does in SWIG.
@@ -32,7 +32,9 @@ pub(super) fn needs_only_const(dereference: Method, key: Value) -> Result<bool> 
     let is_const = |method: &&'static Callable| {
         method.parameters(vm).list.first().and_then(|this| this.ty.as_pointer()).is_some_and(|this| this.is_const)
     };
+    let declares_static = |_, source: Source| source.class()?.statics.get(key.as_str()?).map(drop);
     Ok(match members::find(result.target, key)? {
+        _ if result.target.find_in_lineage(vm, &declares_static).is_some() => true,
         Some(Accessor::Method(method)) => method.overloads.is_some_and(|it| it.candidates.iter().all(is_const)),
         other => other.is_some(),
     })
