@@ -14,13 +14,8 @@ const VERSIONS: [&str; 2] = ["5.4", "5.3"];
 /// Why a case cannot run in a version of Lua.
 fn obstacle(folder: &Path, version: &str) -> Option<&'static str> {
     let mut texts = entries(folder).into_iter().filter_map(|file| std::fs::read_to_string(file).ok());
-    match name(folder) {
-        "load-like-a-program" => Some("the interpreter has its own copy of `stdout`, which rules out deep binding"),
-        _ if version == "5.3" && texts.any(|text| text.contains(" <close>") || text.contains(" <const>")) => {
-            Some("it uses Lua 5.4's attributes")
-        }
-        _ => None,
-    }
+    let has_attributes = version == "5.3" && texts.any(|text| text.contains(" <close>") || text.contains(" <const>"));
+    has_attributes.then_some("it uses Lua 5.4's attributes")
 }
 
 /// A LuaRocks tree with the module for each version.
