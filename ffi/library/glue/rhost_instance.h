@@ -34,6 +34,12 @@ template <class C> std::vector<const C *> rhost_elements(std::vector<std::basic_
   return texts;
 }
 
+template <class T> std::vector<unsigned char> rhost_as_bytes(const std::vector<T> &list) {
+  for (T number : list)
+    if (number < 0 || number > 255) throw "a list of bytes has a number outside 0 to 255";
+  return {list.begin(), list.end()};
+}
+
 /* A number as another type. A template, as `rhost_enumerate` is. */
 template <class To, class T> To rhost_number(T value) { return static_cast<To>(value); }
 

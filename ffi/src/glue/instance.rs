@@ -18,6 +18,7 @@ pub const C_PROBE: &str = "rhost_result_type";
 
 /// In C++: the instance; the same with a result made by `new`; and that result's `delete`.
 pub const PIECES_PER_INSTANCE: usize = 3;
+const INTEGERS: &str = "std::vector<int>";
 /// What encloses the type of a range in that of its cursor.
 const CURSOR: [&str; 2] = ["rhost_cursor<", " >"];
 
@@ -64,6 +65,8 @@ struct Reading {
     as_temporary: Option<&'static str>,
     /// The type that all numbers have.
     as_number: Option<&'static str>,
+    /// A list of integers is one of bytes.
+    has_bytes: bool,
 }
 
 impl Argument {
@@ -87,6 +90,7 @@ impl Argument {
             (Argument::Integer(_) | Argument::Float, _) if let Some(ty) = reading.as_number => {
                 format!("rhost_number<{ty}>({name})")
             }
+            (Argument::List(ty), _) if reading.has_bytes && ty == INTEGERS => format!("rhost_as_bytes({name})"),
             (Argument::Integer(_), true) => format!("rhost_enumerate({name})"),
             (Argument::Text, true) => format!("{name}.c_str()"),
             (Argument::Object(_), true) => format!("__builtin_addressof({name})"),
@@ -195,6 +199,8 @@ impl Request {
         let numbers = [has_integers.then_some("double"), (has_integers || has_floats).then_some("float")];
         let numbers = numbers.into_iter().flatten().filter(|_| is_arithmetic);
         distinct.extend(numbers.map(|ty| Reading { as_number: Some(ty), ..Reading::default() }));
+        let has_integer_list = has(|it| matches!(it, Argument::List(ty) if ty == INTEGERS));
+        distinct.extend(has_integer_list.then(|| Reading { has_bytes: true, ..Reading::default() }));
         distinct
     }
 

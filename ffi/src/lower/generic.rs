@@ -41,10 +41,14 @@ impl Lowering<'_> {
         }
     }
 
-    /// The outermost first, since the inner namespaces of a library are its details.
+    /// The outermost first, since the inner namespaces of a library are its details. Then its own, before those
+    /// of the libraries that it includes.
     pub fn export_templates(&mut self) {
         let mut waiting = std::mem::take(&mut self.generics.waiting);
-        waiting.sort_by_key(|(context, ..)| context.namespaces.len());
+        waiting.sort_by_cached_key(|(context, declared, _)| {
+            let place = self.place(declared.location);
+            (context.namespaces.len(), !self.interface.is_own(place))
+        });
         self.generics.is_exporting = true;
         self.as_header(|this| {
             waiting.iter().for_each(|(context, declared, written)| this.lower_template(context, declared, written));

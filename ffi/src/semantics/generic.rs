@@ -173,7 +173,14 @@ impl Semantics<'_> {
         match *self.types.resolve(ty) {
             Type::Unsupported { layout, .. } => layout.is_none(),
             Type::Record(_) if self.is_left_incomplete(ty) => true,
-            Type::Record(record) => self.is_undeclared(record) && self.types[record].name.contains("::"),
+            Type::Record(record) => {
+                // A `basic_string<Traits::value_type>` may be a `std::string`.
+                let is_of_unsure = |(template, arguments): (String, Vec<TypeId>)| {
+                    template == "std::basic_string" && arguments.iter().any(|&argument| self.is_unsure(argument, true))
+                };
+                self.is_undeclared(record) && self.types[record].name.contains("::")
+                    || self.types[record].standard.is_none() && self.template_of(record).is_some_and(is_of_unsure)
+            }
             Type::Reference(inner) | Type::RvalueReference(inner)
                 if through_references && self.types.spell(self.types.strip(inner)).contains('<') =>
             {

@@ -159,12 +159,16 @@ impl Lowering<'_> {
     }
 
     fn deleter(&mut self, id: RecordId, ty: TypeId, facts: &ClassFacts) -> Deleter {
-        let is_reachable = facts.destroy.access == Access::Public || self.state(id).class.is_director;
-        if !is_reachable || matches!(facts.destroy.how, How::Unavailable(_)) {
-            return Deleter::Never;
-        }
         let unlisted = if self.sema.has_doubtful_slots(id) { Dispatch::Unknown } else { Dispatch::Direct };
         let dispatch = facts.destructor.map_or(unlisted, |destructor| self.sema.dispatch(destructor));
+        // A virtual destructor that is not public belongs to a class that deletes itself, as when it counts references.
+        let class = &self.state(id).class;
+        let is_subclassed =
+            class.is_director && (!class.is_directed_on_request || matches!(dispatch, Dispatch::Direct));
+        if facts.destroy.access != Access::Public && !is_subclassed || matches!(facts.destroy.how, How::Unavailable(_))
+        {
+            return Deleter::Never;
+        }
         if matches!(dispatch, Dispatch::Direct) && !self.state(id).has_allocator {
             return Deleter::Default;
         }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use crate::lower::function::Shape;
 use crate::lower::lowering::{Context, Lowering};
 use crate::lower::select::{Subject, metamethod};
-use crate::model::{FunctionId, Member, Param, RecordId, Standard, Type, TypeId, Usage};
+use crate::model::{FunctionId, Member, Param, RecordId, Role, Standard, Type, TypeId, Usage};
 use crate::semantics::{DeclaredKind, FunctionRef};
 
 #[derive(Default)]
@@ -140,7 +140,7 @@ impl Lowering<'_> {
     }
 
     /// `v[0]` is a number or a string, even where C++ gives a reference through which to assign.
-    fn give_element_by_value(&mut self, id: FunctionId) {
+    pub fn give_element_by_value(&mut self, id: FunctionId) {
         let (types, result) = (&mut self.sema.types, &mut self.interface.functions[id.index()].result);
         let Type::Reference(element) = *types.resolve(result.ty) else { return };
         let is_value = match types.resolve(element) {
@@ -177,6 +177,14 @@ impl Lowering<'_> {
             }
         }
         by_class.values_mut().flat_map(BTreeMap::values_mut).for_each(|ids| self.order_overloads(ids));
+        let mut converted: BTreeMap<RecordId, Vec<(&str, &[FunctionId])>> = BTreeMap::new();
+        for (&class, operators) in &by_class {
+            // Without one, `==` compares two handles by identity.
+            let lent = || operators.iter().filter(|(name, _)| **name != "__eq").map(|(name, ids)| (*name, &ids[..]));
+            self.converting_classes(class)
+                .into_iter()
+                .for_each(|source| converted.entry(source).or_default().extend(lent()));
+        }
         let mut lineages: Vec<Vec<RecordId>> = self.classes.keys().map(|&class| self.lineage(class)).collect();
         // Bases first, so that a class which only inherits is left as it is.
         lineages.sort_by_key(Vec::len);
@@ -184,7 +192,21 @@ impl Lowering<'_> {
             for (metamethod, ids) in lineage.iter().filter_map(|class| by_class.get(class)).flatten() {
                 self.add_overloads(lineage[0], metamethod, ids);
             }
+            for (metamethod, ids) in lineage.iter().filter_map(|class| converted.get(class)).flatten() {
+                self.add_overloads(lineage[0], metamethod, ids);
+            }
         }
+    }
+
+    /// The classes that a constructor converts to this one, and which so can be its operators' operands.
+    fn converting_classes(&self, class: RecordId) -> Vec<RecordId> {
+        let source = |id: &FunctionId| {
+            let mut params = self.interface.function(*id).params.iter().filter(|param| param.role != Role::Construct);
+            let first = params.next().filter(|_| params.all(|param| param.default.is_some()))?.ty;
+            let value = if let Type::Reference(inner) = *self.sema.types.resolve(first) { inner } else { first };
+            self.sema.types.as_record(value).filter(|source| self.classes.get(source).is_some_and(|it| it.is_shown()))
+        };
+        self.classes[&class].class.converters.iter().filter_map(source).collect()
     }
 }
 

@@ -18,7 +18,7 @@ impl Lowering<'_> {
             if !is_range || known.vocabulary.is_some() || self.sema.types[class].standard.is_some() {
                 continue;
             }
-            let is_map = self.is_map(class);
+            let is_map = self.is_map(class) || begin.iter().any(|&id| self.gives_map_iterator(id));
             let is_exported =
                 !is_map && !begin.is_empty() && begin.iter().chain(&end).all(|&id| self.gives_exported_iterator(id));
             self.state(class).class.range = Some(match is_exported {
@@ -59,6 +59,13 @@ impl Lowering<'_> {
             found.is_some_and(|outer| this.is_map(outer))
         };
         matches!(self.sema.lookup(scope, &name), Some(Found::Type(_))) && !is_nested_in_map(self)
+    }
+
+    /// A class around a standard map often has only its iterators to show for it.
+    fn gives_map_iterator(&self, id: FunctionId) -> bool {
+        let iterator = self.sema.types.as_record(self.interface.function(id).result.ty);
+        let name = iterator.map_or("", |iterator| &self.sema.types[iterator].name);
+        name.starts_with("std::_Rb_tree") && name.contains("iterator<std::pair<const ")
     }
 
     fn gives_exported_iterator(&self, id: FunctionId) -> bool {

@@ -54,6 +54,7 @@ impl Lowering<'_> {
         };
         // Only default arguments are left out of a name.
         let is_plain = !types[id].name.contains(',');
+        let is_number = matches!(types.resolve(first), Type::Integer(_) | Type::Float(_) | Type::Char);
         let kind = match template.as_str() {
             "optional" => return Some(Vocabulary::Optional(first)),
             "variant" => {
@@ -71,6 +72,8 @@ impl Lowering<'_> {
                 return Some(Vocabulary::View { element: self.sema.types.const_of(first), length: None });
             }
             "span" => return self.span(id, first),
+            // One with its own allocator, which only compiled code can grow. Objects would move under their handles.
+            "vector" if types[id].standard.is_none() && is_number => ContainerKind::Deque,
             other => container_kind(other)?,
         };
         let (key, element) = match kind {

@@ -233,6 +233,11 @@ impl Lowering<'_> {
         if groups.is_empty() {
             self.export_by_operator_name(&subject, &shape);
         }
+        // A library's own `optional` or `expected` has `T &value() &`, which is there to be read.
+        let is_instance = context.class.is_some_and(|class| self.sema.instance_behind(class).is_some());
+        if written.ref_qualifier == Some(RefQualifier::Lvalue) && self.in_header && is_instance {
+            groups.iter().flat_map(|(_, ids)| ids).for_each(|&id| self.give_element_by_value(id));
+        }
         for (lua_name, ids) in groups {
             self.export_functions(&subject, &shape, lua_name, ids);
         }

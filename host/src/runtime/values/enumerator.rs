@@ -22,6 +22,8 @@ pub(super) struct Enumerators {
     is_contested: ByType<bool>,
     /// Those of contested enums that a script has read as plain integers, by their types' numbers.
     read: RefCell<FxHashSet<(usize, Option<i64>)>>,
+    /// The enums of which it has read any enumerator as a plain integer.
+    met: RefCell<FxHashSet<usize>>,
     /// Those that it has read with their types.
     read_typed: RefCell<FxHashSet<(usize, i64)>>,
     /// The last integer that C++ gave for each contested enum.
@@ -84,7 +86,12 @@ impl Vm {
         })
     }
 
+    pub fn has_met_enum(self, ty: Ty) -> bool {
+        layer(self).enumerators.met.borrow().contains(&ty.number) || self.has_read_enumerator(ty, None)
+    }
+
     pub fn note_enumerator_read(self, ty: Ty, value: i64) {
+        layer(self).enumerators.met.borrow_mut().insert(ty.number);
         if self.is_contested(ty) {
             let mut read = layer(self).enumerators.read.borrow_mut();
             read.insert((ty.number, Some(value)));
