@@ -5,6 +5,7 @@
 
 use super::rank::CONVERSION;
 use super::scratch::Entry;
+use super::write::takes_table;
 use super::{Scratch, layer};
 use crate::runtime::lua::{Fault, Index, Result, Value, Vm};
 use crate::runtime::objects::{Handle, Object, State};
@@ -120,7 +121,8 @@ impl Scratch {
     pub(super) fn lend_converted(&self, class: Ty, index: Index) -> Result<Option<Memory>> {
         let (vm, value) = (self.vm, self.vm.value(index));
         let has_converters = class.class().is_some_and(|it| !it.converters.is_empty());
-        if !has_converters || value.is_table() || Handle::of(value).is_some() || !self.convert(class, index)? {
+        let is_direct = Handle::of(value).is_some() || value.is_table() && takes_table(vm, class)?;
+        if !has_converters || is_direct || !self.convert(class, index)? {
             return Ok(None);
         }
         Handle::live(value)?.view.as_base(vm, class).map(|view| Some(view.address))

@@ -138,7 +138,9 @@ pub(super) fn by_trial(vm: Vm, ty: Ty, index: Index) -> Result<Option<u32>> {
     let top = vm.top();
     let converted = with_copy(vm.value(index), |copy| {
         let scratch = Scratch::new(vm);
-        scratch.temporary(ty, copy).map(|_| if scratch.has_converted() { CONVERSION } else { 0 })
+        let lent = if vm.value(copy).is_table() { scratch.lend_converted(ty, copy)? } else { None };
+        lent.map_or_else(|| scratch.temporary(ty, copy), Ok)
+            .map(|_| if scratch.has_converted() { CONVERSION } else { 0 })
     });
     match converted {
         Ok(conversion) => {

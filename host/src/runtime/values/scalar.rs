@@ -46,7 +46,10 @@ impl Integer {
     }
 
     fn accept_other(&self, value: Value) -> Option<i64> {
-        let Some((ty, number)) = super::typed_enumerator(value) else { return self.accept_text(value.as_bytes()?) };
+        if let Some(text) = value.as_bytes() {
+            return self.accept_text(text);
+        }
+        let (ty, number) = super::typed_enumerator(value)?;
         let is_own = |own: &Enum| ty.as_integer().and_then(|it| it.enumeration).is_some_and(|it| it.name == own.name);
         self.within_range(number).filter(|_| self.face == Face::Number && self.enumeration.is_none_or(is_own))
     }

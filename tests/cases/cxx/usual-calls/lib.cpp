@@ -29,6 +29,8 @@ Slice::Slice(const char *text) : size(std::strlen(text)), copy(strdup(text)) { a
 Slice::Slice(int size) : size(size), copy(nullptr) { alive++; }
 Slice::~Slice() { alive--, std::free(copy); }
 int measured(const Slice &slice, int extra) { return slice.size + extra; }
+int weight_of(Slice slice) { return slice.size; }
+int weight_of(double) { return -1; }
 Peek peek(const Slice &slice) { return {slice.copy}; }
 
 Base::~Base() {}

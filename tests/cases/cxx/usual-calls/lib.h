@@ -31,6 +31,8 @@ struct Slice {
   static int alive;
 };
 int measured(const Slice &slice, int extra);
+int weight_of(Slice slice);
+int weight_of(double number);
 struct Peek { const char *text; };
 Peek peek(const Slice &slice);
 

@@ -34,6 +34,8 @@ end
 
 local function conversions()
   eq({ m.measured("abc", 1), m.measured(7, 1), m.measured("é", 0) }, { 4, 8, 2 })
+  -- A copy of a Slice would free its text twice.
+  eq({ m.measured({ "abcd" }, 1), m.weight_of { "abc" } }, { 5, 3 })
   fails(function() m.measured(true, 1) end, "bad argument #1")
   fails(function() m.measured("abc", "x") end, "bad argument #2")
   local view = m.peek(long)
