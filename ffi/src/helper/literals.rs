@@ -63,9 +63,11 @@ fn is_used(text: &[u8], suffix: &[u8], mentions: &[Mention]) -> bool {
 fn body(text: &[u8], mention: &Mention) -> Option<Range<usize>> {
     let first = text[..mention.start].iter().rposition(|byte| b";{}".contains(byte)).map_or(0, |at| at + 1);
     let open = mention.end + text[mention.end..].iter().position(|byte| b";{}".contains(byte))?;
-    let has = |word: &str| text[first..open].split(|byte| !is_word(byte)).any(|it| it == word.as_bytes());
-    let is_special = ["constexpr", "consteval", "auto", "template", "static", "try", "define"].into_iter().any(has);
-    if text[open] != b'{' || !has("inline") || is_special {
+    let code = || text[first..open].split(|byte| *byte == b'\n').filter(|line| !line.starts_with(b"#"));
+    let has = |word: &str| code().flat_map(|line| line.split(|byte| !is_word(byte))).any(|it| it == word.as_bytes());
+    let is_in_macro = text[..mention.start].rsplit(|byte| *byte == b'\n').next()?.starts_with(b"#");
+    let is_special = ["constexpr", "consteval", "auto", "template", "static", "try"].into_iter().any(has);
+    if text[open] != b'{' || !has("inline") || is_special || is_in_macro {
         return None;
     }
     let (mut depth, mut at) = (0, open);

@@ -27,6 +27,8 @@ const CAN_REWRITE: bool = cfg!(target_arch = "x86_64");
 pub(super) struct Shared {
     pub assembly: Vec<u8>,
     pub guards: Vec<String>,
+    /// The variables that the system's loader shares.
+    pub unique: Vec<String>,
     pub has_private_state: bool,
     pub is_permanent: bool,
 }
@@ -75,6 +77,7 @@ fn survey<'a>(text: &'a str, shared: &mut Shared) -> FxHashMap<&'a str, Symbol> 
         }
         let is_unique = kind.contains("unique") && !hidden.contains(symbol);
         shared.is_permanent |= is_unique;
+        shared.unique.extend(is_unique.then(|| symbol.to_owned()));
         let plain = symbol.trim_start_matches("_ZL").trim_start_matches(|digit: char| digit.is_ascii_digit());
         let is_glue = symbol.contains("rhost_") && plain != "rhost_types" || bindings.contains(plain);
         let is_compilers =

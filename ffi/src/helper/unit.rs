@@ -147,10 +147,14 @@ impl Workshop<'_> {
         let shared = sharing::rewrite(&fs::read(self.folder.join("unit.s"))?);
         fs::write(self.folder.join("shared.s"), &shared.assembly)?;
         let names = link_libraries(self.folder, LIBRARY_MARK, &self.recipe.libraries)?;
+        // With `-Bsymbolic`, gold would bind these to the unit's own copies too.
+        let unique: String = shared.unique.iter().map(|symbol| format!("\"{symbol}\";")).collect();
+        fs::write(self.folder.join("unique.list"), format!("{{ {unique} {}; }};\n", elf::ORIGIN_SYMBOL))?;
         let link = |linker: Option<&str>| {
             let mut command = compiler.command();
             command.current_dir(self.folder).args(["-o", "unit.so", "shared.s", "-L.", "-Wl,--no-as-needed"]);
-            command.args(names.iter().map(|name| format!("-l:{name}"))).args(LINK_FLAGS).args(linker);
+            command.args(names.iter().map(|name| format!("-l:{name}"))).args(LINK_FLAGS);
+            command.args(linker.into_iter().flat_map(|linker| [linker, "-Wl,--dynamic-list=unique.list"]));
             command.args(compiler.flags.iter().all(|flag| !flag.starts_with("-g")).then_some("-Wl,--strip-debug"));
             compiler.run(command.args(&compiler.link_flags))
         };

@@ -171,7 +171,7 @@ impl Lowering<'_> {
         let layout = self.sema.types.layout(result);
         let is_boxed = compiled.layout.is_some() && layout != compiled.layout;
         if is_boxed {
-            let is_nameless = compiled.result.contains("<lambda") || compiled.result.contains(")::");
+            let is_nameless = ["<lambda", "(lambda at", ")::"].iter().any(|mark| compiled.result.contains(mark));
             if is_nameless || layout.is_some() || self.sema.types.as_record(result).is_none() {
                 result =
                     self.sema.unknown_class(if is_nameless { &compiled.result_expression } else { &compiled.result });

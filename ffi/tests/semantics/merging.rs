@@ -141,9 +141,10 @@ fn a_partial_class_has_its_true_slots_and_overloads() {
 
 #[test]
 fn an_opaque_class_keeps_its_methods() {
-    let interface = "struct A { virtual void f(); std::locale r; }; struct B : Unseen { virtual void g(); void h(); };";
+    let interface =
+        "struct A { virtual void f(); std::random_device r; }; struct B : Unseen { virtual void g(); void h(); };";
     let expected = [
-        "A: in its member 'r', 'std::locale' is not declared",
+        "A: in its member 'r', 'std::random_device' is not declared",
         "_ZN1A1fEv: Virtual { slot: 0 }",
         "no place for r",
         "B: of its base, 'Unseen' is not declared",
