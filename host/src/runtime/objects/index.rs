@@ -37,6 +37,8 @@ impl Default for Answer {
     }
 }
 
+/// A longer queue may be sorted in all at once.
+const BULK: usize = 1024;
 const TALLIES: usize = 1 << 15;
 
 /// The sum of the marks of the queued objects that start at each address, or a multiple of the table's span from it.
@@ -195,14 +197,18 @@ impl Objects {
 
     fn sort_in(&'static self) {
         let (mut queued, mut owned) = (self.index.queued.borrow_mut(), self.index.owned.borrow_mut());
-        for record in queued.drain(..).map(|id| self.records.get(id)) {
+        let is_most = queued.len() > owned.len().max(BULK);
+        let entries = queued.drain(..).map(|id| self.records.get(id)).filter_map(|record| {
             record.listing.set(if record.is_owned() { Listing::In } else { Listing::Out });
-            if record.is_owned() {
-                owned.insert(Entry::of(record));
-                self.index.tallies.add(record, -1);
-            }
+            record.is_owned().then(|| self.index.tallies.add(record, -1)).map(|()| Entry::of(record))
+        });
+        // A tree that is built at once has full nodes. One that grows at its end has them half empty.
+        if is_most {
+            owned.append(&mut entries.collect())
+        } else {
+            owned.extend(entries)
         }
-        queued.shrink_to(1024);
+        queued.shrink_to(BULK);
     }
 
     /// The borrowed objects that start within `size` bytes of `start`.
