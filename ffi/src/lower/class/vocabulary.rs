@@ -88,7 +88,8 @@ impl Lowering<'_> {
     fn template_piece(&mut self, template: &str, class: RecordId, more: &str) -> Option<Address> {
         let ty = self.sema.types.intern(Type::Record(class));
         let class = self.sema.source(ty, "").filter(|_| self.unit.has_code)?;
-        Some(Address::piece(self.glue.address(&format!("{template}<{class}{more} >"))))
+        // clang 14 crashes on the address of a template's bare name.
+        Some(Address::piece(self.glue.address(&format!("*&{template}<{class}{more} >"))))
     }
 
     /// In the order of the template's arguments, which is the reverse of the bases'.
