@@ -16,6 +16,7 @@ local function warnings(code)
   return child:read "a"
 end
 assert(warnings [[local _ = case.Blob { "a\0bc", 4 }.data]]:find("%field(data, length=len) Blob;", 1, true))
+assert(warnings [[for _, text in ipairs { "abcd", "a\0bc" } do local _ = case.Blob { text, 4 }.data end]]:find "%%field")
 assert(warnings [[rhost.totable(case.Entry { "abcd", 0, 2 })]]:find("%field(key, length=keyLength) Entry;", 1, true))
 expect.eq(warnings [[
   rhost.totable(case.Blob { "abc", 3 }); rhost.totable(case.Blob { "abc", 4 }); rhost.totable(case.Blob { "abc", 0 })

@@ -48,7 +48,7 @@ impl Place {
     fn of(vm: Vm, holder: Ty, field: &Field) -> Option<Place> {
         let (ty, start) = (field.ty, field.base.map_or(Ok(0), |base| types::downcast(vm, base, holder)).ok()?);
         let kind = match &ty.kind {
-            _ if field.bits.is_some() || field.counted.is_some() => return None,
+            _ if field.bits.is_some() || field.counted.is_some() || field.likely_count.is_some() => return None,
             Kind::Pointer(pointer) if pointer.is_reference() => return None,
             Kind::Array(array) if array.length.unwrap_or(0) == 0 => return None,
             Kind::Float(rhost_ffi::model::FloatKind::Double) => Held::Double,
