@@ -70,7 +70,9 @@ pub fn parse(session: &mut Session, input: &Input, is_header: bool) -> Option<Un
         Input::File(path) => syntax::Input::File(path.clone()),
         Input::Text { name, text } => syntax::Input::Text { name: name.clone(), bytes: text.clone().into() },
     };
-    let unit = if is_header { header(session, &source, stem) } else { interface(session, &source, stem)? };
+    let mut unit = if is_header { header(session, &source, stem) } else { interface(session, &source, stem)? };
+    // Only the parser needs these, and lowering can use their memory.
+    (unit.macros.tokens, unit.macros.defines, unit.macros.docs) = Default::default();
     (!session.has_errors()).then_some(unit)
 }
 

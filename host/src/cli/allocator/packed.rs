@@ -21,9 +21,11 @@ use talc::source::Manual;
 pub const SIZES: Range<usize> = (1 << 10) + 1..(512 << 10) + 1;
 
 const HUGE_PAGE: usize = 2 << 20;
+/// The heap starts in small pages, of which a short script touches few.
+const SMALL_PART: usize = HUGE_PAGE / 2;
 const HUGE_PART: usize = 8 * HUGE_PAGE;
-/// The heap's end is written at once, so it lies in a small page.
-const CAPACITY: usize = HUGE_PART + 4096;
+/// Its end is written at once, so that lies in a small page too.
+const CAPACITY: usize = SMALL_PART + HUGE_PART + 4096;
 
 static HEAP: Mutex<Talc<Manual, DefaultBinning>> = Mutex::new(Talc::new(Manual));
 /// The heap's address, once it has one.
@@ -68,11 +70,12 @@ fn map() -> Option<*mut u8> {
     let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
     // SAFETY: asks for new memory anywhere.
     let mapped = unsafe { libc::mmap(std::ptr::null_mut(), CAPACITY + HUGE_PAGE, access, kind, -1, 0) };
-    let start = (mapped != libc::MAP_FAILED).then(|| mapped.map_addr(|address| address.next_multiple_of(HUGE_PAGE)))?;
+    let huge =
+        (mapped != libc::MAP_FAILED).then(|| mapped.map_addr(|it| (it + SMALL_PART).next_multiple_of(HUGE_PAGE)))?;
     #[cfg(target_os = "linux")]
     // SAFETY: only advice, about that memory.
     unsafe {
-        libc::madvise(start, HUGE_PART, libc::MADV_HUGEPAGE)
+        libc::madvise(huge, HUGE_PART, libc::MADV_HUGEPAGE)
     };
-    Some(start.cast())
+    Some(huge.wrapping_byte_sub(SMALL_PART).cast())
 }
