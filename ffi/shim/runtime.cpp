@@ -182,8 +182,11 @@ void rhost_dynamic_classes(char *object, Visit visit, void *context) noexcept {
 }
 
 void *rhost_new(size_t size, size_t align) noexcept {
+  if (is_over_aligned(align)) return operator new(size, std::align_val_t(align), std::nothrow);
+  // The form that throws is quicker, but valgrind and the sanitizers abort when it fails.
+  if (size > 4096) return operator new(size, std::nothrow);
   try {
-    return is_over_aligned(align) ? operator new(size, std::align_val_t(align)) : operator new(size);
+    return operator new(size);
   } catch (...) {
     return nullptr;
   }

@@ -53,8 +53,8 @@ impl Lowering<'_> {
     /// The built-in library marks a function with this. It is refused elsewhere, as an intrinsic trusts its types.
     pub fn expect_intrinsic(&mut self, name: &str, location: Location) {
         let sources = &self.sema.session.sources;
-        let uses = sources.macro_chain(location).map(|(_, site)| site).take(1);
-        let is_built_in = uses.filter_map(|site| sources.written_position(site)).any(|position| position.file.built_in);
+        let used_at = sources.macro_chain(location).next().and_then(|(_, site)| sources.written_position(site));
+        let is_built_in = used_at.is_some_and(|position| position.file.built_in);
         self.next_intrinsic = intrinsic_named(name).filter(|_| is_built_in);
         if self.next_intrinsic.is_none() {
             self.sema.session.error("intrinsic", location, "only rhost's own library declares intrinsics");

@@ -15,7 +15,7 @@ const int &larger(const int &a, const int &b) { return a > b ? a : b; }
 const int *where(const int &value) { return &value; }
 int greet(const char *name, const std::string &mark) { return std::strlen(name) * 10 + mark.size(); }
 char *repeated(int count) {
-  return count < 0 ? nullptr : static_cast<char *>(std::memset(std::calloc(count + 1, 1), 'r', count));
+  return count < 0 ? nullptr : static_cast<char *>(std::memset(new char[count + 1](), 'r', count));
 }
 char initial(const char *name) { return *name; }
 float halved(float value) { return value / 2; }
